@@ -1,0 +1,1 @@
+"""Rooms, obstacles, floor plans and the grid."""

@@ -1,0 +1,52 @@
+"""The cuboid obstacle."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.values import Floats, number, numbers
+
+
+@dataclass(frozen=True)
+class Box:
+    """An upright cuboid: a desk, a cabinet, a partition or a lamp.
+
+    Attributes:
+        center: (x, y) of its middle, in metres.
+        size: (length, width, height) in metres. At angle 0 the length lies along x.
+        angle: Degrees anticlockwise, seen from above.
+        base: Height of its underside above the floor, in metres.
+        name: What messages and pictures call it.
+    """
+
+    center: Sequence[float]
+    size: Sequence[float]
+    angle: float = 0
+    base: float = 0
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise RoomgeoError(f"name must be text, not {self.name!r}. Put it in quotes.")
+        object.__setattr__(self, "center", numbers(self.center, "center", ("x", "y")))
+        object.__setattr__(self, "size", numbers(self.size, "size", ("length", "width", "height"), above=0))
+        object.__setattr__(self, "angle", number(self.angle, "angle"))
+        object.__setattr__(self, "base", number(self.base, "base", least=0))
+
+
+def footprints(boxes: Sequence[Box]) -> Floats:
+    """The four corners of each box, anticlockwise: shape (n, 4, 2)."""
+    table = np.array([(*box.center, *box.size[:2], box.angle) for box in boxes]).reshape(-1, 5)
+    turn = np.radians(table[:, 4])
+    # Rounding makes quarter turns exact, so that such boxes have exactly parallel faces.
+    cos, sin = np.cos(turn).round(15), np.sin(turn).round(15)
+    along = np.stack([cos, sin], axis=1) * table[:, 2:3] / 2
+    across = np.stack([-sin, cos], axis=1) * table[:, 3:4] / 2
+    return table[:, None, :2] + np.stack([-along - across, along - across, along + across, across - along], axis=1)
+
+
+def height_spans(boxes: Sequence[Box]) -> Floats:
+    """Underside and top of each box: shape (n, 2)."""
+    return np.array([(box.base, box.base + box.size[2]) for box in boxes]).reshape(-1, 2)

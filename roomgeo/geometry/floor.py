@@ -1,0 +1,81 @@
+"""Floor plans as shapely polygons."""
+
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.values import Bools, Floats, point_list
+
+Region = Polygon | MultiPolygon
+
+# A point within a micrometre of a surface lies on it, whatever rounding did to its coordinates.
+ON_SURFACE = 1e-6
+
+
+def as_polygon(corners: Any, name: str) -> Polygon:
+    """A valid polygon from a list of corners or a shapely polygon."""
+    if isinstance(corners, Polygon):
+        polygon = shapely.force_2d(corners)
+    else:
+        points = point_list(corners, name, (2,))
+        if len(points) < 3:
+            raise RoomgeoError(f"{name} needs at least 3 corners, not {len(points)}.")
+        polygon = Polygon(points)
+    if not polygon.is_valid or polygon.area == 0:
+        reason = shapely.is_valid_reason(polygon) if not polygon.is_valid else "no area"
+        raise RoomgeoError(
+            f"{name} is not a simple outline ({reason}). List the corners in order, once round, without crossing."
+        )
+    return polygon
+
+
+def as_polygons(shapes: Any, name: str) -> tuple[Polygon, ...]:
+    """Polygons from a list of them, or from a single one."""
+    if isinstance(shapes, Region):
+        shapes = [shapes]
+    if isinstance(shapes, str | bytes) or not isinstance(shapes, Iterable):
+        raise RoomgeoError(f"{name} must be a list of polygons, not {reprlib.repr(shapes)}.")
+    items = list(shapes)
+    if items and isinstance(items[0], list | tuple | np.ndarray) and len(items[0]) and np.isscalar(items[0][0]):
+        items = [items]
+    parts = [part for item in items for part in (item.geoms if isinstance(item, MultiPolygon) else [item])]
+    return tuple(as_polygon(part, f"{name} {index}") for index, part in enumerate(parts, 1))
+
+
+def floor_plan(corners: Any, holes: Any) -> Polygon:
+    """The outline less its holes."""
+    outline = as_polygon(corners, "corners")
+    floor = outline
+    for index, hole in enumerate(as_polygons(holes, "hole"), 1):
+        if not outline.covers(hole):
+            raise RoomgeoError(f"hole {index} is not inside the outline. Move it, or make it part of the outline.")
+        rest = floor.difference(hole)
+        if not isinstance(rest, Polygon) or rest.is_empty:
+            raise RoomgeoError(f"hole {index} does not leave the floor in one piece. Use a Box for a dividing wall.")
+        floor = rest
+    return floor
+
+
+def canonical(floor: Region) -> Region:
+    """The same floor, with one winding and one first corner however it was given."""
+    return shapely.orient_polygons(shapely.normalize(shapely.remove_repeated_points(floor)))
+
+
+def rings(region: Region) -> list[Floats]:
+    """Every closed ring of corners; the first corner is repeated at the end."""
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
+
+
+def edges(region: Region) -> Floats:
+    """Every edge as (start, end): shape (n, 2, 2). In a canonical floor the room lies to the left."""
+    return np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings(region)])
+
+
+def within(region: Region, points: Floats, margin: float) -> Bools:
+    """Which points lie over `region` grown by `margin` metres, or shrunk if that is negative."""
+    return shapely.intersects_xy(region.buffer(margin, join_style="mitre"), points[:, 0], points[:, 1])

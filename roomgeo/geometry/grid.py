@@ -1,0 +1,43 @@
+"""The square grid on which cells and ceiling candidates lie."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roomgeo.values import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells of side `step`, `nx` to a line, from the corner (`x`, `y`). Flat indices run along x first."""
+
+    x: float
+    y: float
+    step: float
+    nx: int
+    ny: int
+
+    @classmethod
+    def over(cls, bounds: tuple[float, float, float, float], step: float) -> "Grid":
+        """The smallest grid that covers (min x, min y, max x, max y)."""
+        x0, y0, x1, y1 = bounds
+        nx, ny = (max(1, math.ceil(side / step - 1e-9)) for side in (x1 - x0, y1 - y0))
+        return cls(x0, y0, step, nx, ny)
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """(min x, max x, min y, max y) of the cells' outer edges."""
+        return self.x, self.x + self.nx * self.step, self.y, self.y + self.ny * self.step
+
+    def centers(self) -> Floats:
+        """Every cell's centre: shape (ny * nx, 2)."""
+        x = self.x + (np.arange(self.nx) + 0.5) * self.step
+        y = self.y + (np.arange(self.ny) + 0.5) * self.step
+        return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+    def index(self, points: Floats) -> Ints:
+        """The flat index of the cell under each point, or of the nearest one."""
+        i = np.clip((points[:, 0] - self.x) // self.step, 0, self.nx - 1).astype(np.int64)
+        j = np.clip((points[:, 1] - self.y) // self.step, 0, self.ny - 1).astype(np.int64)
+        return j * self.nx + i

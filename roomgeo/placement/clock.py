@@ -1,0 +1,61 @@
+"""The time limit of a search."""
+
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+from roomgeo import progress
+
+
+class _Compiling(event.Listener):
+    """Adds up the time that numba spends compiling, which must not eat a first run's time limit."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._depth, self._since, self._lock = 0, 0.0, threading.Lock()
+
+    def on_start(self, _event: Any) -> None:
+        progress.report("Compiling (first run only)")
+        with self._lock:
+            self._depth += 1
+            if self._depth == 1:
+                self._since = time.monotonic()
+
+    def on_end(self, _event: Any) -> None:
+        with self._lock:
+            self._depth -= 1
+            if self._depth == 0:
+                self.seconds += time.monotonic() - self._since
+
+
+_COMPILING = _Compiling()
+event.register("numba:compile", _COMPILING)
+
+
+def _now() -> float:
+    return time.monotonic() - _COMPILING.seconds
+
+
+class Clock:
+    """Counts down from `limit` seconds.
+
+    Attributes:
+        cut_short: Whether any search has been told to stop.
+    """
+
+    def __init__(self, limit: float) -> None:
+        self.limit = limit
+        self.cut_short = False
+        self._start = _now()
+
+    def left(self, share: float = 1.0) -> float:
+        """Seconds until `share` of the limit has passed."""
+        return max(0.0, self._start + share * self.limit - _now())
+
+    def expired(self, share: float = 1.0) -> bool:
+        """Whether to stop. Ask only when there is work left, since a yes is recorded."""
+        over = self.left(share) == 0
+        self.cut_short |= over
+        return over

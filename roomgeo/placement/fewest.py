@@ -1,0 +1,100 @@
+"""The fewest APs that serve every reachable point, with proof. It never needs the whole visibility matrix.
+
+Keep a small set of hard points. Look for a cover of them with one AP fewer than the best plan so far, check it on the
+whole room, and add the points that it misses. When HiGHS shows that the hard points alone have no such cover, the best
+plan is optimal.
+"""
+
+import numpy as np
+
+from roomgeo import progress
+from roomgeo.placement.constraints import Constraints, Cover
+from roomgeo.placement.cover_proof import Proof
+from roomgeo.placement.cover_search import CoverSearch
+from roomgeo.placement.problem import Choice, Problem
+from roomgeo.values import Bools
+
+# Swaps in one burst of local search, and the bursts that it gets before a cover from HiGHS is taken instead.
+# Counting swaps, not seconds, keeps the plan the same whichever thread is faster.
+_BURST = 1000
+_PATIENCE = 30
+
+
+class Fewest:
+    """The state of the search.
+
+    Attributes:
+        bound: No fewer candidates serve every point.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._hard = Constraints(problem)
+        self._weights = np.ones(len(problem.need), np.int64)
+        self.bound = int(problem.need.max(initial=0))
+
+    def solve(self) -> Choice:
+        """The smallest plan found in time. A first plan is always completed, whatever the time limit."""
+        best = self.find([], None) or []
+        while len(best) > self.bound:
+            progress.report(f"Seeking the fewest APs: {len(best)} suffice, at least {self.bound} are needed")
+            smaller = self.find(best, len(best) - 1, prove=True)
+            if smaller is None:
+                break
+            best = smaller
+        if len(best) > self.bound:
+            self._last_bound(len(best) - 1)
+        return Choice(best, optimal=len(best) <= self.bound, lower_bound=min(self.bound, len(best)))
+
+    def find(
+        self, start: list[int], size: int | None, *, prove: bool = False, allowed: Bools | None = None
+    ) -> list[int] | None:
+        """At most `size` of the `allowed` candidates that serve every point, or None.
+
+        With `prove`, None comes only with a proof or at the time limit; without, after a short try.
+        """
+        chosen: list[int] | None = start
+        if not len(self._hard.points) and (missed := self._problem.need > 0).any():
+            self._hard.add(missed, [])
+        while size is None or not self._problem.clock.expired(0.95):
+            chosen = self._cover_hard_points(self._hard.cover(allowed), chosen or [], size, prove)
+            if chosen is None or not (missed := self._problem.short(chosen)).any():
+                return chosen
+            self._hard.add(missed, chosen)
+        return None
+
+    def _cover_hard_points(self, cover: Cover, start: list[int], size: int | None, prove: bool) -> list[int] | None:
+        points, clock = self._hard.points, self._problem.clock
+        weights = self._weights[points]
+        search = CoverSearch(cover, start, size, weights, self._problem.seed + len(points))
+        proof, bursts = None, 1
+        try:
+            while not search.run(_BURST):
+                if size is None:
+                    continue
+                if clock.expired(0.95) or (not prove and bursts == 3):
+                    return None
+                if prove:
+                    proof = proof or Proof(cover, size, clock.left())
+                    if proof.bound > size:
+                        return None
+                    if bursts >= _PATIENCE and proof.wait(0.05):
+                        return proof.candidates
+                bursts += 1
+            return search.candidates
+        finally:
+            self._weights[points] = (weights + 1) // 2
+            if proof:
+                proof.cancel()
+                self.bound = max(self.bound, proof.bound)
+
+    def _last_bound(self, size: int) -> None:
+        """Spend what time is left on a bound from the hardest points."""
+        seconds = max(self._problem.clock.left(), 0.05)
+        hardest = np.argsort(-self._weights[self._hard.points], kind="stable")[:1000]
+        proof = Proof(self._hard.cover(only=hardest), size, seconds)
+        try:
+            proof.wait(seconds)
+        finally:
+            proof.cancel()
+        self.bound = max(self.bound, proof.bound)

@@ -1,0 +1,1 @@
+"""Who sees what: embree rays, scanline shadows, and visibility as bits."""

@@ -1,0 +1,60 @@
+"""Compiled loops, and the threads that run them.
+
+Kernels release the GIL and run on a plain pool. Numba's own `parallel=True` would clash with the TBB that embree loads.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+
+from roomgeo import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+# In nanoseconds: a thread is not worth waking for less, and Ctrl-C should not wait for more.
+_SHORTEST_JOB = 3e5
+_LONGEST_JOB = 5e7
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the result on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """A kernel for hot loops: it allocates nothing, and is inlined without counting references to its arrays."""
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(CORES, thread_name_prefix="roomgeo")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def spread(work: Callable[[slice], object], count: int, cost: float, doing: str = "") -> None:
+    """Run `work` on slices of range(count) on all cores; an item takes about `cost` nanoseconds."""
+    total = count * cost
+    jobs = int(min(count, max(min(total / _SHORTEST_JOB, 4 * CORES), total / _LONGEST_JOB)))
+    if jobs < 2:
+        work(slice(0, count))
+        return
+    futures = [_pool().submit(work, slice(count * i // jobs, count * (i + 1) // jobs)) for i in range(jobs)]
+    try:
+        for done, future in enumerate(futures):
+            if doing:
+                progress.report(doing, done / jobs)
+            future.result()
+    finally:
+        for future in futures:
+            future.cancel()

@@ -1,0 +1,124 @@
+"""The visibility matrix as bits, and fast counting over it."""
+
+import math
+
+import numpy as np
+
+from roomgeo.sight.bits import Bits, pack, popcount, unpack, words
+from roomgeo.sight.kernels import inner, kernel, spread
+from roomgeo.sight.visibility import Visibility
+from roomgeo.values import Bools, Ints
+
+
+class Matrix:
+    """One row of bits for each candidate in `pool` (by default, all).
+
+    Cells are ordered by y, so with a longest range a row is empty outside a band. Only that band is stored.
+    """
+
+    def __init__(self, sight: Visibility, pool: Ints | None = None) -> None:
+        self._sight = sight
+        self.pool = np.arange(len(sight.candidates)) if pool is None else pool
+        self.xyz = sight.candidates[self.pool]
+        self.points = len(sight.points)
+        self._first, width = bands(sight, self.pool)
+        self.bits = sight.band(self.pool, self._first, width, "Finding who sees what")
+        self._confirmed: set[int] = set()
+        self._mask = np.zeros(words(self.points), np.uint64)
+        self._counts = np.zeros(len(self.pool), np.int64)
+
+    def __len__(self) -> int:
+        return len(self.pool)
+
+    def dense(self, rows: Ints) -> Bits:
+        """These rows at full width."""
+        full = np.zeros((len(rows), words(self.points)), np.uint64)
+        np.put_along_axis(full, self._first[rows, None] + np.arange(self.bits.shape[1]), self.bits[rows], axis=1)
+        return full
+
+    def row(self, row: int) -> Bools:
+        """The points that one candidate sees."""
+        full = np.zeros(words(self.points), np.uint64)
+        full[self._first[row] :][: self.bits.shape[1]] = self.bits[row]
+        return unpack(full, self.points)
+
+    def confirm(self, rows: list[int]) -> bool:
+        """Replace scanline rows by embree's. Returns whether they already agreed; only grazing can part them."""
+        fresh = sorted(set(rows) - self._confirmed) if self._sight.scanline else []
+        self._confirmed.update(fresh)
+        agreed = True
+        for row, cast in zip(fresh, pack(self._sight.cast_from(self.xyz[fresh])), strict=True):
+            band = cast[self._first[row] :][: self.bits.shape[1]]
+            agreed &= np.array_equal(band, self.bits[row])
+            self.bits[row] = band
+            self._counts[row] = np.bitwise_count(cast & self._mask).sum()
+        return agreed
+
+    def count(self, wanted: Bools) -> Ints:
+        """How many of the `wanted` points each candidate sees. A set like the last one is counted fastest."""
+        mask = pack(wanted)
+        if np.count_nonzero(mask) < np.count_nonzero(mask != self._mask):
+            self._mask[:], self._counts[:] = 0, 0
+        changed = np.flatnonzero(mask != self._mask)
+        changes = (changed, mask & ~self._mask, self._mask & ~mask)
+        cost = 2 + min(len(changed), self.bits.shape[1]) / 2
+        spread(lambda s: _recount(self.bits[s], self._first[s], *changes, self._counts[s]), len(self), cost)
+        self._mask = mask
+        return self._counts.copy()
+
+    def weigh(self, levels: Bits) -> Ints:
+        """The weight that each candidate sees, where levels[b] holds bit b of every point's weight."""
+        totals = np.zeros(len(self), np.int64)
+        spread(lambda s: _weigh(self.bits[s], self._first[s], levels, totals[s]), len(self), self.bits.shape[1] * 3)
+        return totals
+
+
+def bands(sight: Visibility, pool: Ints) -> tuple[Ints, int]:
+    """The first word of each candidate's band, and the bands' common width."""
+    total = words(len(sight.points))
+    if math.isinf(sight.reach) or not sight.on_grid or not len(pool):
+        return np.zeros(len(pool), np.int64), total
+    cell_y, y = sight.points[:, 1], sight.candidates[pool, 1]
+    first = np.searchsorted(cell_y, y - sight.reach - 1e-6) // 64
+    last = (np.searchsorted(cell_y, y + sight.reach + 1e-6) + 63) // 64
+    width = max(int((last - first).max()), 1)
+    return np.minimum(first, total - width), width
+
+
+@kernel
+def _recount(bits: Bits, first: Ints, changed: Ints, added: Bits, removed: Bits, counts: Ints) -> None:
+    width, start, stop, known = bits.shape[1], 0, 0, -1
+    for i in range(len(bits)):
+        if first[i] != known:
+            known, start, stop = first[i], _position(changed, first[i]), _position(changed, first[i] + width)
+        row, total = bits[i], 0
+        if 2 * (stop - start) > width:  # a plain sweep vectorises
+            more, fewer = added[known : known + width], removed[known : known + width]
+            for w in range(width):
+                total += popcount(row[w] & more[w]) - popcount(row[w] & fewer[w])
+        else:
+            for k in range(start, stop):
+                at = np.uint64(changed[np.uint64(k)])
+                word = row[at - np.uint64(known)]
+                total += popcount(word & added[at]) - popcount(word & removed[at])
+        counts[i] += total
+
+
+@inner
+def _position(ascending: Ints, value: int) -> int:
+    low, high = 0, len(ascending)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
+    return low
+
+
+@kernel
+def _weigh(bits: Bits, first: Ints, levels: Bits, totals: Ints) -> None:
+    for i in range(len(bits)):
+        row = bits[i]
+        for level in range(len(levels)):
+            mask, total = levels[level, first[i] : first[i] + len(row)], 0
+            for w in range(len(row)):
+                total += popcount(row[w] & mask[w])
+            totals[i] += total << level

@@ -1,0 +1,186 @@
+"""Scanline shadows for rooms of boxes: the paper's grid-based shadowing search (V-A, Algorithms 1 and 5).
+
+Seen from an eye, the slice of a box at height z falls on the plane z = c as its footprint, scaled about the eye by
+(eye z - c) / (eye z - z). The box's shadow is the convex hull of its smallest and largest such image. That one rule
+stands for the nine cases of Algorithm 5, and extends them to any angle, to raised boxes and to any client height.
+A wall is a box of no thickness. Each shadow is struck out of a row of bits line by line, which also forms the union
+of Algorithm 1.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from roomgeo.geometry.box import Box, footprints, height_spans
+from roomgeo.geometry.floor import ON_SURFACE, edges
+from roomgeo.geometry.grid import Grid
+from roomgeo.geometry.room import Room
+from roomgeo.sight.bits import FULL, Bits
+from roomgeo.sight.kernels import inner, kernel
+from roomgeo.sight.rays import RANGE_SLACK
+from roomgeo.values import Bools, Floats, Ints
+
+# A centre on the rim of a shadow is in it, however it rounds. In cells.
+_RIM = 1e-7
+# The scale of a slice level with the eye, whose image lies at infinity.
+_ENDLESS = 1e8
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Some cells of a grid, all at height `z`. `before[i]` counts those with a flat index under i."""
+
+    grid: Grid
+    z: float
+    before: Ints
+
+    @classmethod
+    def of(cls, grid: Grid, z: float, used: Bools) -> "Plane":
+        """The cells where `used` is set."""
+        return cls(grid, z, np.concatenate([[0], np.cumsum(used)]).astype(np.uint32))
+
+
+class Shadows:
+    """The shadows that a room's boxes and walls cast on a plane."""
+
+    def __init__(self, room: Room, plane: Plane) -> None:
+        boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
+        walls = _inner_walls(room)
+        corners = np.concatenate([footprints(boxes), walls])
+        grid = self._grid = plane.grid
+        # Work in cells, with the centre of cell (i, j) at (i, j).
+        self._origin = np.array([grid.x, grid.y]) + grid.step / 2
+        self._corners = (corners - self._origin) / grid.step
+        self._bounds = np.concatenate([self._corners.min(axis=1), self._corners.max(axis=1)], axis=1)
+        self._spans = np.concatenate([height_spans(boxes), np.tile([0.0, room.height], (len(walls), 1))])
+        self._plane = plane
+
+    @staticmethod
+    def can_handle(room: Room) -> bool:
+        """Whether the room is drawn and holds only boxes."""
+        return room._scan is None and all(isinstance(obstacle, Box) for obstacle in room.obstacles)
+
+    @property
+    def cost(self) -> float:
+        """Rough nanoseconds for one eye."""
+        return 500 + 300 * len(self._corners)
+
+    def fill(self, eyes: Floats, reach: float, first: Ints, seen: Bits) -> None:
+        """Set, in the empty row seen[i], the cells that eyes[i] sees. That row starts at word first[i]."""
+        grid, plane = self._grid, self._plane
+        scaled = np.column_stack([(eyes[:, :2] - self._origin) / grid.step, eyes[:, 2]])
+        squared = (reach + RANGE_SLACK) ** 2 - (eyes[:, 2] - plane.z) ** 2
+        radii = np.where(squared < 0, -1, np.sqrt(np.abs(squared)) / grid.step)
+        cells = (plane.before, grid.nx, grid.ny, float(plane.z))
+        _fill(scaled, radii, self._corners, self._bounds, self._spans, cells, first, seen)
+
+
+def _inner_walls(room: Room) -> Floats:
+    """Thin footprints of the walls that can come between two points of the room."""
+    walls = edges(room.floor)
+    middles = shapely.points(walls.mean(axis=1))
+    walls = walls[shapely.distance(middles, room.floor.convex_hull.boundary) > 1e-9]
+    along = walls[:, 1] - walls[:, 0]
+    behind = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True) * ON_SURFACE
+    return np.stack([walls[:, 0] + behind, walls[:, 1] + behind, walls[:, 1], walls[:, 0]], axis=1)
+
+
+@kernel
+def _fill(
+    eyes: Floats, radii: Floats, corners: Floats, bounds: Floats, spans: Floats, cells: Any, first: Ints, seen: Bits
+) -> None:
+    before, nx, ny, level = cells
+    left, right = np.empty(ny), np.empty(ny)
+    for e in range(len(eyes)):
+        x, y, z, radius = eyes[e, 0], eyes[e, 1], eyes[e, 2], radii[e]
+        if radius < 0:
+            continue
+        row, offset = seen[e], 64 * first[e]
+        lowest, highest = math.ceil(max(y - radius, 0.0)), math.floor(min(y + radius, ny - 1.0))
+        for j in range(lowest, highest + 1):
+            half = math.sqrt(max(radius * radius - (j - y) ** 2, 0.0))
+            left[j], right[j] = x - half, x + half
+        _paint(row, offset, before, nx, left, right, lowest, highest, FULL)
+        for b in range(len(corners)):
+            if max(bounds[b, 0] - x, x - bounds[b, 2], bounds[b, 1] - y, y - bounds[b, 3]) > radius:
+                continue
+            if spans[b, 1] <= min(z, level) + ON_SURFACE or spans[b, 0] >= max(z, level) - ON_SURFACE:
+                continue
+            near, far = _scales(z, level, spans[b, 0], spans[b, 1])
+            below, above = bounds[b, 1] - y, bounds[b, 3] - y
+            start = math.ceil(min(max(y + min(near * below, far * below) - _RIM, lowest), ny))
+            stop = math.floor(max(min(y + max(near * above, far * above) + _RIM, highest), -1))
+            if start <= stop:
+                _outline(corners, b, x, y, near, far, start, stop, left, right)
+                _paint(row, offset, before, nx, left, right, start, stop, np.uint64(0))
+
+
+@inner
+def _scales(eye: float, level: float, base: float, top: float) -> tuple[float, float]:
+    """The least and greatest scale of the slices that lie between the eye and the plane."""
+    if eye == level:
+        return 1.0, _ENDLESS
+    a, b = (base - eye) / (level - eye), (top - eye) / (level - eye)
+    return 1 / min(max(a, b), 1.0), 1 / max(min(a, b), 1 / _ENDLESS)
+
+
+@inner
+def _outline(
+    corners: Floats, b: int, x: float, y: float, near: float, far: float, start: int, stop: int,
+    left: Floats, right: Floats,
+) -> None:  # fmt: skip
+    """Write where the shadow of box `b` begins and ends on each line from `start` to `stop`."""
+    for j in range(start, stop + 1):
+        left[np.uint64(j)], right[np.uint64(j)] = -math.inf, math.inf
+    px, py = corners[b, 3, 0] - x, corners[b, 3, 1] - y
+    faced = (corners[b, 2, 0] - x) * py - (corners[b, 2, 1] - y) * px < 0
+    for k in range(4):
+        qx, qy = corners[b, k, 0] - x, corners[b, k, 1] - y
+        cross = px * qy - py * qx
+        faces = cross < 0
+        # A side that faces the eye bounds the shadow in the near image; any other, in the far one.
+        _cut(qy - py, px - qx, cross * (near if faces else far), x, y, start, stop, left, right)
+        if faces != faced:  # the eye looks past this corner
+            sign = -1.0 if faces else 1.0
+            _cut(sign * py, -sign * px, 0.0, x, y, start, stop, left, right)
+        px, py, faced = qx, qy, faces
+
+
+@inner
+def _cut(a: float, b: float, c: float, x: float, y: float, start: int, stop: int, left: Floats, right: Floats) -> None:
+    """Keep only the points (u, v) with a (u - x) + b (v - y) <= c."""
+    if abs(a) <= 1e-12 * abs(b):
+        return  # a level edge: `start` and `stop` already respect it
+    slope, shift = -b / a, x + c / a
+    margin = _RIM * (1 + abs(slope))
+    if a > 0:
+        for j in range(start, stop + 1):
+            right[np.uint64(j)] = min(right[np.uint64(j)], shift + margin + slope * (j - y))
+    else:
+        for j in range(start, stop + 1):
+            left[np.uint64(j)] = max(left[np.uint64(j)], shift - margin + slope * (j - y))
+
+
+@inner
+def _paint(
+    row: Bits, offset: int, before: Ints, nx: int, left: Floats, right: Floats, start: int, stop: int, value: Any
+) -> None:
+    """Give the cells between `left` and `right` the bits of `value`. Unsigned indices spare numba's wrap-around."""
+    six, last = np.uint64(6), np.uint64(63)
+    for j in range(start, stop + 1):
+        i0 = math.ceil(min(max(left[np.uint64(j)], 0.0), nx))
+        i1 = math.floor(min(max(right[np.uint64(j)] + 1, 0.0), nx))
+        low = max(before[np.uint64(j * nx + i0)] - offset, 0)
+        high = min(before[np.uint64(j * nx + i1)] - offset, 64 * len(row))
+        if low >= high:
+            continue
+        word, end = np.uint64(low) >> six, np.uint64(high - 1) >> six
+        mask = FULL << (np.uint64(low) & last)
+        while word < end:
+            row[word] ^= (row[word] ^ value) & mask
+            mask = FULL
+            word += np.uint64(1)
+        row[end] ^= (row[end] ^ value) & mask & (FULL >> (last - (np.uint64(high - 1) & last)))

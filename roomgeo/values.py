@@ -1,0 +1,98 @@
+"""Numbers and arrays from users, checked once at the door."""
+
+import math
+import reprlib
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roomgeo.errors import RoomgeoError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Array = TypeVar("Array", bound=NDArray[Any])
+
+# Larger than any map coordinate in millimetres, and small enough to square.
+_LARGEST = 1e12
+
+
+def number(value: object, name: str, *, above: float | None = None, least: float | None = None) -> float:
+    """`value` as a finite float, over `above` and not under `least`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise RoomgeoError(f"{name} must be a number, not {reprlib.repr(value)}.")
+    if not abs(value) < _LARGEST:
+        raise RoomgeoError(f"{name} must be a finite number of ordinary size, not {reprlib.repr(value)}.")
+    result = float(value)
+    if above is not None and result <= above:
+        raise RoomgeoError(f"{name} must be more than {above:g}, not {result:g}.")
+    if least is not None and result < least:
+        raise RoomgeoError(f"{name} must be at least {least:g}, not {result:g}.")
+    return result
+
+
+def whole(value: object, name: str, *, least: int) -> int:
+    """`value` as an int that is not under `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise RoomgeoError(f"{name} must be a whole number, {least} or more, not {reprlib.repr(value)}.")
+    return int(value)
+
+
+def numbers(value: Any, name: str, parts: tuple[str, ...], *, above: float | None = None) -> tuple[float, ...]:
+    """`value` as one finite float for each of `parts`."""
+    if not isinstance(value, list | tuple | np.ndarray) or np.shape(np.array(value, object)) != (len(parts),):
+        raise RoomgeoError(f"{name} must be {len(parts)} numbers ({', '.join(parts)}), not {reprlib.repr(value)}.")
+    return tuple(number(item, f"{name} {part}", above=above) for item, part in zip(value, parts, strict=True))
+
+
+def coordinates(value: Any, name: str, widths: tuple[int, ...] = (3,)) -> Floats:
+    """`value` as a finite array whose last axis has one of `widths`."""
+    form = " or ".join("(x, y, z)" if width == 3 else "(x, y)" for width in widths)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.array(None)
+    if array.shape == (0,):
+        return np.empty((0, widths[-1]))
+    if array.dtype.kind not in "iuf" or array.ndim == 0 or array.shape[-1] not in widths:
+        raise RoomgeoError(f"{name} must be points {form}, all of one form, not {reprlib.repr(value)}.")
+    array = np.ascontiguousarray(array, np.float64)
+    if array.size and not max(array.max(), -array.min()) < _LARGEST:
+        rows = array.reshape(-1, array.shape[-1])
+        index = int(np.argmin((np.abs(rows) < _LARGEST).all(axis=1)))
+        raise RoomgeoError(f"{name}: point {index + 1} is {point_text(rows[index])}. Give finite coordinates.")
+    return array
+
+
+def point_list(value: Any, name: str, widths: tuple[int, ...] = (2, 3)) -> Floats:
+    """One point or a list of them, as rows."""
+    array = np.array(coordinates(value, name, widths), ndmin=2)
+    if array.ndim != 2:
+        raise RoomgeoError(f"{name} must be a flat list of points, not an array of shape {array.shape}.")
+    return array
+
+
+def time_span(value: object, name: str) -> float:
+    """Seconds; None and infinity mean no limit."""
+    if value is None or (isinstance(value, float) and value == math.inf):
+        return math.inf
+    return number(value, name, above=0)
+
+
+def point_text(point: Any) -> str:
+    """A point as it appears in messages."""
+    return "(" + ", ".join(f"{round(float(part), 4):.10g}" for part in point) + ")"
+
+
+def counted(count: int, noun: str) -> str:
+    """For example "1 AP" or "9,600 cells"."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def frozen(array: Array) -> Array:
+    """A read-only copy."""
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy
