@@ -1,0 +1,61 @@
+"""Place 60 GHz access points where they have line of sight."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.box import Box
+from roomgeo.geometry.room import Room
+from roomgeo.geometry.rules import Rules
+
+if TYPE_CHECKING:
+    from roomgeo.files.loading import load, sample
+    from roomgeo.files.plan_file import load_plan
+    from roomgeo.files.saving import save
+    from roomgeo.placement.place import evaluate, place
+    from roomgeo.placement.plan import Plan
+    from roomgeo.sight.rays import line_of_sight
+    from roomgeo.view.floor_map import plot
+    from roomgeo.view.show import show
+
+__version__ = "0.1.0"
+__all__ = [
+    "Box",
+    "Plan",
+    "Room",
+    "RoomgeoError",
+    "Rules",
+    "evaluate",
+    "line_of_sight",
+    "load",
+    "load_plan",
+    "place",
+    "plot",
+    "sample",
+    "save",
+    "show",
+]
+
+# Imported on first use, since numba, matplotlib and VTK each take a while to load.
+_HOMES = {
+    "Plan": "placement.plan",
+    "evaluate": "placement.place",
+    "line_of_sight": "sight.rays",
+    "load": "files.loading",
+    "load_plan": "files.plan_file",
+    "place": "placement.place",
+    "plot": "view.floor_map",
+    "sample": "files.loading",
+    "save": "files.saving",
+    "show": "view.show",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'roomgeo' has no attribute {name!r}")
+    return getattr(import_module(f"roomgeo.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

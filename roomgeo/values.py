@@ -91,6 +91,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def percent(share: float) -> str:
+    """A share as a percentage that reads 100% or 0% only if it is."""
+    if share in (0, 1):
+        return f"{share:.0%}"
+    digits = 1 if 0.001 <= share <= 0.99 else 2
+    return f"{min(max(100 * share, 0.01), 99.99):.{digits}f}%"
+
+
 def frozen(array: Array) -> Array:
     """A read-only copy."""
     copy = array.copy()

@@ -41,3 +41,8 @@ class Grid:
         i = np.clip((points[:, 0] - self.x) // self.step, 0, self.nx - 1).astype(np.int64)
         j = np.clip((points[:, 1] - self.y) // self.step, 0, self.ny - 1).astype(np.int64)
         return j * self.nx + i
+
+    def share_within(self, reach: float) -> float:
+        """At most this share of the cells is within `reach` of one point."""
+        span = 2 * reach / self.step + 1
+        return min(span / self.nx, 1) * min(span / self.ny, 1)

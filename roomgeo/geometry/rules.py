@@ -39,7 +39,7 @@ class Rules:
             raise unknown("mount", self.mount, MOUNTS)
         if self.wall_height is not None and self.mount == "ceiling":
             raise RoomgeoError(f'wall_height={self.wall_height} has no use on the ceiling. Set mount to "walls".')
-        object.__setattr__(self, "existing", _positions(self.existing))
+        object.__setattr__(self, "existing", ap_positions(self.existing, "existing AP"))
         object.__setattr__(self, "keep_out", as_polygons(self.keep_out, "keep_out"))
         object.__setattr__(self, "zones", as_polygons(self.zones, "zone"))
         object.__setattr__(self, "redundancy", whole(self.redundancy, "redundancy", least=1))
@@ -48,12 +48,12 @@ class Rules:
                 object.__setattr__(self, name, number(value, name, above=0))
 
 
-def _positions(existing: Any) -> tuple[tuple[float, ...], ...]:
+def ap_positions(given: Any, noun: str) -> tuple[tuple[float, ...], ...]:
     """Each AP as two or three floats; the two forms may be mixed."""
-    if isinstance(existing, str | bytes) or not isinstance(existing, Iterable):
-        raise RoomgeoError(f"existing must be a list of AP positions, not {reprlib.repr(existing)}.")
-    items = list(existing)
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise RoomgeoError(f"{noun} positions must be a list of points, not {reprlib.repr(given)}.")
+    items = list(given)
     if items and not isinstance(items[0], Iterable):
         items = [items]
-    rows = [row for index, item in enumerate(items, 1) for row in point_list(item, f"existing AP {index}")]
+    rows = [row for index, item in enumerate(items, 1) for row in point_list(item, f"{noun} {index}")]
     return tuple(tuple(row.tolist()) for row in rows)

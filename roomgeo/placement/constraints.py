@@ -1,13 +1,12 @@
 """The few points that decide a set cover, and the few candidates that matter to them."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from roomgeo.placement.problem import Problem
-from roomgeo.sight.bits import FULL, ONE, Bits, pick, popcount, sizes, words
-from roomgeo.sight.kernels import inner, kernel
+from roomgeo.sight.bits import FULL, ONE, Bits, column_sums, lowest, pick, popcount, sizes, transposed, words
+from roomgeo.sight.kernels import kernel
 from roomgeo.values import Bools, Ints
 
 # A point adds little if it is seen by this share of the candidates that see a harder point taken with it.
@@ -40,7 +39,7 @@ class Constraints:
         self.columns = np.empty((0, words(len(sight.candidates))), np.uint64)
         self._preferred = np.argsort(-problem.clearance, kind="stable")
         probes = np.sort(self._rng.permutation(len(sight.candidates))[:128])
-        self._ease = _column_sums(sight.rows(probes), len(sight.points))
+        self._ease = column_sums(sight.rows(probes), np.zeros_like(probes), len(sight.points))
 
     def add(self, missed: Bools, chosen: list[int]) -> None:
         """Take the hardest of the points that `chosen` leaves short, sparing those much like one already taken."""
@@ -65,27 +64,12 @@ class Constraints:
         columns = self.columns if only is None else self.columns[only]
         need = self._problem.need[self.points if only is None else self.points[only]].astype(np.int64)
         order = self._preferred if allowed is None else self._preferred[allowed[self._preferred]]
-        signatures = _transposed(columns, len(self._preferred))
+        signatures = transposed(columns, len(self._preferred))
         counts = sizes(signatures)
         order = order[np.argsort(-counts[order], kind="stable")]
         kept, stand_in = _undominated(signatures, order[counts[order] > 0], len(columns), int(need.max(initial=1)))
         starts = np.concatenate([[0], np.cumsum(counts[kept])])
         return Cover(kept, stand_in, starts, _members(signatures[kept], int(starts[-1])), need)
-
-
-@inner
-def _lowest(word: Any) -> int:
-    """The index of the lowest bit that is set."""
-    return popcount(~word & (word - ONE))
-
-
-@kernel
-def _column_sums(rows: Bits, count: int) -> Ints:
-    sums = np.zeros(count, np.int64)
-    for row in rows:
-        for i in range(count):
-            sums[i] += np.int64((row[i >> 6] >> np.uint64(i & 63)) & ONE)
-    return sums
 
 
 @kernel
@@ -110,25 +94,13 @@ def _distinct(columns: Bits, order: Ints, alike: float) -> Ints:
 
 
 @kernel
-def _transposed(rows: Bits, count: int) -> Bits:
-    columns = np.zeros((count, (len(rows) + 63) // 64), np.uint64)
-    for w in range(rows.shape[1]):
-        for r in range(len(rows)):
-            word, bit = rows[r, w], ONE << np.uint64(r & 63)
-            while word:
-                columns[64 * w + _lowest(word), r >> 6] |= bit
-                word &= word - ONE
-    return columns
-
-
-@kernel
 def _members(rows: Bits, total: int) -> Ints:
     members, count = np.empty(total, np.int32), 0
     for row in rows:
         for w in range(len(row)):
             word = row[w]
             while word:
-                members[count] = 64 * w + _lowest(word)
+                members[count] = 64 * w + lowest(word)
                 count += 1
                 word &= word - ONE
     return members
@@ -146,7 +118,7 @@ def _undominated(signatures: Bits, order: Ints, demands: int, copies: int) -> tu
         for w in range(signatures.shape[1] - 1, -1, -1):
             word = signatures[candidate, w]
             while word:
-                mine[size] = 64 * w + _lowest(word)
+                mine[size] = 64 * w + lowest(word)
                 size += 1
                 word &= word - ONE
         betters = 0
@@ -158,7 +130,7 @@ def _undominated(signatures: Bits, order: Ints, demands: int, copies: int) -> tu
                     break
             if word:
                 betters += popcount(word)
-                stand_in[candidate] = 64 * block + _lowest(word)
+                stand_in[candidate] = 64 * block + lowest(word)
                 if betters >= copies:
                     break
         if betters < copies:

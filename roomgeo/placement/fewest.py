@@ -38,7 +38,7 @@ class Fewest:
         best = self.find([], None) or []
         while len(best) > self.bound:
             progress.report(f"Seeking the fewest APs: {len(best)} suffice, at least {self.bound} are needed")
-            smaller = self.find(best, len(best) - 1, prove=True)
+            smaller = self.find(best, len(best) - 1)
             if smaller is None:
                 break
             best = smaller
@@ -47,23 +47,23 @@ class Fewest:
         return Choice(best, optimal=len(best) <= self.bound, lower_bound=min(self.bound, len(best)))
 
     def find(
-        self, start: list[int], size: int | None, *, prove: bool = False, allowed: Bools | None = None
+        self, start: list[int], size: int | None, *, bursts: int | None = None, allowed: Bools | None = None
     ) -> list[int] | None:
         """At most `size` of the `allowed` candidates that serve every point, or None.
 
-        With `prove`, None comes only with a proof or at the time limit; without, after a short try.
+        None comes with a proof or at the time limit, or else after so many `bursts` of search if they are given.
         """
         chosen: list[int] | None = start
         if not len(self._hard.points) and (missed := self._problem.need > 0).any():
             self._hard.add(missed, [])
         while size is None or not self._problem.clock.expired(0.95):
-            chosen = self._cover_hard_points(self._hard.cover(allowed), chosen or [], size, prove)
+            chosen = self._cover_hard_points(self._hard.cover(allowed), chosen or [], size, bursts)
             if chosen is None or not (missed := self._problem.short(chosen)).any():
                 return chosen
             self._hard.add(missed, chosen)
         return None
 
-    def _cover_hard_points(self, cover: Cover, start: list[int], size: int | None, prove: bool) -> list[int] | None:
+    def _cover_hard_points(self, cover: Cover, start: list[int], size: int | None, most: int | None) -> list[int] | None:
         points, clock = self._hard.points, self._problem.clock
         weights = self._weights[points]
         search = CoverSearch(cover, start, size, weights, self._problem.seed + len(points))
@@ -72,9 +72,9 @@ class Fewest:
             while not search.run(_BURST):
                 if size is None:
                     continue
-                if clock.expired(0.95) or (not prove and bursts == 3):
+                if clock.expired(0.95) or bursts == most:
                     return None
-                if prove:
+                if most is None:
                     proof = proof or Proof(cover, size, clock.left())
                     if proof.bound > size:
                         return None

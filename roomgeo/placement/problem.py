@@ -5,10 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.floor import Region
 from roomgeo.placement.clock import Clock
 from roomgeo.sight.matrix import Matrix
 from roomgeo.sight.visibility import Visibility
 from roomgeo.values import Bools, Floats, Ints
+
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +20,7 @@ class Problem:
     """Choose candidates so that point i is seen by need[i] of them.
 
     Attributes:
+        floor: The floor plan.
         sight: Who sees what.
         need: Zero for a point that the existing APs serve, or that cannot be served.
         spare: How many points may be left short while the target is still met.
@@ -25,6 +30,7 @@ class Problem:
         seed: For all randomness.
     """
 
+    floor: Region
     sight: Visibility
     need: Ints
     spare: int
@@ -36,7 +42,25 @@ class Problem:
     @cached_property
     def matrix(self) -> Matrix:
         """Every candidate's row, built when a method first asks."""
+        if self.affordable(2 * self.clock.limit) < len(self.sight.candidates):
+            seconds = len(self.sight.candidates) * self.sight.row_cost / 1e9
+            raise RoomgeoError(
+                f"this method must find what each of {len(self.sight.candidates):,} candidates sees, about "
+                f"{seconds:.0f} s of work, and time_limit is {self.clock.limit:g} s. Raise it, or use a coarser grid."
+            )
         return Matrix(self.sight)
+
+    def affordable(self, seconds: float) -> int:
+        """How many rows take about `seconds`, or two seconds if that is more. It is the same on every machine."""
+        return int(min(max(seconds, 2) * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
+
+    def thinned(self, seconds: float, keep: list[int]) -> Matrix:
+        """The rows of as many candidates as are affordable, evenly scattered, and of those in `keep`."""
+        total, count = len(self.sight.candidates), self.affordable(seconds)
+        if count == total or "matrix" in vars(self):
+            return self.matrix
+        scattered = np.argsort(np.arange(total) * _GOLDEN % 1)[: max(count, 64)]
+        return Matrix(self.sight, np.union1d(scattered, np.array(keep, int)))
 
     def rng(self) -> np.random.Generator:
         """A new stream, so that one stage's draws never depend on how long another ran."""
@@ -49,8 +73,9 @@ class Problem:
 
 @dataclass(frozen=True)
 class Choice:
-    """The candidates chosen. `lower_bound` counts new APs only."""
+    """The candidates chosen. `lower_bound` counts new APs only; `notes` are for the user."""
 
     chosen: list[int]
     optimal: bool = False
     lower_bound: int | None = None
+    notes: tuple[str, ...] = ()

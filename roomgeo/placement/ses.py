@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from roomgeo import progress
 from roomgeo.placement.problem import Choice, Problem
 from roomgeo.values import Bools, Ints
 
@@ -40,6 +41,7 @@ def eliminate(
     chosen: list[int] = []
     shadowed = need > 0
     while len(chosen) != count and shadowed.sum() > spare:
+        progress.report(f"Placing AP {len(chosen) + 1}")
         removed = matrix.count(shadowed) * free
         if not removed.any():
             break

@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from roomgeo.sight.kernels import inner, kernel
 from roomgeo.values import Bools, Ints
 
 Bits = NDArray[np.uint64]
@@ -48,3 +49,36 @@ def _popcount(_context: Any, _word: Any) -> Any:
 
 
 popcount: Any = intrinsic(_popcount)
+
+
+@inner
+def lowest(word: Any) -> int:
+    """For kernels: the index of the lowest bit that is set."""
+    return popcount(~word & (word - ONE))
+
+
+@kernel
+def column_sums(rows: Bits, first: Ints, count: int) -> Ints:
+    """In how many rows each of `count` bits is set. Row i starts at word first[i]."""
+    sums = np.zeros(count + 64, np.int64)
+    for r in range(len(rows)):
+        for w in range(rows.shape[1]):
+            word = rows[r, w]
+            if word:
+                part = sums[64 * (first[r] + w) :]
+                for bit in range(64):
+                    part[bit] += np.int64((word >> np.uint64(bit)) & ONE)
+    return sums[:count]
+
+
+@kernel
+def transposed(rows: Bits, count: int) -> Bits:
+    """The `count` columns as rows."""
+    columns = np.zeros((count, (len(rows) + 63) // 64), np.uint64)
+    for w in range(rows.shape[1]):
+        for r in range(len(rows)):
+            word, bit = rows[r, w], ONE << np.uint64(r & 63)
+            while word:
+                columns[64 * w + lowest(word), r >> 6] |= bit
+                word &= word - ONE
+    return columns

@@ -4,31 +4,26 @@ import math
 
 import numpy as np
 
-from roomgeo.sight.bits import Bits, pack, popcount, unpack, words
+from roomgeo.sight.bits import Bits, column_sums, pack, popcount, unpack, words
 from roomgeo.sight.kernels import inner, kernel, spread
 from roomgeo.sight.visibility import Visibility
-from roomgeo.values import Bools, Ints
+from roomgeo.values import Bools, Floats, Ints
 
 
-class Matrix:
-    """One row of bits for each candidate in `pool` (by default, all).
+class BitMatrix:
+    """One row of bits for each AP position in `xyz`, over `points` points.
 
-    Cells are ordered by y, so with a longest range a row is empty outside a band. Only that band is stored.
+    Row i holds the words from first[i] on; the points outside that band are out of range.
     """
 
-    def __init__(self, sight: Visibility, pool: Ints | None = None) -> None:
-        self._sight = sight
-        self.pool = np.arange(len(sight.candidates)) if pool is None else pool
-        self.xyz = sight.candidates[self.pool]
-        self.points = len(sight.points)
-        self._first, width = bands(sight, self.pool)
-        self.bits = sight.band(self.pool, self._first, width, "Finding who sees what")
-        self._confirmed: set[int] = set()
-        self._mask = np.zeros(words(self.points), np.uint64)
-        self._counts = np.zeros(len(self.pool), np.int64)
+    def __init__(self, xyz: Floats, bits: Bits, points: int, reach: float, first: Ints | None = None) -> None:
+        self.xyz, self.bits, self.points, self.reach = xyz, bits, points, reach
+        self._first = np.zeros(len(xyz), np.int64) if first is None else first
+        self._mask = np.zeros(words(points), np.uint64)
+        self._counts = np.zeros(len(xyz), np.int64)
 
     def __len__(self) -> int:
-        return len(self.pool)
+        return len(self.xyz)
 
     def dense(self, rows: Ints) -> Bits:
         """These rows at full width."""
@@ -41,18 +36,6 @@ class Matrix:
         full = np.zeros(words(self.points), np.uint64)
         full[self._first[row] :][: self.bits.shape[1]] = self.bits[row]
         return unpack(full, self.points)
-
-    def confirm(self, rows: list[int]) -> bool:
-        """Replace scanline rows by embree's. Returns whether they already agreed; only grazing can part them."""
-        fresh = sorted(set(rows) - self._confirmed) if self._sight.scanline else []
-        self._confirmed.update(fresh)
-        agreed = True
-        for row, cast in zip(fresh, pack(self._sight.cast_from(self.xyz[fresh])), strict=True):
-            band = cast[self._first[row] :][: self.bits.shape[1]]
-            agreed &= np.array_equal(band, self.bits[row])
-            self.bits[row] = band
-            self._counts[row] = np.bitwise_count(cast & self._mask).sum()
-        return agreed
 
     def count(self, wanted: Bools) -> Ints:
         """How many of the `wanted` points each candidate sees. A set like the last one is counted fastest."""
@@ -72,8 +55,39 @@ class Matrix:
         spread(lambda s: _weigh(self.bits[s], self._first[s], levels, totals[s]), len(self), self.bits.shape[1] * 3)
         return totals
 
+    def tally(self, rows: Ints) -> Ints:
+        """How many of these rows see each point."""
+        return column_sums(self.bits[rows], self._first[rows], self.points)
 
-def bands(sight: Visibility, pool: Ints) -> tuple[Ints, int]:
+
+class Matrix(BitMatrix):
+    """The rows of the candidates in `pool` (by default, all).
+
+    Cells are ordered by y, so with a longest range a row is empty outside a band. Only that band is stored.
+    """
+
+    def __init__(self, sight: Visibility, pool: Ints | None = None) -> None:
+        self._sight = sight
+        self.pool = np.arange(len(sight.candidates)) if pool is None else pool
+        self._confirmed: set[int] = set()
+        first, width = _bands(sight, self.pool)
+        bits = sight.band(self.pool, first, width, "Finding who sees what")
+        super().__init__(sight.candidates[self.pool], bits, len(sight.points), sight.reach, first)
+
+    def confirm(self, rows: list[int]) -> bool:
+        """Replace scanline rows by embree's. Returns whether they already agreed; only grazing can part them."""
+        fresh = sorted(set(rows) - self._confirmed) if self._sight.scanline else []
+        self._confirmed.update(fresh)
+        agreed = True
+        for row, cast in zip(fresh, pack(self._sight.cast_from(self.xyz[fresh])), strict=True):
+            band = cast[self._first[row] :][: self.bits.shape[1]]
+            agreed &= np.array_equal(band, self.bits[row])
+            self.bits[row] = band
+            self._counts[row] = np.bitwise_count(cast & self._mask).sum()
+        return agreed
+
+
+def _bands(sight: Visibility, pool: Ints) -> tuple[Ints, int]:
     """The first word of each candidate's band, and the bands' common width."""
     total = words(len(sight.points))
     if math.isinf(sight.reach) or not sight.on_grid or not len(pool):

@@ -21,7 +21,7 @@ END_GAP = 4e-4
 # plane by this share of the scene's radius, a few times the rounding error; no corner moves more than the cap.
 _WIDENING = 6e-7
 _WIDENING_CAP = 4e-4
-_RAY_COST = 40  # nanoseconds
+RAY_COST = 40  # nanoseconds
 # A link of exactly the longest range is in range, however its length rounds. Metres.
 RANGE_SLACK = 1e-9
 
@@ -44,7 +44,7 @@ class Rays:
     def clear(self, a: Floats, b: Floats) -> Bools:
         """Whether nothing lies between a[i] and b[i]; both have shape (n, 3)."""
         a, b, seen = _plain(a), _plain(b), np.empty(len(a), bool)
-        spread(lambda s: _pairs(self._scene.occluded, self._center, a[s], b[s], seen[s]), len(a), _RAY_COST)
+        spread(lambda s: _pairs(self._scene.occluded, self._center, a[s], b[s], seen[s]), len(a), RAY_COST)
         return seen
 
     def fan(self, eyes: Floats, targets: Floats, reach: float = math.inf, *, inward: bool = False) -> Bits:
@@ -57,7 +57,7 @@ class Rays:
         spread(
             lambda s: _fan(self._scene.occluded, self._center, eyes[s], targets, reach, inward, seen[s]),
             len(eyes),
-            _RAY_COST * len(targets),
+            RAY_COST * len(targets),
         )
         return seen
 
@@ -68,7 +68,7 @@ class Rays:
     def distance(self, a: Floats, b: Floats) -> Floats:
         """Metres from a[i] to the first surface on the way to b[i]; infinite if there is none."""
         a, b, found = _plain(a), _plain(b), np.empty(len(a))
-        spread(lambda s: _first(self._scene.intersect, self._center, a[s], b[s], found[s]), len(a), 2 * _RAY_COST)
+        spread(lambda s: _first(self._scene.intersect, self._center, a[s], b[s], found[s]), len(a), 2 * RAY_COST)
         return found
 
 

@@ -63,10 +63,9 @@ class Shadows:
         """Whether the room is drawn and holds only boxes."""
         return room._scan is None and all(isinstance(obstacle, Box) for obstacle in room.obstacles)
 
-    @property
-    def cost(self) -> float:
+    def cost(self, reach: float) -> float:
         """Rough nanoseconds for one eye."""
-        return 500 + 300 * len(self._corners)
+        return 500 + len(self._corners) * (3 + 300 * self._grid.share_within(reach))
 
     def fill(self, eyes: Floats, reach: float, first: Ints, seen: Bits) -> None:
         """Set, in the empty row seen[i], the cells that eyes[i] sees. That row starts at word first[i]."""

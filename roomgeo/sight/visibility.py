@@ -7,7 +7,7 @@ import numpy as np
 from roomgeo.geometry.room import Room
 from roomgeo.sight.bits import Bits, sizes, unpack, words
 from roomgeo.sight.kernels import spread
-from roomgeo.sight.rays import rays_for
+from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
 from roomgeo.values import Bools, Floats, Ints
@@ -17,6 +17,9 @@ class Visibility:
     """Rows (what a candidate sees) and columns (who sees a point), computed when asked for.
 
     `rows` and `columns` may come from scanline shadows. The `cast` forms always come from embree.
+
+    Attributes:
+        row_cost: Rough nanoseconds of one core for one row.
     """
 
     def __init__(self, room: Room, candidates: Sites, points: Sites, reach: float = math.inf) -> None:
@@ -26,6 +29,8 @@ class Visibility:
         boxes = Shadows.can_handle(room)
         self._down = Shadows(room, points.plane) if boxes and points.plane else None
         self._up = Shadows(room, candidates.plane) if boxes and candidates.plane else None
+        near = points.plane.grid.share_within(reach) if points.plane else 1
+        self.row_cost = self._down.cost(reach) if self._down else len(points) * (1 + near * RAY_COST)
 
     @property
     def scanline(self) -> bool:
@@ -45,9 +50,9 @@ class Visibility:
                 self._rays.fill(eye, self.points[64 * word : 64 * (word + width)], self.reach, row)
 
         if down := self._down:
-            spread(lambda s: down.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), down.cost, doing)
+            spread(lambda s: down.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), self.row_cost, doing)
         else:
-            spread(cast, len(eyes), 3000 * width, doing)
+            spread(cast, len(eyes), self.row_cost, doing)
         return seen
 
     def columns(self, index: Ints) -> Bits:
@@ -56,7 +61,7 @@ class Visibility:
             return self.cast_columns(index)
         eyes, first = self.points[index], np.zeros(len(index), np.int64)
         seen = np.zeros((len(index), words(len(self.candidates))), np.uint64)
-        spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), up.cost)
+        spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), up.cost(self.reach))
         return seen
 
     def cast_columns(self, index: Ints) -> Bits:
@@ -66,6 +71,13 @@ class Visibility:
     def cast_from(self, positions: Floats) -> Bools:
         """Which points an AP at each position sees, by embree: shape (positions, points)."""
         return unpack(self._rays.fan(positions, self.points, self.reach), len(self.points))
+
+    def seeing_all(self, points: Ints, among: Ints) -> Ints:
+        """Those of the candidates `among` that see every one of these points, by embree."""
+        for start in range(0, len(points), 4):
+            seen = self._rays.fan(self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True)
+            among = among[unpack(np.bitwise_and.reduce(seen), len(among))]
+        return among
 
     def can_meet(self, need: Ints) -> Bools:
         """Whether at least need[i] candidates see point i, by embree.

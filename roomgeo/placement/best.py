@@ -1,0 +1,146 @@
+"""The method `best` for known furniture: which search and which proof suits the question."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from roomgeo import progress
+from roomgeo.placement.branching import beat
+from roomgeo.placement.fewest import Fewest
+from roomgeo.placement.problem import Choice, Problem
+from roomgeo.placement.ses import eliminate
+from roomgeo.placement.swaps import Layout, Swaps
+from roomgeo.placement.tidy import CLEARANCE, tidy
+from roomgeo.placement.weighing import fewest_possible
+from roomgeo.sight.matrix import Matrix
+
+# A layout that misses under this share of the points may be near one that misses none, which `Fewest` finds sooner.
+_NEARLY_ALL = 0.005
+
+
+def best(problem: Problem, count: int | None) -> Choice:
+    """With a `count`, the most coverage; without, the fewest APs that meet the target."""
+    if count == 0 or (problem.need > 0).sum() <= problem.spare:
+        choice = Choice([], optimal=True, lower_bound=0 if count is None else None)
+    elif count is not None:
+        choice = _most_coverage(problem, count)
+    elif problem.spare:
+        choice = _fewest_for_target(problem)
+    else:
+        choice = _fewest_for_all(problem)
+    return replace(choice, chosen=tidy(problem, choice.chosen, count or len(choice.chosen)))
+
+
+def _fewest_for_all(problem: Problem) -> Choice:
+    search = Fewest(problem)
+    choice = search.solve()
+    for gap in (CLEARANCE, CLEARANCE / 2):
+        if problem.clearance[choice.chosen].min() >= gap or not choice.optimal:
+            break
+        if clear := search.find(choice.chosen, len(choice.chosen), bursts=3, allowed=problem.clearance >= gap):
+            return replace(choice, chosen=clear)
+    return choice
+
+
+def _most_coverage(problem: Problem, count: int) -> Choice:
+    matrix, swaps, layout = _start(problem, count)
+    progress.report(f"Searching layouts of {count} APs")
+    layout = swaps.search(layout, effort=0.1 if count <= 2 else 1)
+    if count > 2 and (whole := _serving_all(problem, matrix, layout)):
+        return Choice(whole, optimal=True)
+    layout, proved = _settled(matrix, swaps, layout), False
+    while _is_whole(problem, matrix) and layout.missed:
+        better, proved = beat(matrix, problem.need, count, layout.missed, problem.clock)
+        if better is None:
+            break
+        agreed = matrix.confirm(better)
+        layout = min(layout, swaps.layout(better), key=lambda option: option.missed)
+        if agreed:
+            break
+    return Choice(matrix.pool[layout.rows].tolist(), proved or not layout.missed, notes=_thinning(problem, matrix))
+
+
+def _fewest_for_target(problem: Problem) -> Choice:
+    matrix, swaps, layout = _start(problem, None)
+    spare, whole = problem.spare, _is_whole(problem, matrix)
+    chosen, bound = matrix.pool[layout.rows].tolist(), 1
+    while len(chosen) > bound and not problem.clock.expired(0.85):
+        progress.report(f"Seeking the fewest APs: {len(chosen)} meet the target")
+        layout = _settled(matrix, swaps, swaps.search(swaps.drop(layout), spare, effort=0.5))
+        if layout.missed > spare and whole:
+            better, complete = beat(matrix, problem.need, len(layout.rows), spare + 1, problem.clock)
+            if better:
+                layout = _settled(matrix, swaps, swaps.layout(better))
+            elif complete:
+                bound = len(chosen)
+        if layout.missed <= spare:
+            chosen = matrix.pool[layout.rows].tolist()
+        elif len(chosen) > bound and whole and (exact := _serving_all(problem, matrix, layout)):
+            chosen, layout = exact, swaps.layout(exact)
+        else:
+            break
+    if whole and len(chosen) > bound:
+        bound = max(bound, fewest_possible(matrix, problem.need, spare, len(chosen), problem.clock))
+        while bound < min(len(chosen) - 1, 4) and beat(matrix, problem.need, bound, spare + 1, problem.clock) == (None, True):
+            bound += 1
+    return Choice(chosen, len(chosen) <= bound, bound, _thinning(problem, matrix))
+
+
+def _start(problem: Problem, count: int | None) -> tuple[Matrix, Swaps, Layout]:
+    """The rows to search, and the plan of `ses`, so that the search can only do better."""
+    seconds = 0.7 * problem.clock.limit
+    whole = problem.affordable(seconds) == len(problem.sight.candidates)
+    # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
+    matrix = problem.thinned(seconds, [] if whole or count else Fewest(problem).find([], None) or [])
+    swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
+    layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if whole else [])
+    while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
+        layout = swaps.layout(layout.rows)
+    return matrix, swaps, layout
+
+
+def _settled(matrix: Matrix, swaps: Swaps, layout: Layout) -> Layout:
+    """The layout as embree sees it."""
+    while not matrix.confirm(layout.rows):
+        layout = swaps.climb(swaps.layout(layout.rows))
+    return layout
+
+
+def _serving_all(problem: Problem, matrix: Matrix, layout: Layout) -> list[int] | None:
+    """As many candidates that miss no point, if a short search finds them."""
+    if not 0 < layout.missed < max(_NEARLY_ALL * matrix.points, 5):
+        return None
+    return Fewest(problem).find(matrix.pool[layout.rows].tolist(), len(layout.rows), bursts=20)
+
+
+def _is_whole(problem: Problem, matrix: Matrix) -> bool:
+    return len(matrix) == len(problem.sight.candidates)
+
+
+def _thinning(problem: Problem, matrix: Matrix) -> tuple[str, ...]:
+    if _is_whole(problem, matrix):
+        return ()
+    return (
+        f"The time limit allowed for {len(matrix):,} of the {len(problem.sight.candidates):,} candidates. "
+        "A longer one, or a coarser grid, takes in all.",
+    )
+
+
+def curve(problem: Problem, chosen: list[int]) -> list[int]:
+    """How many points the best layouts found of 0, 1, ... len(chosen) APs leave short, by embree.
+
+    Take the least useful AP away, and let the rest move if they are few.
+    """
+    matrix = problem.thinned(0, chosen)
+    swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
+    rows = np.searchsorted(matrix.pool, chosen).tolist()
+    matrix.confirm(rows)
+    layout = swaps.layout(rows)
+    missed = [layout.missed]
+    while layout.rows:
+        progress.report("Tracing coverage against number of APs")
+        layout = swaps.drop(layout)
+        if len(layout.rows) <= 12:
+            layout = _settled(matrix, swaps, swaps.search(layout, effort=0.03))
+        missed.append(layout.missed)
+    return np.minimum.accumulate(missed[::-1]).tolist()

@@ -1,0 +1,138 @@
+"""What the user asked for, checked: the points to serve, the candidates, and the rules."""
+
+import math
+import reprlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from roomgeo import progress
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.grid import Grid
+from roomgeo.geometry.room import Room, as_room
+from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.triangles import at_height
+from roomgeo.placement.clock import Clock
+from roomgeo.placement.limits import grid_for
+from roomgeo.placement.problem import Problem
+from roomgeo.sight import sites
+from roomgeo.sight.scanline import Plane
+from roomgeo.sight.sites import Sites
+from roomgeo.sight.visibility import Visibility
+from roomgeo.values import Bools, Floats, Ints, number, point_list, point_text
+
+CLIENT_HEIGHT = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Brief:
+    """The options that `place` and `evaluate` share. `height` is None for known clients."""
+
+    room: Room
+    rules: Rules
+    grid: Grid
+    height: float | None
+    points: Sites
+    existing: Floats
+    target: float
+
+    @classmethod
+    def of(
+        cls, room: Any, *, clients: Any, rules: Any, target: Any, grid: Any, client_height: Any, searching: bool
+    ) -> "Brief":
+        """Check the options and find the points."""
+        room = as_room(room)
+        rules = room.rules if rules is None else rules
+        if not isinstance(rules, Rules):
+            raise RoomgeoError(f"rules must be a roomgeo.Rules, not {reprlib.repr(rules)}.")
+        if (target := number(target, "target", above=0)) > 1:
+            raise RoomgeoError(f"target is a share from 0 to 1, not {target:g}. For 99%, write 0.99.")
+        height = _height(room, client_height)
+        known = None if clients is None else _clients(room, clients, height, rules)
+        cells = grid_for(room, grid, rules, clients=None if known is None else len(known), searching=searching)
+        progress.report("Finding the cells that need service")
+        points = sites.cells(room, cells, height, rules) if known is None else Sites(known)
+        if not len(points):
+            raise RoomgeoError(
+                f"no cell of the {cells.step:g} m grid is over the floor and clear of obstacles at a height of "
+                f"{height:g} m. Use a finer grid or another client_height."
+            )
+        existing = sites.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
+        return cls(room, rules, cells, height if known is None else None, points, existing, target)
+
+    @property
+    def reach(self) -> float:
+        """The longest usable link."""
+        return self.rules.max_range or math.inf
+
+    @cached_property
+    def candidates(self) -> Sites:
+        """Where a new AP may go. The place of an existing one is taken."""
+        found = sites.candidates(self.room, self.grid, self.rules)
+        free = np.ones(len(found), bool)
+        for ap in self.existing:
+            free &= np.linalg.norm(found.xyz - ap, axis=1) > min(self.grid.step / 4, 0.05)
+        if free.all() or not found.plane:
+            return Sites(found.xyz[free], found.plane)
+        used = np.diff(found.plane.before) > 0
+        used[used] = free
+        return Sites(found.xyz[free], Plane.of(self.grid, found.plane.z, used))
+
+    @cached_property
+    def sight(self) -> Visibility:
+        """Who sees what."""
+        return Visibility(self.room, self.candidates, self.points, self.reach)
+
+    @cached_property
+    def lacking(self) -> Ints:
+        """How many APs each point needs beside the existing ones."""
+        return np.maximum(self.rules.redundancy - self.sight.cast_from(self.existing).sum(axis=0), 0)
+
+    def reachable(self, covered: Bools) -> Bools:
+        """The points that candidates can serve, or that are `covered` anyway."""
+        return self.sight.can_meet(self.lacking * ~covered)
+
+    def clearance(self) -> Floats:
+        """Each candidate's distance from the nearest wall, up to a metre; infinite for one mounted on a wall."""
+        xyz = self.candidates.xyz
+        gaps = np.ones(len(xyz))
+        near = ~shapely.contains_xy(self.room.floor.buffer(-1), xyz[:, 0], xyz[:, 1])
+        gaps[near] = shapely.distance(shapely.points(xyz[near, :2]), self.room.floor.boundary).round(6)
+        return np.where((xyz == sites.on_ceiling(self.room, xyz[:, :2])).all(axis=1), gaps, np.inf)
+
+    def problem(self, clock: Clock, seed: int) -> tuple[Problem, Bools]:
+        """The search to make, and which points are reachable."""
+        progress.report("Finding the points that no AP can reach")
+        reachable = self.reachable(np.zeros(len(self.points), bool))
+        spare = max(int(reachable.sum()) - math.ceil(self.target * len(self.points) - 1e-9), 0)
+        need = self.lacking * reachable
+        return Problem(self.room.floor, self.sight, need, spare, self.existing, self.clearance(), clock, seed), reachable
+
+
+def _height(room: Room, value: Any) -> float:
+    if isinstance(value, tuple | list):
+        raise RoomgeoError(f"client_height={value} is a range, which needs clutter. Give one height.")
+    height = number(value, "client_height", least=0)
+    if height >= room.height:
+        raise RoomgeoError(f"client_height is {height:g} m in a room {room.height:g} m high. Lower it.")
+    return height
+
+
+def _clients(room: Room, clients: Any, height: float, rules: Rules) -> Floats:
+    points = point_list(clients, "clients")
+    if not len(points):
+        raise RoomgeoError("clients is empty. List at least one, or leave it out to serve the whole floor.")
+    if rules.zones:
+        raise RoomgeoError("clients and zones both say where service is needed. Give one of them.")
+    if points.shape[1] == 2:
+        points = at_height(points, height)
+    elif height != CLIENT_HEIGHT:
+        raise RoomgeoError(
+            f"client_height={height:g} has no use, since clients such as {point_text(points[0])} have their own "
+            "heights. Leave it out, or give clients as (x, y)."
+        )
+    sites.check_in_room(room, points, "client")
+    return points

@@ -1,0 +1,143 @@
+"""`place` and `evaluate`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.geometry.room import Room
+from roomgeo.geometry.rules import Rules, ap_positions
+from roomgeo.placement.best import best, curve
+from roomgeo.placement.brief import Brief
+from roomgeo.placement.brute_force import brute_force
+from roomgeo.placement.clock import Clock
+from roomgeo.placement.cls import cls
+from roomgeo.placement.mses import mses
+from roomgeo.placement.plan import Plan
+from roomgeo.placement.problem import Choice, Problem
+from roomgeo.placement.scoring import score
+from roomgeo.placement.ses import ses
+from roomgeo.sight.sites import installed
+from roomgeo.values import counted, point_text, time_span, whole
+
+_SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
+    "best": best,
+    "ses": ses,
+    "mses": mses,
+    "cls": cls,
+    "brute-force": brute_force,
+}
+METHODS = (*_SEARCHES,)
+MAX_APS = 2000
+
+
+def place(
+    room: Room,
+    aps: int | None = None,
+    *,
+    method: str = "best",
+    clients: ArrayLike | None = None,
+    rules: Rules | None = None,
+    target: float = 1.0,
+    grid: float | None = None,
+    client_height: float = 1.0,
+    time_limit: float | None = 30,
+    seed: int = 0,
+) -> Plan:
+    """Place access points.
+
+    Args:
+        room: The room.
+        aps: How many, existing ones included. None finds the fewest that reach `target`.
+        method: "best", or the paper's "ses", "mses", "cls" or "brute-force".
+        clients: Known clients, (x, y, z) or (x, y) in metres. None serves the whole floor.
+        rules: Constraints. None takes those of the room.
+        target: The share of points to cover, up to 1.
+        grid: The spacing of cells and candidates in metres. None is 0.1, coarser in large rooms.
+        client_height: Metres above the floor; 0 is the paper's shadow plane.
+        time_limit: Seconds, after which `best` returns what it has. None is no limit.
+        seed: For all randomness.
+    """
+    clock = Clock(time_span(time_limit, "time_limit"))
+    if not isinstance(method, str) or method not in METHODS:
+        raise unknown("method", method, METHODS)
+    if method == "cls" and clients is None:
+        raise RoomgeoError('"cls" serves known clients. Give clients, or use "ses" for the whole floor.')
+    brief = Brief.of(
+        room, clients=clients, rules=rules, target=target, grid=grid, client_height=client_height, searching=True
+    )
+    if method == "mses" and brief.target < 1:
+        raise RoomgeoError('"mses" adds APs until no shadow is left, so it takes no target. Leave it out, or use "ses".')
+    return _search(brief, method, _new_count(brief, aps), clock, whole(seed, "seed", least=0))
+
+
+def evaluate(
+    room: Room,
+    positions: ArrayLike,
+    *,
+    clients: ArrayLike | None = None,
+    rules: Rules | None = None,
+    target: float = 1.0,
+    grid: float | None = None,
+    client_height: float = 1.0,
+) -> Plan:
+    """What APs of your own choice would cover. The options are those of `place`.
+
+    Args:
+        room: The room.
+        positions: The APs beside any existing ones: (x, y, z) in metres, or (x, y) on the ceiling.
+    """
+    brief = Brief.of(
+        room, clients=clients, rules=rules, target=target, grid=grid, client_height=client_height, searching=False
+    )
+    aps = installed(room, [np.array(ap) for ap in ap_positions(positions, "AP")], "AP")
+    for number, zone in enumerate(brief.rules.keep_out, 1):
+        for index in np.flatnonzero(within(zone, aps, -ON_SURFACE)):
+            raise RoomgeoError(
+                f"AP {index + 1} at {point_text(aps[index])} is in keep_out {number}. Move it, or list it as existing."
+            )
+    return score(brief, aps, "given")
+
+
+def _new_count(brief: Brief, aps: Any) -> int | None:
+    """How many APs to add to the existing ones."""
+    if aps is None:
+        return None
+    total, existing = whole(aps, "aps", least=1), len(brief.existing)
+    if total > MAX_APS:
+        raise RoomgeoError(f"aps={total:,} is past the limit of {MAX_APS:,}. Plan the floor in parts.")
+    if brief.target < 1:
+        raise RoomgeoError(f"aps={total} and target={brief.target:g} both set the number of APs. Give one of them.")
+    if total < existing:
+        raise RoomgeoError(f"aps={total} counts the {existing} existing APs too. Ask for at least {existing}.")
+    if total < brief.rules.redundancy:
+        raise RoomgeoError(f"aps={total} cannot give redundancy={brief.rules.redundancy}. Ask for more APs.")
+    return total - existing
+
+
+def _search(brief: Brief, method: str, count: int | None, clock: Clock, seed: int) -> Plan:
+    if count and count > len(brief.candidates):
+        raise RoomgeoError(
+            f"{counted(count, 'new AP')} cannot go on {counted(len(brief.candidates), 'candidate position')}. "
+            "Ask for fewer, use a finer grid, or shrink keep_out."
+        )
+    problem, reachable = brief.problem(clock, seed)
+    choice = _SEARCHES[method](problem, count)
+    notes, timed_out = choice.notes, clock.cut_short and not choice.optimal
+    if count and len(choice.chosen) < count:
+        notes += (f"{counted(len(choice.chosen), 'new AP')} of the {count} allowed left no shadow to remove.",)
+    missed = curve(problem, choice.chosen) if method == "best" and choice.chosen else []
+    return score(
+        brief,
+        brief.candidates.xyz[choice.chosen],
+        method,
+        reachable,
+        curve=(reachable.sum() - np.array(missed)) / len(reachable),
+        optimal=choice.optimal,
+        lower_bound=None if choice.lower_bound is None else choice.lower_bound + len(brief.existing),
+        timed_out=timed_out,
+        notes=notes,
+    )

@@ -1,0 +1,95 @@
+"""A plan in words."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from roomgeo.values import counted, percent
+
+if TYPE_CHECKING:
+    from roomgeo.placement.plan import Plan
+
+AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
+_SHORT_TABLE = 12
+
+
+def headline(plan: Plan) -> str:
+    """For example "Office: 3 APs, 99.2% covered"."""
+    name = f"{plan.room.name}: " if plan.room.name else ""
+    return f"{name}{counted(len(plan.positions), 'AP')}, {percent(plan.coverage)} covered"
+
+
+def findings(plan: Plan) -> list[str]:
+    """What is in shadow, what is proved, and the notes."""
+    return [_shadow(plan), _proof(plan), *plan.notes]
+
+
+def ap_rows(plan: Plan) -> list[tuple[str, ...]]:
+    """One row of AP_COLUMNS for each AP."""
+    rows = []
+    for index, position in enumerate(plan.positions):
+        own = plan.points[plan.serving == index]
+        longest = f"{np.linalg.norm(own - position, axis=1).max():.1f}" if len(own) else "-"
+        state = "existing" if index < len(plan.rules.existing) else ""
+        share = percent(len(own) / len(plan.points))
+        rows.append((str(index + 1), *(f"{part:.2f}" for part in position), share, longest, state))
+    return rows
+
+
+def as_text(plan: Plan, most: int | None = _SHORT_TABLE) -> str:
+    """The headline, the first `most` APs and the findings."""
+    rows = [AP_COLUMNS, *ap_rows(plan)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if most is not None and len(table) > most + 2:
+        table[most + 1 :] = [f"  and {len(table) - most - 1} more"]
+    return "\n".join([headline(plan), *(table if len(rows) > 1 else []), *findings(plan)])
+
+
+def as_html(plan: Plan) -> str:
+    """The same, with a table."""
+    head = "".join(f"<th>{column}</th>" for column in AP_COLUMNS)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in ap_rows(plan))
+    table = f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
+    # The classes keep Jupyter from reading dollar signs in a name as mathematics.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{table}'
+        f"<div>{'<br>'.join(map(escape, findings(plan)))}</div></div>"
+    )
+
+
+def _shadow(plan: Plan) -> str:
+    missed, beyond = int((~plan.covered).sum()), int((~plan.reachable).sum())
+    if not missed:
+        return "No shadow is left." if plan.client_height is not None else "Every client is served."
+    if plan.client_height is None:
+        text, part = f"Not served: {missed:,} of {counted(len(plan.points), 'client')}", f"{beyond:,}"
+    else:
+        text, part = f"Shadow: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
+    if not beyond:
+        return f"{text}; none of it is unreachable."
+    return f"{text}; {'all of that' if beyond == missed else part} is unreachable from every allowed AP position."
+
+
+def _proof(plan: Plan) -> str:
+    count = len(plan.positions)
+    if plan.client_height is None:
+        scope = f"{counted(len(plan.points), 'client')} and AP positions on a {plan.grid:g} m grid"
+    else:
+        cells = counted(len(plan.points), "cell")
+        scope = f"{cells} at a height of {plan.client_height:g} m and AP positions on the same {plan.grid:g} m grid"
+    all_of_it = plan.target == 1 or plan.coverage < plan.target
+    goal = "serve all that is reachable" if all_of_it else f"reach {100 * plan.target:g}%"
+    late = " before the time limit" if plan.timed_out else ""
+    if plan.optimal and plan.lower_bound is None:
+        return f"Proved: no layout of {counted(count, 'AP')} covers more. This holds for {scope}."
+    if plan.optimal:
+        return f"Proved: no fewer than {counted(count, 'AP')} can {goal}. This holds for {scope}."
+    if plan.lower_bound is not None:
+        return f"Not proved optimal{late}: it takes at least {counted(plan.lower_bound, 'AP')} to {goal}, for {scope}."
+    if plan.method == "given":
+        return f"Evaluated for {scope.partition(' and ')[0]}."
+    return f'Placed by "{plan.method}" and not proved optimal{late}, for {scope}.'
