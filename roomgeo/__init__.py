@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.room import Room
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Box",
+    "Clutter",
     "Plan",
     "Room",
     "RoomgeoError",

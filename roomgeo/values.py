@@ -47,6 +47,26 @@ def numbers(value: Any, name: str, parts: tuple[str, ...], *, above: float | Non
     return tuple(number(item, f"{name} {part}", above=above) for item, part in zip(value, parts, strict=True))
 
 
+def span(value: Any, name: str) -> tuple[float, float]:
+    """One height, or a range of them, as (low, high)."""
+    pair = value if isinstance(value, list | tuple) or np.ndim(value) else [number(value, name, least=0)] * 2
+    low, high = numbers(pair, name, ("low", "high"))
+    if not 0 <= low <= high:
+        raise RoomgeoError(f"{name} is ({low:g}, {high:g}). Give it as (low, high), from 0 up.")
+    return low, high
+
+
+def lengths(value: Any, name: str) -> Floats:
+    """`value` as an array of finite numbers that are not negative."""
+    try:
+        array = np.asarray(value, float)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if not ((array >= 0) & (array < _LARGEST)).all():
+        raise RoomgeoError(f"{name} must be finite numbers, 0 or more, not {reprlib.repr(value)}.")
+    return array
+
+
 def coordinates(value: Any, name: str, widths: tuple[int, ...] = (3,)) -> Floats:
     """`value` as a finite array whose last axis has one of `widths`."""
     form = " or ".join("(x, y, z)" if width == 3 else "(x, y)" for width in widths)

@@ -38,7 +38,11 @@ class Box:
 
 def footprints(boxes: Sequence[Box]) -> Floats:
     """The four corners of each box, anticlockwise: shape (n, 4, 2)."""
-    table = np.array([(*box.center, *box.size[:2], box.angle) for box in boxes]).reshape(-1, 5)
+    return rectangles(np.array([(*box.center, *box.size[:2], box.angle) for box in boxes]).reshape(-1, 5))
+
+
+def rectangles(table: Floats) -> Floats:
+    """The same for rows that begin x, y, length, width, angle."""
     turn = np.radians(table[:, 4])
     # Rounding makes quarter turns exact, so that such boxes have exactly parallel faces.
     cos, sin = np.cos(turn).round(15), np.sin(turn).round(15)

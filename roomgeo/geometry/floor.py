@@ -63,7 +63,7 @@ def floor_plan(corners: Any, holes: Any) -> Polygon:
 
 def canonical(floor: Region) -> Region:
     """The same floor, with one winding and one first corner however it was given."""
-    return shapely.orient_polygons(shapely.normalize(shapely.remove_repeated_points(floor)))
+    return shapely.orient_polygons(shapely.normalize(shapely.remove_repeated_points(shapely.set_precision(floor, 0))))
 
 
 def rings(region: Region) -> list[Floats]:
@@ -74,6 +74,16 @@ def rings(region: Region) -> list[Floats]:
 def edges(region: Region) -> Floats:
     """Every edge as (start, end): shape (n, 2, 2). In a canonical floor the room lies to the left."""
     return np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings(region)])
+
+
+def scattered(region: Region, count: int, rng: np.random.Generator) -> Floats:
+    """`count` points (x, y), uniform over the region."""
+    x0, y0, x1, y1 = region.bounds
+    points, tries = np.empty((0, 2)), int(1.2 * count * (x1 - x0) * (y1 - y0) / region.area) + 4
+    while len(points) < count:
+        more = rng.uniform((x0, y0), (x1, y1), (min(tries, 10**6), 2))
+        points = np.concatenate([points, more[shapely.contains_xy(region, more[:, 0], more[:, 1])]])
+    return points[:count]
 
 
 def within(region: Region, points: Floats, margin: float) -> Bools:

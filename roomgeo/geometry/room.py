@@ -38,6 +38,7 @@ class Room:
         obstacles: Boxes and trimesh meshes.
         name: What summaries and pictures call it.
         rules: What `place` and `evaluate` respect when given no rules of their own.
+        notes: Every guess and repair made in loading it, one sentence each.
     """
 
     floor: Region
@@ -45,6 +46,7 @@ class Room:
     obstacles: tuple[Box | Trimesh, ...] = field(default=(), kw_only=True)
     name: str = field(default="", kw_only=True)
     rules: Rules = field(default_factory=Rules, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
     _scan: Scan | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -100,11 +102,6 @@ class Room:
     def area(self) -> float:
         """Floor area in square metres."""
         return self.floor.area
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Every guess and repair made in importing the room; none for a drawn one."""
-        return self._scan.notes if self._scan else ()
 
     @property
     def scene(self) -> Scene:

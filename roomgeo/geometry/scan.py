@@ -16,7 +16,6 @@ class Scan:
         grid: The cells of `ceiling`.
         ceiling: Height of the local ceiling over each cell.
         to_file: The 4 x 4 transform from room coordinates to the file's own.
-        notes: Every guess and repair, one sentence each.
     """
 
     vertices: Floats
@@ -24,7 +23,6 @@ class Scan:
     grid: Grid
     ceiling: Floats
     to_file: Floats
-    notes: tuple[str, ...]
 
     def __post_init__(self) -> None:
         for name in ("vertices", "faces", "ceiling", "to_file"):

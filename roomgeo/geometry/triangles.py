@@ -35,6 +35,10 @@ def walls(region: Region, height: float) -> Floats:
 
 def cuboids(boxes: Sequence[Box]) -> Floats:
     """Twelve triangles for each box."""
-    corners, spans = footprints(boxes), height_spans(boxes)
+    return prisms(footprints(boxes), height_spans(boxes))
+
+
+def prisms(corners: Floats, spans: Floats) -> Floats:
+    """The same for footprints (n, 4, 2) and their undersides and tops (n, 2)."""
     vertices = np.concatenate([at_height(corners, spans[:, :1]), at_height(corners, spans[:, 1:])], axis=1)
     return vertices[:, _BOX_FACES].reshape(-1, 3, 3)

@@ -88,7 +88,7 @@ def _fewest_for_target(problem: Problem) -> Choice:
 
 def _start(problem: Problem, count: int | None) -> tuple[Matrix, Swaps, Layout]:
     """The rows to search, and the plan of `ses`, so that the search can only do better."""
-    seconds = 0.7 * problem.clock.limit
+    seconds = max(0.7 * problem.clock.limit, 2)
     whole = problem.affordable(seconds) == len(problem.sight.candidates)
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
     matrix = problem.thinned(seconds, [] if whole or count else Fewest(problem).find([], None) or [])
@@ -131,7 +131,7 @@ def curve(problem: Problem, chosen: list[int]) -> list[int]:
 
     Take the least useful AP away, and let the rest move if they are few.
     """
-    matrix = problem.thinned(0, chosen)
+    matrix = problem.thinned(0.6, chosen)
     swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
     rows = np.searchsorted(matrix.pool, chosen).tolist()
     matrix.confirm(rows)

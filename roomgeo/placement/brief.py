@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from roomgeo import progress
+from roomgeo.clutter.model import Clutter, as_clutter
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, as_room
@@ -22,26 +23,34 @@ from roomgeo.sight import sites
 from roomgeo.sight.scanline import Plane
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.visibility import Visibility
-from roomgeo.values import Bools, Floats, Ints, number, point_list, point_text
+from roomgeo.values import Bools, Floats, Ints, number, point_list, point_text, span, whole
 
 CLIENT_HEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """The options that `place` and `evaluate` share. `height` is None for known clients."""
+    """The options that `place` and `evaluate` share.
+
+    `heights` is the range of client heights, and None for clients that have their own. The points lie at its middle.
+    """
 
     room: Room
     rules: Rules
     grid: Grid
-    height: float | None
+    heights: tuple[float, float] | None
+    known_clients: bool
     points: Sites
     existing: Floats
     target: float
+    clutter: Clutter | None
+    samples: int | None
+    seed: int
 
     @classmethod
     def of(
-        cls, room: Any, *, clients: Any, rules: Any, target: Any, grid: Any, client_height: Any, searching: bool
+        cls, room: Any, *, clients: Any, clutter: Any, rules: Any, target: Any, grid: Any, client_height: Any,
+        samples: Any, seed: Any, searching: bool,
     ) -> "Brief":
         """Check the options and find the points."""
         room = as_room(room)
@@ -50,8 +59,13 @@ class Brief:
             raise RoomgeoError(f"rules must be a roomgeo.Rules, not {reprlib.repr(rules)}.")
         if (target := number(target, "target", above=0)) > 1:
             raise RoomgeoError(f"target is a share from 0 to 1, not {target:g}. For 99%, write 0.99.")
-        height = _height(room, client_height)
-        known = None if clients is None else _clients(room, clients, height, rules)
+        clutter = None if clutter is None else as_clutter(clutter)
+        if samples is not None and not clutter:
+            raise RoomgeoError(f"samples={samples} counts rooms sampled from clutter. Give clutter, or leave it out.")
+        samples, seed = None if samples is None else whole(samples, "samples", least=24), whole(seed, "seed", least=0)
+        heights = _heights(room, client_height, clutter)
+        height = sum(heights) / 2
+        known, own_heights = (None, False) if clients is None else _clients(room, clients, heights, rules)
         cells = grid_for(room, grid, rules, clients=None if known is None else len(known), searching=searching)
         progress.report("Finding the cells that need service")
         points = sites.cells(room, cells, height, rules) if known is None else Sites(known)
@@ -61,7 +75,8 @@ class Brief:
                 f"{height:g} m. Use a finer grid or another client_height."
             )
         existing = sites.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
-        return cls(room, rules, cells, height if known is None else None, points, existing, target)
+        levels = None if own_heights else heights
+        return cls(room, rules, cells, levels, known is not None, points, existing, target, clutter, samples, seed)
 
     @property
     def reach(self) -> float:
@@ -103,36 +118,37 @@ class Brief:
         gaps[near] = shapely.distance(shapely.points(xyz[near, :2]), self.room.floor.boundary).round(6)
         return np.where((xyz == sites.on_ceiling(self.room, xyz[:, :2])).all(axis=1), gaps, np.inf)
 
-    def problem(self, clock: Clock, seed: int) -> tuple[Problem, Bools]:
+    def problem(self, clock: Clock) -> tuple[Problem, Bools]:
         """The search to make, and which points are reachable."""
         progress.report("Finding the points that no AP can reach")
         reachable = self.reachable(np.zeros(len(self.points), bool))
         spare = max(int(reachable.sum()) - math.ceil(self.target * len(self.points) - 1e-9), 0)
         need = self.lacking * reachable
-        return Problem(self.room.floor, self.sight, need, spare, self.existing, self.clearance(), clock, seed), reachable
+        return Problem(self.room.floor, self.sight, need, spare, self.existing, self.clearance(), clock, self.seed), reachable
 
 
-def _height(room: Room, value: Any) -> float:
-    if isinstance(value, tuple | list):
-        raise RoomgeoError(f"client_height={value} is a range, which needs clutter. Give one height.")
-    height = number(value, "client_height", least=0)
-    if height >= room.height:
-        raise RoomgeoError(f"client_height is {height:g} m in a room {room.height:g} m high. Lower it.")
-    return height
+def _heights(room: Room, value: Any, clutter: Clutter | None) -> tuple[float, float]:
+    low, high = span(value, "client_height")
+    if low < high and not clutter:
+        raise RoomgeoError(f"client_height=({low:g}, {high:g}) is a range, which needs clutter. Give one height.")
+    if high >= room.height:
+        raise RoomgeoError(f"client_height is {high:g} m in a room {room.height:g} m high. Lower it.")
+    return low, high
 
 
-def _clients(room: Room, clients: Any, height: float, rules: Rules) -> Floats:
+def _clients(room: Room, clients: Any, heights: tuple[float, float], rules: Rules) -> tuple[Floats, bool]:
+    """The clients (n, 3), and whether they came with heights."""
     points = point_list(clients, "clients")
     if not len(points):
         raise RoomgeoError("clients is empty. List at least one, or leave it out to serve the whole floor.")
     if rules.zones:
         raise RoomgeoError("clients and zones both say where service is needed. Give one of them.")
-    if points.shape[1] == 2:
-        points = at_height(points, height)
-    elif height != CLIENT_HEIGHT:
+    if not (own_heights := points.shape[1] == 3):
+        points = at_height(points, sum(heights) / 2)
+    elif heights != (CLIENT_HEIGHT, CLIENT_HEIGHT):
         raise RoomgeoError(
-            f"client_height={height:g} has no use, since clients such as {point_text(points[0])} have their own "
-            "heights. Leave it out, or give clients as (x, y)."
+            f"client_height has no use, since clients such as {point_text(points[0])} have their own heights. "
+            "Leave it out, or give clients as (x, y)."
         )
     sites.check_in_room(room, points, "client")
-    return points
+    return points, own_heights

@@ -59,6 +59,11 @@ class Constraints:
         self.points = np.concatenate([self.points[kept], points])
         self.columns = np.concatenate([self.columns[kept], columns])
 
+    def apart(self) -> int:
+        """A quick lower bound: what some points need that no one candidate sees two of."""
+        taken = _distinct(self.columns, np.argsort(sizes(self.columns), kind="stable"), 1e-9)
+        return int(self._problem.need[self.points[taken]].sum())
+
     def cover(self, allowed: Bools | None = None, only: Ints | None = None) -> Cover:
         """The set cover of the points numbered `only`, less duplicate and dominated candidates."""
         columns = self.columns if only is None else self.columns[only]

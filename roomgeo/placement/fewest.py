@@ -56,7 +56,7 @@ class Fewest:
         chosen: list[int] | None = start
         if not len(self._hard.points) and (missed := self._problem.need > 0).any():
             self._hard.add(missed, [])
-        while size is None or not self._problem.clock.expired(0.95):
+        while size is None or not self._problem.clock.expired(0.9):
             chosen = self._cover_hard_points(self._hard.cover(allowed), chosen or [], size, bursts)
             if chosen is None or not (missed := self._problem.short(chosen)).any():
                 return chosen
@@ -72,7 +72,7 @@ class Fewest:
             while not search.run(_BURST):
                 if size is None:
                     continue
-                if clock.expired(0.95) or bursts == most:
+                if clock.expired(0.9) or bursts == most:
                     return None
                 if most is None:
                     proof = proof or Proof(cover, size, clock.left())
@@ -90,11 +90,11 @@ class Fewest:
 
     def _last_bound(self, size: int) -> None:
         """Spend what time is left on a bound from the hardest points."""
-        seconds = max(self._problem.clock.left(), 0.05)
+        seconds = max(self._problem.clock.left(0.95), 0.05)
         hardest = np.argsort(-self._weights[self._hard.points], kind="stable")[:1000]
         proof = Proof(self._hard.cover(only=hardest), size, seconds)
         try:
             proof.wait(seconds)
         finally:
             proof.cancel()
-        self.bound = max(self.bound, proof.bound)
+        self.bound = max(self.bound, proof.bound, self._hard.apart())

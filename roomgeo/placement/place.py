@@ -1,11 +1,13 @@
 """`place` and `evaluate`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room
@@ -15,6 +17,8 @@ from roomgeo.placement.brief import Brief
 from roomgeo.placement.brute_force import brute_force
 from roomgeo.placement.clock import Clock
 from roomgeo.placement.cls import cls
+from roomgeo.placement.expected import Expected
+from roomgeo.placement.layouts import LAYOUTS, lay_out
 from roomgeo.placement.mses import mses
 from roomgeo.placement.plan import Plan
 from roomgeo.placement.problem import Choice, Problem
@@ -30,7 +34,7 @@ _SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
     "cls": cls,
     "brute-force": brute_force,
 }
-METHODS = (*_SEARCHES,)
+METHODS = (*_SEARCHES, *LAYOUTS)
 MAX_APS = 2000
 
 
@@ -40,26 +44,31 @@ def place(
     *,
     method: str = "best",
     clients: ArrayLike | None = None,
+    clutter: Clutter | None = None,
     rules: Rules | None = None,
     target: float = 1.0,
     grid: float | None = None,
-    client_height: float = 1.0,
+    client_height: float | tuple[float, float] = 1.0,
     time_limit: float | None = 30,
     seed: int = 0,
+    samples: int | None = None,
 ) -> Plan:
     """Place access points.
 
     Args:
         room: The room.
         aps: How many, existing ones included. None finds the fewest that reach `target`.
-        method: "best", or the paper's "ses", "mses", "cls" or "brute-force".
+        method: "best"; the paper's "ses", "mses", "cls", "brute-force" or "covering"; or one of its baselines,
+            "linear", "random", "edge" or "perimeter".
         clients: Known clients, (x, y, z) or (x, y) in metres. None serves the whole floor.
+        clutter: Random obstacles beside the known ones. Only "best" plans for them; every plan is judged among them.
         rules: Constraints. None takes those of the room.
         target: The share of points to cover, up to 1.
         grid: The spacing of cells and candidates in metres. None is 0.1, coarser in large rooms.
-        client_height: Metres above the floor; 0 is the paper's shadow plane.
+        client_height: Metres above the floor; 0 is the paper's shadow plane. With clutter it may be a range.
         time_limit: Seconds, after which `best` returns what it has. None is no limit.
         seed: For all randomness.
+        samples: How many sampled rooms judge a plan with clutter. None is as many as take about two seconds.
     """
     clock = Clock(time_span(time_limit, "time_limit"))
     if not isinstance(method, str) or method not in METHODS:
@@ -67,11 +76,24 @@ def place(
     if method == "cls" and clients is None:
         raise RoomgeoError('"cls" serves known clients. Give clients, or use "ses" for the whole floor.')
     brief = Brief.of(
-        room, clients=clients, rules=rules, target=target, grid=grid, client_height=client_height, searching=True
+        room, clients=clients, clutter=clutter, rules=rules, target=target, grid=grid, client_height=client_height, samples=samples, seed=seed, searching=method in _SEARCHES
     )
     if method == "mses" and brief.target < 1:
         raise RoomgeoError('"mses" adds APs until no shadow is left, so it takes no target. Leave it out, or use "ses".')
-    return _search(brief, method, _new_count(brief, aps), clock, whole(seed, "seed", least=0))
+    count = _new_count(brief, aps)
+    if method in LAYOUTS:
+        positions, notes = lay_out(brief, method, count, clock, brief.seed)
+        return replace(score(brief, positions, method, notes), timed_out=clock.cut_short)
+    if count and count > len(brief.candidates):
+        raise RoomgeoError(
+            f"{counted(count, 'new AP')} cannot go on {counted(len(brief.candidates), 'candidate position')}. "
+            "Ask for fewer, use a finer grid, or shrink keep_out."
+        )
+    if brief.clutter and method == "best":
+        return _best_on_average(brief, brief.clutter, count, clock)
+    if brief.clutter and brief.target < 1:
+        raise RoomgeoError(f'"{method}" plans for known furniture, so it cannot meet a target among clutter. Use "best".')
+    return _search(brief, method, count, clock)
 
 
 def evaluate(
@@ -79,10 +101,13 @@ def evaluate(
     positions: ArrayLike,
     *,
     clients: ArrayLike | None = None,
+    clutter: Clutter | None = None,
     rules: Rules | None = None,
     target: float = 1.0,
     grid: float | None = None,
-    client_height: float = 1.0,
+    client_height: float | tuple[float, float] = 1.0,
+    seed: int = 0,
+    samples: int | None = None,
 ) -> Plan:
     """What APs of your own choice would cover. The options are those of `place`.
 
@@ -91,7 +116,7 @@ def evaluate(
         positions: The APs beside any existing ones: (x, y, z) in metres, or (x, y) on the ceiling.
     """
     brief = Brief.of(
-        room, clients=clients, rules=rules, target=target, grid=grid, client_height=client_height, searching=False
+        room, clients=clients, clutter=clutter, rules=rules, target=target, grid=grid, client_height=client_height, samples=samples, seed=seed, searching=False
     )
     aps = installed(room, [np.array(ap) for ap in ap_positions(positions, "AP")], "AP")
     for number, zone in enumerate(brief.rules.keep_out, 1):
@@ -118,26 +143,29 @@ def _new_count(brief: Brief, aps: Any) -> int | None:
     return total - existing
 
 
-def _search(brief: Brief, method: str, count: int | None, clock: Clock, seed: int) -> Plan:
-    if count and count > len(brief.candidates):
-        raise RoomgeoError(
-            f"{counted(count, 'new AP')} cannot go on {counted(len(brief.candidates), 'candidate position')}. "
-            "Ask for fewer, use a finer grid, or shrink keep_out."
-        )
-    problem, reachable = brief.problem(clock, seed)
+def _search(brief: Brief, method: str, count: int | None, clock: Clock) -> Plan:
+    problem, reachable = brief.problem(clock)
     choice = _SEARCHES[method](problem, count)
-    notes, timed_out = choice.notes, clock.cut_short and not choice.optimal
+    notes = choice.notes
     if count and len(choice.chosen) < count:
         notes += (f"{counted(len(choice.chosen), 'new AP')} of the {count} allowed left no shadow to remove.",)
-    missed = curve(problem, choice.chosen) if method == "best" and choice.chosen else []
-    return score(
-        brief,
-        brief.candidates.xyz[choice.chosen],
-        method,
-        reachable,
-        curve=(reachable.sum() - np.array(missed)) / len(reachable),
-        optimal=choice.optimal,
-        lower_bound=None if choice.lower_bound is None else choice.lower_bound + len(brief.existing),
-        timed_out=timed_out,
-        notes=notes,
-    )
+    plan = score(brief, brief.candidates.xyz[choice.chosen], method, notes, reachable)
+    if brief.clutter:  # a proof holds for the known furniture only
+        return plan
+    existing, coverages = len(brief.existing), plan.curve.copy()
+    plan = replace(plan, timed_out=clock.cut_short and not choice.optimal, optimal=choice.optimal)
+    if method == "best" and choice.chosen:
+        found = (reachable.sum() - np.array(curve(problem, choice.chosen))) / len(reachable)
+        coverages[existing:] = np.clip(found, coverages[existing:], coverages[-1])
+    return replace(plan, curve=coverages, lower_bound=None if choice.lower_bound is None else choice.lower_bound + existing)
+
+
+def _best_on_average(brief: Brief, clutter: Clutter, count: int | None, clock: Clock) -> Plan:
+    if count is None and brief.target == 1:
+        raise RoomgeoError("among clutter no number of APs makes service certain. Give aps, or a target such as 0.99.")
+    search = Expected(brief, clutter, clock, brief.seed)
+    for positions in search.ever_more(brief.target) if count is None else [search.best(count)]:
+        plan = score(brief, positions, "best")
+        if plan.coverage >= brief.target:
+            break
+    return replace(plan, timed_out=clock.cut_short)

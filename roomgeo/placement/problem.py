@@ -42,7 +42,7 @@ class Problem:
     @cached_property
     def matrix(self) -> Matrix:
         """Every candidate's row, built when a method first asks."""
-        if self.affordable(2 * self.clock.limit) < len(self.sight.candidates):
+        if self.affordable(2 * max(self.clock.limit, 1)) < len(self.sight.candidates):
             seconds = len(self.sight.candidates) * self.sight.row_cost / 1e9
             raise RoomgeoError(
                 f"this method must find what each of {len(self.sight.candidates):,} candidates sees, about "
@@ -51,8 +51,8 @@ class Problem:
         return Matrix(self.sight)
 
     def affordable(self, seconds: float) -> int:
-        """How many rows take about `seconds`, or two seconds if that is more. It is the same on every machine."""
-        return int(min(max(seconds, 2) * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
+        """How many rows take one core about `seconds`. It is the same on every machine."""
+        return int(min(seconds * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
 
     def thinned(self, seconds: float, keep: list[int]) -> Matrix:
         """The rows of as many candidates as are affordable, evenly scattered, and of those in `keep`."""

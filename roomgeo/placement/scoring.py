@@ -1,16 +1,17 @@
 """From AP positions to a plan, by embree."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from roomgeo.placement.brief import Brief
+from roomgeo.placement.chances import chances
 from roomgeo.placement.plan import Plan
 from roomgeo.values import Bools, Floats, percent
 
 
-def score(brief: Brief, new: Floats, method: str, reachable: Bools | None = None, **outcome: Any) -> Plan:
-    """The plan of the existing APs and these. `outcome` sets fields that only the method knows."""
+def score(brief: Brief, new: Floats, method: str, notes: tuple[str, ...] = (), reachable: Bools | None = None) -> Plan:
+    """The plan of the existing APs and these, with no claim of proof."""
     positions, points = np.concatenate([brief.existing, new]), brief.points.xyz
     in_view, serving = np.zeros(len(points), np.int64), np.full(len(points), -1)
     shortest, curve = np.full(len(points), np.inf), [0.0]
@@ -22,12 +23,8 @@ def score(brief: Brief, new: Floats, method: str, reachable: Bools | None = None
         in_view[seen] += 1
         curve.append(float((in_view >= brief.rules.redundancy).mean()))
     covered = in_view >= brief.rules.redundancy
-    found = outcome.pop("curve", [])
-    curve[len(curve) - len(found) : -1] = np.maximum(curve[len(curve) - len(found) : -1], np.minimum(found[:-1], curve[-1]))
-    notes = outcome.pop("notes", ())
-    if brief.target < 1 and covered.mean() < brief.target - 1e-12:
-        notes = (f"The target of {100 * brief.target:g}% is not met: coverage is {percent(covered.mean())}.", *notes)
-    return Plan(
+    heights = None if brief.known_clients else brief.heights
+    plan = Plan(
         room=brief.room,
         positions=positions,
         points=points,
@@ -38,9 +35,15 @@ def score(brief: Brief, new: Floats, method: str, reachable: Bools | None = None
         curve=np.array(curve),
         method=method,
         grid=brief.grid.step,
-        client_height=brief.height,
+        client_height=heights[0] if heights and heights[0] == heights[1] else heights,
         rules=brief.rules,
         target=brief.target,
         notes=notes,
-        **outcome,
     )
+    if brief.clutter:
+        found = chances(brief, brief.clutter, positions, brief.seed, brief.samples)
+        plan = replace(plan, **vars(found), clutter=brief.clutter, reachable=plan.reachable | (found.covered > 0))
+    if brief.target < 1 and plan.coverage < brief.target - 1e-9:
+        missed = f"The target of {100 * brief.target:g}% is not met: coverage is {percent(plan.coverage)}."
+        plan = replace(plan, notes=(missed, *notes))
+    return plan

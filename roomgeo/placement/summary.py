@@ -62,6 +62,14 @@ def as_html(plan: Plan) -> str:
 
 
 def _shadow(plan: Plan) -> str:
+    if plan.clutter and plan.interval:
+        amounts = ((plan.clutter.furniture, "pieces of furniture"), (plan.clutter.people, "people"))
+        among = " and ".join(f"{density:g} {noun}" for density, noun in amounts if density) or "no clutter"
+        beyond_all = f" {percent(float(np.mean(~plan.reachable)))} is unreachable." * (not plan.reachable.all())
+        return (
+            f"That is the mean chance with {among} per m², from {plan.samples:,} sampled rooms "
+            f"(95% interval {100 * plan.interval[0]:.2f} to {100 * plan.interval[1]:.2f}%).{beyond_all}"
+        )
     missed, beyond = int((~plan.covered).sum()), int((~plan.reachable).sum())
     if not missed:
         return "No shadow is left." if plan.client_height is not None else "Every client is served."
@@ -80,7 +88,8 @@ def _proof(plan: Plan) -> str:
         scope = f"{counted(len(plan.points), 'client')} and AP positions on a {plan.grid:g} m grid"
     else:
         cells = counted(len(plan.points), "cell")
-        scope = f"{cells} at a height of {plan.client_height:g} m and AP positions on the same {plan.grid:g} m grid"
+        height = " to ".join(f"{height:g}" for height in np.atleast_1d(plan.client_height))
+        scope = f"{cells} at a height of {height} m and AP positions on the same {plan.grid:g} m grid"
     all_of_it = plan.target == 1 or plan.coverage < plan.target
     goal = "serve all that is reachable" if all_of_it else f"reach {100 * plan.target:g}%"
     late = " before the time limit" if plan.timed_out else ""
@@ -90,6 +99,6 @@ def _proof(plan: Plan) -> str:
         return f"Proved: no fewer than {counted(count, 'AP')} can {goal}. This holds for {scope}."
     if plan.lower_bound is not None:
         return f"Not proved optimal{late}: it takes at least {counted(plan.lower_bound, 'AP')} to {goal}, for {scope}."
-    if plan.method == "given":
-        return f"Evaluated for {scope.partition(' and ')[0]}."
-    return f'Placed by "{plan.method}" and not proved optimal{late}, for {scope}.'
+    points = scope.partition(" and ")[0] + f" on a {plan.grid:g} m grid" * (plan.client_height is not None)
+    how = "Your APs," if plan.method == "given" else f'Placed by "{plan.method}", not proved optimal{late};'
+    return f"{how} evaluated for {points}."

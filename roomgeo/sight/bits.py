@@ -73,12 +73,22 @@ def column_sums(rows: Bits, first: Ints, count: int) -> Ints:
 
 @kernel
 def transposed(rows: Bits, count: int) -> Bits:
-    """The `count` columns as rows."""
-    columns = np.zeros((count, (len(rows) + 63) // 64), np.uint64)
-    for w in range(rows.shape[1]):
-        for r in range(len(rows)):
-            word, bit = rows[r, w], ONE << np.uint64(r & 63)
-            while word:
-                columns[64 * w + lowest(word), r >> 6] |= bit
-                word &= word - ONE
-    return columns
+    """The `count` columns as rows. Each block of 64 by 64 bits is turned by swapping ever smaller quarters."""
+    columns = np.zeros((64 * rows.shape[1], (len(rows) + 63) // 64), np.uint64)
+    block = np.empty(64, np.uint64)
+    for band in range(columns.shape[1]):
+        for w in range(rows.shape[1]):
+            for r in range(64):
+                block[r] = rows[64 * band + r, w] if 64 * band + r < len(rows) else np.uint64(0)
+            half, mask = 32, FULL >> np.uint64(32)
+            while half:
+                for start in range(0, 64, 2 * half):
+                    for r in range(start, start + half):
+                        swap = ((block[r] >> np.uint64(half)) ^ block[r + half]) & mask
+                        block[r] ^= swap << np.uint64(half)
+                        block[r + half] ^= swap
+                half >>= 1
+                mask ^= mask << np.uint64(half)
+            for r in range(64):
+                columns[64 * w + r, band] = block[r]
+    return columns[:count]

@@ -44,19 +44,23 @@ class Plane:
 
 
 class Shadows:
-    """The shadows that a room's boxes and walls cast on a plane."""
+    """The shadows cast on a plane by boxes, given as footprints (n, 4, 2) and undersides and tops (n, 2)."""
 
-    def __init__(self, room: Room, plane: Plane) -> None:
-        boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
-        walls = _inner_walls(room)
-        corners = np.concatenate([footprints(boxes), walls])
+    def __init__(self, corners: Floats, spans: Floats, plane: Plane) -> None:
         grid = self._grid = plane.grid
         # Work in cells, with the centre of cell (i, j) at (i, j).
         self._origin = np.array([grid.x, grid.y]) + grid.step / 2
         self._corners = (corners - self._origin) / grid.step
         self._bounds = np.concatenate([self._corners.min(axis=1), self._corners.max(axis=1)], axis=1)
-        self._spans = np.concatenate([height_spans(boxes), np.tile([0.0, room.height], (len(walls), 1))])
-        self._plane = plane
+        self._spans, self._plane = spans, plane
+
+    @classmethod
+    def of(cls, room: Room, plane: Plane) -> "Shadows":
+        """Those of a room's boxes and walls."""
+        boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
+        walls = _inner_walls(room)
+        spans = np.concatenate([height_spans(boxes), np.tile([0.0, room.height], (len(walls), 1))])
+        return cls(np.concatenate([footprints(boxes), walls]), spans, plane)
 
     @staticmethod
     def can_handle(room: Room) -> bool:

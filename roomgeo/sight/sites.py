@@ -93,6 +93,11 @@ def _occupant_of_ap(room: Room, points: Floats) -> Ints:
     return occupant(room, np.minimum(points, [np.inf, np.inf, room.height - 1e-3]))
 
 
+def in_the_open(room: Room, points: Floats) -> Bools:
+    """Which AP positions are over the floor, or on its edge, and in no obstacle."""
+    return within(room.floor, points, ON_SURFACE) & (_occupant_of_ap(room, points) == FREE)
+
+
 def check_in_room(room: Room, points: Floats, noun: str) -> None:
     """Refuse a point that is outside the room, and name it."""
     slack = _SCAN_SLACK if room._scan else _DRAWN_SLACK

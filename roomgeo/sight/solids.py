@@ -4,8 +4,10 @@ import numpy as np
 import shapely
 
 from roomgeo.geometry.box import Box, footprints, height_spans
-from roomgeo.geometry.floor import ON_SURFACE
+from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.room import Room, ceiling_over, obstacle_triangles
+from roomgeo.geometry.triangles import at_height
+from roomgeo.sight.bits import sizes
 from roomgeo.sight.rays import Rays, rays_for
 from roomgeo.values import Bools, Floats, Ints
 
@@ -13,9 +15,12 @@ FREE = -1
 IN_SCAN = -2
 
 # Scanned furniture has holes, so a point that sees this share of the ceiling's directions is still inside it.
-_SCAN_LEAK = 0.03
+_SCAN_LEAK = 0.05
+_DIRECTIONS = 96
 # How far under an imported ceiling a ray counts as having reached it. Metres.
 _CEILING_ZONE = 0.3
+# A point that near the ceiling is inside a beam or a lintel unless it can see this far down.
+_DROP = 1.3
 
 
 def occupant(room: Room, points: Floats) -> Ints:
@@ -25,9 +30,7 @@ def occupant(room: Room, points: Floats) -> Ints:
     """
     found = np.full(len(points), FREE)
     if room._scan:
-        heights = ceiling_over(room, points) - _CEILING_ZONE
-        low = np.flatnonzero(points[:, 2] < heights)
-        found[low[_openness(rays_for(room), points[low], heights[low]) <= _SCAN_LEAK]] = IN_SCAN
+        found[_in_scan(room, points)] = IN_SCAN
     numbers = [index for index, obstacle in enumerate(room.obstacles) if isinstance(obstacle, Box)]
     point, box = _in_boxes([obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)], points)
     found[point] = np.array(numbers, int)[box]
@@ -55,20 +58,40 @@ def _in_mesh(triangles: Floats, points: Floats) -> Bools:
     inside = ((points >= low) & (points < high)).all(axis=1)
     if inside.any():
         above = np.full(inside.sum(), high[2] + 0.01)
-        inside[inside] = _openness(Rays(triangles), points[inside], above) == 0
+        inside[inside] = ~_sees_out(Rays(triangles), points[inside], above, 0)
     return inside
 
 
-def _openness(rays: Rays, points: Floats, heights: Floats, directions: int = 96) -> Floats:
-    """The share of upward directions in which each point sees as far up as its height in `heights`."""
-    rise = np.linspace(1, 0.05, directions)
-    turn = np.arange(directions) * np.pi * (3 - np.sqrt(5))
+def _in_scan(room: Room, points: Floats) -> Bools:
+    """Normals and watertightness cannot be trusted, so a point is inside something if it sees almost none of the room."""
+    rays, floor = rays_for(room), room.floor.buffer(0.1)
+    shapely.prepare(floor)
+    ceiling = ceiling_over(room, points) - _CEILING_ZONE
+    low = points[:, 2] < ceiling
+    inside = ~_sees_out(rays, points, np.where(low, ceiling, points[:, 2] - _DROP), _SCAN_LEAK, floor)
+    # A closet shows little of its ceiling, but it has elbow room and nothing overhead.
+    narrow = np.flatnonzero(inside & low)
+    narrow = narrow[rays.clear(points[narrow], at_height(points[narrow, :2], ceiling[narrow]))]
+    inside[narrow] = ~_sees_out(rays, points[narrow], points[narrow, 2] + 0.5, 3 * _SCAN_LEAK, room.floor)
+    # Under a table there is no ceiling to see, but there is the rest of the room.
+    hidden, others = np.flatnonzero(inside & low), points[~inside & low]
+    witnesses = others[np.random.default_rng(0).permutation(len(others))[:400]]
+    inside[hidden] = sizes(rays.fan(points[hidden], witnesses)) <= _SCAN_LEAK * len(witnesses)
+    return inside
+
+
+def _sees_out(rays: Rays, points: Floats, heights: Floats, leak: float, over: Region | None = None) -> Bools:
+    """Whether, in more than a share `leak` of directions, each point sees a spot at its height in `heights`."""
+    rise = np.linspace(1, 0.05, _DIRECTIONS)
+    turn = np.arange(_DIRECTIONS) * np.pi * (3 - np.sqrt(5))
     run = np.sqrt(1 - rise**2) / rise
-    steps = np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(directions)])
-    clear = np.zeros(len(points))
-    undecided = np.arange(len(points))
-    for step in steps:
+    clear, undecided = np.zeros(len(points)), np.arange(len(points))
+    for step in np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(_DIRECTIONS)]):
         starts = points[undecided]
-        clear[undecided] += rays.clear(starts, starts + (heights[undecided] - starts[:, 2])[:, None] * step)
-        undecided = undecided[clear[undecided] <= _SCAN_LEAK * directions]
-    return clear / directions
+        ends = starts + (heights[undecided] - starts[:, 2])[:, None] * step
+        seen = rays.clear(starts, ends)
+        if over is not None:
+            seen[seen] = shapely.intersects_xy(over, ends[seen, 0], ends[seen, 1])
+        clear[undecided] += seen
+        undecided = undecided[clear[undecided] <= leak * _DIRECTIONS]
+    return clear > leak * _DIRECTIONS

@@ -27,8 +27,8 @@ class Visibility:
         self.on_grid = points.plane is not None
         self._rays = rays_for(room)
         boxes = Shadows.can_handle(room)
-        self._down = Shadows(room, points.plane) if boxes and points.plane else None
-        self._up = Shadows(room, candidates.plane) if boxes and candidates.plane else None
+        self._down = Shadows.of(room, points.plane) if boxes and points.plane else None
+        self._up = Shadows.of(room, candidates.plane) if boxes and candidates.plane else None
         near = points.plane.grid.share_within(reach) if points.plane else 1
         self.row_cost = self._down.cost(reach) if self._down else len(points) * (1 + near * RAY_COST)
 
@@ -36,6 +36,11 @@ class Visibility:
     def scanline(self) -> bool:
         """Whether rows come from scanline shadows."""
         return self._down is not None
+
+    @property
+    def scanline_columns(self) -> bool:
+        """Whether columns do."""
+        return self._up is not None
 
     def rows(self, index: Ints) -> Bits:
         """The points that each of these candidates sees."""

@@ -1,0 +1,1 @@
+"""Random furniture and people, and the chance of line of sight among them."""

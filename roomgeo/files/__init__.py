@@ -1,0 +1,1 @@
+"""Room files, tables, meshes and point clouds in; plans and rooms out."""

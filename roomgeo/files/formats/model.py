@@ -1,0 +1,105 @@
+"""What every reader returns, and the limits that they share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.values import Floats, Ints
+
+MAX_TRIANGLES = 10_000_000
+MAX_POINTS = 30_000_000
+MAX_PARTS = 200_000
+
+
+@dataclass(frozen=True)
+class Model:
+    """Geometry in the file's own coordinates.
+
+    Attributes:
+        vertices: Shape (n, 3).
+        faces: Shape (m, 3); none in a point cloud.
+        unit: Metres per unit, if the file or its format says.
+        up: The up axis, likewise.
+        certain: Whether the format leaves no doubt of the unit and axis that it states.
+        notes: What the reader left out or repaired.
+    """
+
+    vertices: Floats
+    faces: Ints = field(default_factory=lambda: np.empty((0, 3), np.int64))
+    unit: float | None = None
+    up: str | None = None
+    certain: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:
+    """Refuse a model past the limits. Readers call it as soon as they know a count."""
+    for count, limit, noun in (
+        (triangles, MAX_TRIANGLES, "triangles"),
+        (points, MAX_POINTS, "points"),
+        (parts, MAX_PARTS, "parts"),
+    ):
+        if count > limit:
+            raise RoomgeoError(
+                f"it holds {count:,} {noun} or more; the limit is {limit:,}. Crop or simplify it, in MeshLab for example."
+            )
+
+
+def cut_short(detail: str) -> RoomgeoError:
+    """The error for a file that ends early or contradicts itself."""
+    return RoomgeoError(f"the file is truncated or damaged: {detail}. Export or copy it again.")
+
+
+def check_corners(corners: Ints, vertices: int) -> None:
+    """Refuse faces that name a vertex which is not there."""
+    if corners.size and (corners.min() < 0 or corners.max() >= vertices):
+        raise cut_short(f"a face refers to a vertex beyond the {vertices:,} that it holds")
+
+
+def joined(parts: Iterable[tuple[Floats, Ints, Floats]]) -> tuple[Floats, Ints]:
+    """One mesh from parts of (vertices, faces, 4 x 4 transform). All are counted before any is copied."""
+    listed, triangles, points = [], 0, 0
+    for part in parts:
+        listed.append(part)
+        points, triangles = points + len(part[0]), triangles + len(part[1])
+        check_size(triangles=triangles, points=points, parts=len(listed))
+    vertices, faces, start = [np.empty((0, 3))], [np.empty((0, 3), np.int64)], 0
+    for own, corners, transform in listed:
+        check_corners(corners, len(own))
+        if len(corners) or not triangles:
+            vertices.append(np.asarray(own, float).reshape(-1, 3) @ transform[:3, :3].T + transform[:3, 3])
+            faces.append(np.asarray(corners, np.int64).reshape(-1, 3) + start)
+            start += len(own)
+    return np.concatenate(vertices), np.concatenate(faces)
+
+
+def triangulated(vertices: Floats, counts: Ints, corners: Ints) -> Ints:
+    """Triangles for polygons of counts[i] `corners` each. A fan would spill over the notch of a concave one."""
+    counts, corners = np.asarray(counts, np.int64), np.asarray(corners, np.int64)
+    if counts.sum() != len(corners) or (counts < 0).any():
+        raise cut_short("its faces do not have the corners that they announce")
+    check_size(triangles=int(np.maximum(counts - 2, 0).sum()))
+    check_corners(corners, len(vertices))
+    starts, triangles = np.cumsum(counts) - counts, [np.empty((0, 3), np.int64)]
+    for size in np.unique(counts[counts >= 3]):
+        polygons = corners[starts[counts == size, None] + np.arange(size)]
+        if size > 3:
+            points = np.nan_to_num(vertices[polygons] - vertices[polygons[:, :1]], posinf=0, neginf=0)
+            fans = np.cross(points[:, 1:-1], points[:, 2:])
+            normals = fans.sum(axis=1)
+            spills = (np.einsum("ijk,ik->ij", fans, normals) < 0).any(axis=1)
+            triangles += [p[ears(q, n)] for p, q, n in zip(polygons[spills], points[spills], normals[spills], strict=True)]
+            polygons = polygons[~spills]
+        triangles.append(polygons[:, [(0, i, i + 1) for i in range(1, size - 1)]].reshape(-1, 3))
+    return np.concatenate(triangles)
+
+
+def ears(points: Floats, normal: Floats, ring_ends: list[int] | None = None) -> Ints:
+    """Triangles of a flat polygon, as indices into `points`. Rings after the first are holes."""
+    import mapbox_earcut
+
+    flat = np.ascontiguousarray(np.delete(points - points[0], np.abs(normal).argmax(), axis=1))
+    ends = np.array(ring_ends or [len(points)], np.uint32)
+    return mapbox_earcut.triangulate_float64(flat, ends).astype(np.int64).reshape(-1, 3)

@@ -1,0 +1,1 @@
+"""Finding the room in a model: unit, up, storey, ceiling and outline."""

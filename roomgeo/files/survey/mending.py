@@ -1,0 +1,81 @@
+"""Repairs to a mesh: ground planes off, small holes shut, and the storey cut out."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from roomgeo.values import Bools, Floats, Ints
+
+# The widest hole that is a flaw and not an opening. Metres.
+HOLE = 0.5
+
+
+def ground_plane(triangles: Floats) -> tuple[Bools, str | None]:
+    """The triangles of a flat ground that is many times wider than all the rest, and the axis that it faces."""
+    low, high = triangles.min(axis=1), triangles.max(axis=1)
+    whole = high.max(axis=0) - low.min(axis=0)
+    for axis in (2, 1):
+        across = [other for other in range(3) if other != axis]
+        sizes = (high - low)[:, across]
+        wide = ((high - low)[:, axis] <= 1e-3 * sizes.max(axis=1)) | (sizes.max(axis=1) > 0.5 * whole[across].min())
+        wide &= (high - low)[:, axis] < 0.02 * whole[across].min()
+        if wide.all() or not wide.any():
+            continue
+        start, stop = low[~wide].min(axis=0), high[~wide].max(axis=0)
+        if (3 * (stop - start)[across] < whole[across]).all():
+            margin = 0.25 * (stop - start)[across].max()
+            beyond = ((low < start - margin) | (high > stop + margin))[:, across].any(axis=1)
+            return beyond, "xyz"[axis]
+    return np.zeros(len(triangles), bool), None
+
+
+def welded(triangles: Floats) -> tuple[Floats, Ints]:
+    """Vertices and faces, with corners within a tenth of a millimetre made one."""
+    corners = triangles.reshape(-1, 3)
+    steps = np.rint((corners - corners.min(axis=0)) * 1e4).astype(np.int64)
+    column = np.unique(steps[:, 0] << 31 | steps[:, 1], return_inverse=True)[1]
+    _, first, index = np.unique(column << 31 | steps[:, 2], return_index=True, return_inverse=True)
+    faces = index.reshape(-1, 3)
+    return corners[first], faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+
+
+def patches(vertices: Floats, faces: Ints) -> tuple[Floats, int]:
+    """Triangles that shut every small hole and every single missing triangle, and how many holes that is."""
+    pairs = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    _, first, uses = np.unique(pairs[:, 0] * len(vertices) + pairs[:, 1], return_index=True, return_counts=True)
+    rim, owner = pairs[first[uses == 1]], first[uses == 1] // 3
+    if not len(rim):
+        return np.empty((0, 3, 3)), 0
+    links = coo_array((np.ones(len(rim)), (rim[:, 0], rim[:, 1])), shape=(len(vertices),) * 2)
+    loop = np.unique(connected_components(links, directed=False)[1][rim[:, 0]], return_inverse=True)[1]
+    edges, ends = np.bincount(loop), vertices[rim]
+    middle = np.column_stack([np.bincount(loop, ends[:, :, axis].mean(axis=1)) for axis in range(3)]) / edges[:, None]
+    radius = np.zeros(len(edges))
+    np.maximum.at(radius, loop, np.linalg.norm(ends - middle[loop, None], axis=2).max(axis=1))
+    # The rim of a loose piece has its own triangles on the inside; the rim of a hole has them on the outside.
+    along = ends[:, 1] - ends[:, 0]
+    sides = np.einsum(
+        "ij,ij->i", np.cross(along, middle[loop] - ends[:, 0]), np.cross(along, vertices[faces[owner]].mean(axis=1) - ends[:, 0])
+    )
+    hole = np.bincount(loop, sides <= 1e-12) > edges / 3
+    hole &= np.bincount(loop, np.linalg.norm(np.cross(along, middle[loop] - ends[:, 0]), axis=1)) > 1e-5  # not a seam
+    shut = hole & (edges >= 3) & ((radius <= HOLE / 2) | (edges == 3))
+    return np.concatenate([ends, middle[loop, None]], axis=1)[shut[loop]], int(shut.sum())
+
+
+def cut(triangles: Floats, axis: int, low: float, high: float) -> Floats:
+    """The parts of triangles (n, 3, 3) between two planes across `axis`."""
+    for sign, limit in ((1, low), (-1, high)):
+        depth = sign * (triangles[:, :, axis] - limit)
+        inside = (depth >= 0).sum(axis=1)
+        parts = [triangles[inside == 3]]
+        for count in (1, 2):
+            # Put first the corner that is alone on its side.
+            lone = ((depth[inside == count] >= 0) == (count == 1)).argmax(axis=1)
+            order = (lone[:, None] + np.arange(3)) % 3
+            a, b, c = np.take_along_axis(triangles[inside == count], order[:, :, None], axis=1).transpose(1, 0, 2)
+            da, db, dc = np.take_along_axis(depth[inside == count], order, axis=1).T[:, :, None]
+            ab, ac = a + (b - a) * da / (da - db), a + (c - a) * da / (da - dc)
+            parts += [np.stack(part, axis=1) for part in ([(a, ab, ac)] if count == 1 else [(ab, b, c), (ab, c, ac)])]
+        triangles = np.concatenate(parts)
+    return triangles

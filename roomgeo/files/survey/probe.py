@@ -1,0 +1,86 @@
+"""Questions put to a storey's surfaces by rays, with answers as maps."""
+
+import math
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from roomgeo.geometry.grid import Grid
+from roomgeo.geometry.triangles import at_height
+from roomgeo.sight.rays import Rays
+from roomgeo.values import Bools, Floats, Ints
+
+_STEP, _MOST_CELLS = 0.05, 500_000
+
+
+class Probe:
+    """Maps have shape (ny, nx) over `grid`, which leaves a margin round the triangles."""
+
+    def __init__(self, triangles: Floats) -> None:
+        low, high = triangles[:, :, :2].min(axis=(0, 1)), triangles[:, :, :2].max(axis=(0, 1))
+        step = max(_STEP, math.sqrt(np.prod(high - low) / _MOST_CELLS))
+        # Odd margins keep the centres off walls at round coordinates.
+        self.grid = Grid.over((*(low - step * np.array([2.037, 2.061])), *(high + 2 * step)), step)
+        self.shape = (self.grid.ny, self.grid.nx)
+        self.cell_area = step**2
+        self._xy = self.grid.centers().reshape(*self.shape, 2)
+        self._rays, self._span = Rays(triangles), float(np.linalg.norm(high - low)) + 1
+
+    def cells(self, metres: float) -> int:
+        """An odd number of cells that spans about `metres`."""
+        return 2 * round(metres / self.grid.step / 2) + 1
+
+    def first_hit(self, start: float | Floats, stop: float) -> Floats:
+        """The height of the first surface on the way up or down from `start` to `stop`; NaN if there is none."""
+        starts, hits = np.broadcast_to(start, self.shape), np.full(self.shape, np.nan)
+        asked = np.isfinite(starts)
+        run = self._rays.distance(at_height(self._xy[asked], starts[asked]), at_height(self._xy[asked], stop))
+        hits[asked] = starts[asked] + np.sign(stop - starts[asked]) * np.where(np.isfinite(run), run, np.nan)
+        return hits
+
+    def spaces(self, height: float | Floats) -> tuple[Ints, Bools]:
+        """Labels of the spaces that surfaces part at `height`, and the cells that lie beside such a surface."""
+        points, number = at_height(self._xy, height), np.arange(math.prod(self.shape)).reshape(self.shape)
+        starts = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
+        ends = np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
+        a, b = points.reshape(-1, 3)[starts], points.reshape(-1, 3)[ends]
+        # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
+        clear = self._rays.clear(a - (b - a) * 0.02, b + (b - a) * 0.02)
+        links = coo_array((np.ones(clear.sum(), bool), (starts[clear], ends[clear])), shape=(number.size,) * 2)
+        beside = np.zeros(number.size, bool)
+        beside[starts[~clear]] = beside[ends[~clear]] = True
+        return connected_components(links, directed=False)[1].reshape(self.shape), beside.reshape(self.shape)
+
+    def enclosure(self, where: Bools, heights: list[float]) -> Floats:
+        """For the cells `where`, the share of level directions in which a wall stands at any of these heights."""
+        xy, walled = self._xy[where], np.zeros(where.sum())
+        for angle in (np.arange(16) + 0.3) * np.pi / 8:
+            far, open_ = xy + self._span * np.array([math.cos(angle), math.sin(angle)]), np.ones(len(xy), bool)
+            for height in heights:
+                open_[open_] = self._rays.clear(at_height(xy[open_], height), at_height(far[open_], height))
+            walled += ~open_
+        share = np.zeros(self.shape)
+        share[where] = walled / 16
+        return share
+
+    def closed(self, mask: Bools, metres: float) -> Bools:
+        """The mask with gaps narrower than `metres` filled."""
+        size = self.cells(metres)
+        grown = ndimage.maximum_filter(np.pad(mask, size), size)
+        return ndimage.minimum_filter(grown, size)[size:-size, size:-size]
+
+    def opened(self, mask: Bools, metres: float) -> Bools:
+        """The mask less its parts that are narrower than `metres`."""
+        return ~self.closed(~mask, metres)
+
+
+def share_by_label(labels: Ints, mask: Bools | Floats) -> Floats:
+    """For each cell, the mean of `mask` over all cells with its label."""
+    return (np.bincount(labels.ravel(), mask.ravel()) / np.maximum(np.bincount(labels.ravel()), 1))[labels]
+
+
+def size_by_label(labels: Ints) -> Ints:
+    """For each cell, how many have its label."""
+    return np.bincount(labels.ravel())[labels]

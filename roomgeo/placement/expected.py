@@ -1,0 +1,91 @@
+"""The method `best` with clutter: swap search over clients in many sampled rooms, as if they were one big room."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from roomgeo import progress
+from roomgeo.clutter.model import Clutter
+from roomgeo.clutter.scatter import Scatter
+from roomgeo.placement.brief import Brief
+from roomgeo.placement.chances import FOR_SEARCH, stances
+from roomgeo.placement.clock import Clock
+from roomgeo.placement.swaps import Layout, Swaps
+from roomgeo.sight.bits import sizes, transposed, unpack
+from roomgeo.sight.matrix import BitMatrix
+from roomgeo.sight.rays import rays_for
+from roomgeo.sight.sites import Sites
+from roomgeo.sight.visibility import Visibility
+from roomgeo.values import Floats
+
+# Pairs of a candidate and a trial, by scanline shadows and by rays; and the most rooms and trials.
+_PAIRS, _CAST_PAIRS = 6e8, 5e7
+_ROOMS, _TRIALS = 2000, 100_000
+_CAST_CANDIDATES = 2500
+
+
+class Expected:
+    """Layouts that serve most of the sampled clients."""
+
+    def __init__(self, brief: Brief, clutter: Clutter, clock: Clock, seed: int) -> None:
+        self._rng = rng = np.random.default_rng((seed, FOR_SEARCH))
+        points, standing = stances(brief)
+        candidates, count = brief.candidates, points.shape[1]
+        fast = candidates.plane is not None and Visibility(brief.room, candidates, brief.points).scanline_columns
+        if not fast and len(candidates) > _CAST_CANDIDATES:
+            candidates = Sites(candidates.xyz[np.sort(rng.permutation(len(candidates))[:_CAST_CANDIDATES])])
+        budget = int(np.clip((_PAIRS if fast else _CAST_PAIRS) / max(len(candidates), 1), 4000, _TRIALS))
+        each = min(count, max(budget // 600, 1))
+        # Whole passes over the points weigh them all alike.
+        order = np.concatenate([rng.permutation(count) for _ in range(min(max(budget // count, 1), _ROOMS))])[:budget]
+        trials, columns, seen_already, rays = [], [], [], rays_for(brief.room)
+        for start in range(0, len(order), each):
+            if start > 20 * each and clock.expired(0.4):
+                break
+            progress.report("Sampling rooms", start / len(order))
+            scatter, index = Scatter(clutter, brief.room.floor, rng), order[start : start + each]
+            at = rng.integers(0, len(points), len(index)), index
+            clients = points[at][standing[at] & ~scatter.holds(points[at])]
+            trials.append(clients)
+            columns.append(scatter.columns(clients, candidates, brief.reach))
+            existing = rays.fan(brief.existing, clients, brief.reach)
+            if len(existing):
+                existing &= scatter.cast(brief.existing, clients)
+            seen_already.append(unpack(existing, len(clients)).sum(axis=0))
+        clients = np.concatenate(trials)
+        known = Visibility(brief.room, candidates, Sites(clients), brief.reach).columns(np.arange(len(clients)))
+        known &= np.concatenate(columns)
+        need = np.maximum(brief.rules.redundancy - np.concatenate(seen_already), 0)
+        hopeless = sizes(known) < need
+        self._trials, self._hopeless = max(len(clients), 1), int(hopeless.sum())
+        self._matrix = BitMatrix(candidates.xyz, transposed(known, len(candidates)), len(clients), brief.reach)
+        self._swaps, self._clock = Swaps(self._matrix, need * ~hopeless, clock, rng), clock
+
+    def best(self, count: int) -> Floats:
+        """Positions of `count` new APs."""
+        progress.report(f"Searching layouts of {count} APs")
+        swaps = self._swaps
+        rows, xyz = swaps.search(swaps.grow(swaps.layout([]), count)).rows, self._matrix.xyz
+        gaps = np.linalg.norm(xyz[:, None] - xyz[rows], axis=2).min(axis=1, initial=1e9)
+        while len(rows) < count:  # every sampled client is served, so spread the rest out
+            rows.append(int(gaps.argmax()))
+            gaps = np.minimum(gaps, np.linalg.norm(xyz - xyz[rows[-1]], axis=1))
+        return xyz[rows]
+
+    def ever_more(self, target: float) -> Iterator[Floats]:
+        """Layouts of one more AP each, from the first that may meet the target to the last that gains anything."""
+        swaps, layout = self._swaps, self._swaps.layout([])
+        allowed = (1 - target) * self._trials - self._hopeless
+        if allowed < 0:  # out of reach: stop where nearly all that can be served is
+            allowed = 0.002 * self._trials
+        while True:
+            progress.report(f"Seeking the fewest APs: trying {len(layout.rows)}")
+            if layout.missed <= 2 * allowed:
+                layout = swaps.search(layout, effort=0.5)
+            more: Layout = swaps.grow(layout, len(layout.rows) + 1)
+            last = len(more.rows) == len(layout.rows)
+            if layout.missed <= allowed or last:
+                yield self._matrix.xyz[layout.rows]
+                if last or (1 - target) * self._trials < self._hopeless or self._clock.expired():
+                    return
+            layout = swaps.climb(more)
