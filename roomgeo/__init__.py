@@ -10,11 +10,13 @@ from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules
 
 if TYPE_CHECKING:
-    from roomgeo.files.loading import load, sample
-    from roomgeo.files.plan_file import load_plan
+    from roomgeo.files.loading import load, load_plan, sample
     from roomgeo.files.saving import save
+    from roomgeo.files.tables import load_boxes, load_points
     from roomgeo.placement.place import evaluate, place
     from roomgeo.placement.plan import Plan
+    from roomgeo.radio.throughput import throughput
+    from roomgeo.studies.study import study
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.view.floor_map import plot
     from roomgeo.view.show import show
@@ -30,12 +32,16 @@ __all__ = [
     "evaluate",
     "line_of_sight",
     "load",
+    "load_boxes",
     "load_plan",
+    "load_points",
     "place",
     "plot",
     "sample",
     "save",
     "show",
+    "study",
+    "throughput",
 ]
 
 # Imported on first use, since numba, matplotlib and VTK each take a while to load.
@@ -44,12 +50,16 @@ _HOMES = {
     "evaluate": "placement.place",
     "line_of_sight": "sight.rays",
     "load": "files.loading",
-    "load_plan": "files.plan_file",
+    "load_plan": "files.loading",
+    "load_boxes": "files.tables",
+    "load_points": "files.tables",
     "place": "placement.place",
     "plot": "view.floor_map",
     "sample": "files.loading",
     "save": "files.saving",
     "show": "view.show",
+    "study": "studies.study",
+    "throughput": "radio.throughput",
 }
 
 

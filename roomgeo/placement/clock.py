@@ -34,7 +34,8 @@ _COMPILING = _Compiling()
 event.register("numba:compile", _COMPILING)
 
 
-def _now() -> float:
+def now() -> float:
+    """Seconds on a clock that stands still while numba compiles."""
     return time.monotonic() - _COMPILING.seconds
 
 
@@ -48,11 +49,11 @@ class Clock:
     def __init__(self, limit: float) -> None:
         self.limit = limit
         self.cut_short = False
-        self._start = _now()
+        self._start = now()
 
     def left(self, share: float = 1.0) -> float:
         """Seconds until `share` of the limit has passed."""
-        return max(0.0, self._start + share * self.limit - _now())
+        return max(0.0, self._start + share * self.limit - now())
 
     def expired(self, share: float = 1.0) -> bool:
         """Whether to stop. Ask only when there is work left, since a yes is recorded."""

@@ -27,15 +27,16 @@ _CAST_CANDIDATES = 2500
 class Expected:
     """Layouts that serve most of the sampled clients."""
 
-    def __init__(self, brief: Brief, clutter: Clutter, clock: Clock, seed: int) -> None:
+    def __init__(self, brief: Brief, clutter: Clutter, clock: Clock, seed: int, effort: float = 1.0) -> None:
+        self._effort = effort
         self._rng = rng = np.random.default_rng((seed, FOR_SEARCH))
         points, standing = stances(brief)
         candidates, count = brief.candidates, points.shape[1]
         fast = candidates.plane is not None and Visibility(brief.room, candidates, brief.points).scanline_columns
         if not fast and len(candidates) > _CAST_CANDIDATES:
             candidates = Sites(candidates.xyz[np.sort(rng.permutation(len(candidates))[:_CAST_CANDIDATES])])
-        budget = int(np.clip((_PAIRS if fast else _CAST_PAIRS) / max(len(candidates), 1), 4000, _TRIALS))
-        each = min(count, max(budget // 600, 1))
+        budget = int(np.clip((_PAIRS if fast else _CAST_PAIRS) / max(len(candidates), 1), 4000, _TRIALS) * effort)
+        each = min(count, max(budget // int(600 * effort), 1))
         # Whole passes over the points weigh them all alike.
         order = np.concatenate([rng.permutation(count) for _ in range(min(max(budget // count, 1), _ROOMS))])[:budget]
         trials, columns, seen_already, rays = [], [], [], rays_for(brief.room)
@@ -65,7 +66,7 @@ class Expected:
         """Positions of `count` new APs."""
         progress.report(f"Searching layouts of {count} APs")
         swaps = self._swaps
-        rows, xyz = swaps.search(swaps.grow(swaps.layout([]), count)).rows, self._matrix.xyz
+        rows, xyz = swaps.search(swaps.grow(swaps.layout([]), count), effort=self._effort).rows, self._matrix.xyz
         gaps = np.linalg.norm(xyz[:, None] - xyz[rows], axis=2).min(axis=1, initial=1e9)
         while len(rows) < count:  # every sampled client is served, so spread the rest out
             rows.append(int(gaps.argmax()))

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
 _SHORT_TABLE = 12
+# Metres: the longest link that the default radio of `throughput` can hold. A test keeps the two in step.
+LONGEST_LINK = 48.0
 
 
 def headline(plan: Plan) -> str:
@@ -24,7 +26,19 @@ def headline(plan: Plan) -> str:
 
 def findings(plan: Plan) -> list[str]:
     """What is in shadow, what is proved, and the notes."""
-    return [_shadow(plan), _proof(plan), *plan.notes]
+    return [_shadow(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
+
+
+def too_long(plan: Plan, reach: float) -> tuple[str, ...]:
+    """A warning if some points are served only from further than `reach` metres."""
+    served = plan.serving >= 0
+    links = np.linalg.norm(plan.points[served] - plan.positions[plan.serving[served]], axis=1)
+    if not (links > reach).any():
+        return ()
+    return (
+        f"Links of up to {links.max():.0f} m are too long for the link budget, which ends near {reach:.0f} m: "
+        f"{percent((links > reach).sum() / len(served))} of points see an AP but may get no signal. Set max_range.",
+    )
 
 
 def ap_rows(plan: Plan) -> list[tuple[str, ...]]:

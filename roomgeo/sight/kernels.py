@@ -46,7 +46,7 @@ def spread(work: Callable[[slice], object], count: int, cost: float, doing: str 
     """Run `work` on slices of range(count) on all cores; an item takes about `cost` nanoseconds."""
     total = count * cost
     jobs = int(min(count, max(min(total / _SHORTEST_JOB, 4 * CORES), total / _LONGEST_JOB)))
-    if jobs < 2:
+    if jobs < 2 or (CORES == 1 and total < _LONGEST_JOB):
         work(slice(0, count))
         return
     futures = [_pool().submit(work, slice(count * i // jobs, count * (i + 1) // jobs)) for i in range(jobs)]

@@ -1,0 +1,132 @@
+"""`load`, `sample` and `load_plan`."""
+
+import json
+import re
+from pathlib import Path
+
+from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.files.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
+from roomgeo.files.formats.reading import format_of, read_model
+from roomgeo.files.glb import record_in
+from roomgeo.files.records import Record, check_format, plan_from, room_from, undamaged
+from roomgeo.files.room_file import read_room
+from roomgeo.files.text import decode, wide_encoding
+from roomgeo.files.units import unit_name, up_name
+from roomgeo.geometry.room import Room
+from roomgeo.placement.plan import Plan
+from roomgeo.values import number, whole
+
+
+def load(
+    path: PathLike,
+    *,
+    units: str | None = None,
+    up: str | None = None,
+    height: float | None = None,
+    storey: int | None = None,
+) -> Room:
+    """Open a room file, or find the room in a mesh, point cloud or building model. `room.notes` lists every guess.
+
+    Args:
+        path: The file.
+        units: "m", "cm", "mm", "in" or "ft". None finds out.
+        up: The file's vertical axis, such as "z", "y" or "-y". None finds out.
+        height: The ceiling's height in metres, for a model that has none, or to keep APs lower.
+        storey: Which one, if there are several; 0 is the lowest.
+    """
+    file = as_path(path)
+    with located(path):
+        data = read_bytes(file)
+        if not _is_room_file(data, file):
+            return _imported(data, file, units, up, height, storey)
+        _refuse_options("a room file", "Set it in the file", units=units, up=up, height=height, storey=storey)
+        if len(data) > MAX_TYPED_BYTES:
+            raise RoomgeoError(f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files.")
+        return read_room(data, file, _pointed_to)
+
+
+def sample(name: str) -> Room:
+    """A bundled room: "classroom", "l-office", "u-lab", "cubicles", "living-room", or a simulated scan of the last."""
+    files = sample_files()
+    if (key := str(name).strip().lower().replace("_", "-").replace(" ", "-")) not in files:
+        raise unknown("sample", name, files)
+    return load(files[key])
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Open a plan that `save` wrote as .json or .glb."""
+    file = as_path(path)
+    with located(path):
+        record = _record(read_bytes(file), file)
+        if not record or record.get("kind") != "plan":
+            raise RoomgeoError(
+                "this is not a saved plan (.json or .glb). Open a room with load; for a CSV of APs, "
+                "use evaluate(room, load_points(path))."
+            )
+        with undamaged():
+            return plan_from(record)
+
+
+def bundled(folder: str) -> Path:
+    """The notebooks or the meshes: inside an installed package, beside a checked-out one."""
+    package = Path(__file__).parents[1]
+    return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def sample_files() -> dict[str, Path]:
+    """The bundled rooms by name."""
+    return {path.stem: path for path in sorted(bundled("meshes").glob("*.*")) if path.suffix in (".toml", ".glb", ".ply")}
+
+
+def _is_room_file(data: bytes, path: Path) -> bool:
+    head = data[:4000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    if re.search(r"(?im)^\s*\[(room|import)\]\s*(#|$)", head.replace("\r", "\n")):
+        return True
+    return path.suffix.lower() == ".toml" and format_of(data, path) in (None, "xyz")
+
+
+def _record(data: bytes, path: Path) -> Record | None:
+    """The record in a file that roomgeo saved."""
+    if data.startswith(b"glTF"):
+        return record_in(data)
+    head = data[:400].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff \r\n\t")
+    if not head.startswith("{") or ('"kind"' not in head and path.suffix.lower() != ".json"):
+        return None
+    try:
+        record = json.loads(decode(data)[0])
+    except (ValueError, RecursionError) as error:
+        raise RoomgeoError(f"the file is truncated or damaged ({error}). Save or copy it again.") from None
+    if "kind" not in record:
+        return None
+    check_format(record.get("format"))
+    return record
+
+
+def _pointed_to(
+    path: Path, units: str | None = None, up: str | None = None, height: float | None = None, storey: int | None = None
+) -> Room:
+    with located(path.name):
+        return _imported(read_bytes(path), path, units, up, height, storey)
+
+
+def _imported(data: bytes, path: Path, units: str | None, up: str | None, height: float | None, storey: int | None) -> Room:
+    if record := _record(data, path):
+        _refuse_options("a room that roomgeo saved", "Leave it out", units=units, up=up, height=height, storey=storey)
+        with undamaged():
+            return room_from(record["room"])
+    options = (
+        None if units is None else unit_name(units),
+        None if up is None else up_name(up),
+        None if height is None else number(height, "height", above=0),
+        None if storey is None else whole(storey, "storey", least=0),
+    )
+    model = read_model(data, path)
+    from roomgeo.files.survey.importer import find_room  # scipy takes a while to import, and drawn rooms need none
+
+    return find_room(model, path.stem, *options)
+
+
+def _refuse_options(what: str, remedy: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise RoomgeoError(f"{name}={value!r} is for meshes and point clouds, and this is {what}. {remedy}.")

@@ -1,0 +1,51 @@
+"""The AP's steered array (paper Appendix C): 61 isotropic elements, half a wavelength apart, in a level hexagon.
+
+A direction is given by its x and y cosines, shape (..., 2); (0, 0) is straight down. The array radiates into the half
+space below its ground plane.
+"""
+
+import numpy as np
+
+from roomgeo.values import Floats
+
+_RINGS = 4
+# In wavelengths.
+ELEMENTS = np.array(
+    [
+        (0.5 * (place - (2 * _RINGS - abs(row)) / 2), 0.25 * 3**0.5 * row)
+        for row in range(-_RINGS, _RINGS + 1)
+        for place in range(2 * _RINGS + 1 - abs(row))
+    ]
+)
+
+
+def _baselines() -> tuple[Floats, Floats]:
+    """The offsets between elements, one of each opposite pair, and what each adds to the radiated power."""
+    first, second = np.triu_indices(len(ELEMENTS), 1)
+    offsets, counts = np.unique((ELEMENTS[second] - ELEMENTS[first]).round(9), axis=0, return_counts=True)
+    return offsets, 2 * counts * np.sinc(2 * np.linalg.norm(offsets, axis=1))
+
+
+_OFFSETS, _COUPLING = _baselines()
+
+
+def peak_gain(beam: Floats) -> Floats:
+    """The directivity along the beam, as a ratio. It falls as the beam is steered away from straight down."""
+    phases = (2 * np.pi * (beam[..., :1] * _OFFSETS[:, 0] + beam[..., 1:] * _OFFSETS[:, 1])).astype(np.float32)
+    return 2 * len(ELEMENTS) ** 2 / (len(ELEMENTS) + np.einsum("...i,i", np.cos(phases), _COUPLING))
+
+
+def pattern(beam: Floats, direction: Floats) -> Floats:
+    """The gain in `direction` as a share of that along the beam.
+
+    This is the squared sum of the elements' phases. A row of n elements sums to the Chebyshev polynomial U(n - 1).
+    """
+    x = np.cos(np.pi / 2 * (direction[..., 0] - beam[..., 0]))
+    y = np.cos(np.pi * 3**0.5 / 2 * (direction[..., 1] - beam[..., 1]))
+    rows, shifts = [np.ones_like(x), 2 * x], [np.ones_like(y), y]
+    for _ in range(2 * _RINGS - 1):
+        rows.append(2 * x * rows[-1] - rows[-2])
+    for _ in range(_RINGS - 1):
+        shifts.append(2 * y * shifts[-1] - shifts[-2])
+    field = rows[-1] + 2 * sum(shifts[row] * rows[-1 - row] for row in range(1, _RINGS + 1))
+    return (field / len(ELEMENTS)) ** 2

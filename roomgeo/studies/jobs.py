@@ -1,0 +1,93 @@
+"""Running jobs on an executor, and keeping those that finish."""
+
+import json
+import multiprocessing
+import signal
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from roomgeo import progress
+from roomgeo.errors import RoomgeoError
+from roomgeo.sight import kernels
+from roomgeo.studies.setting import Run
+
+
+@contextmanager
+def executor_for(cluster: str | None) -> Iterator[Executor]:
+    """A process for each local core, or the workers of the Dask scheduler at the address `cluster`."""
+    if cluster is None:
+        pool = ProcessPoolExecutor(kernels.CORES, multiprocessing.get_context("spawn"), _start_worker)
+        try:
+            yield pool
+        except BrokenProcessPool:
+            raise RoomgeoError(
+                'a worker process died. In a script, call study under `if __name__ == "__main__":`.'
+            ) from None
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return
+    try:
+        from dask.distributed import Client
+    except ImportError:
+        raise RoomgeoError('a cluster needs an extra. Install it with: pip install "roomgeo[cluster]"') from None
+    try:
+        client = Client(cluster, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RoomgeoError(f'no Dask scheduler answers at "{cluster}" ({error}). Start one with: dask scheduler') from None
+    with client:
+        if not client.nthreads():
+            raise RoomgeoError(f'the Dask scheduler at "{cluster}" has no workers. Start one with: dask worker {cluster}')
+        yield client.get_executor(pure=False)
+
+
+def _start_worker() -> None:
+    """There is a worker for each core, so each keeps to one thread. Ctrl-C is for the parent to handle."""
+    kernels.CORES = 1
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _done(job: Callable[[Run], Any], run: Run) -> str:
+    """The result as JSON, so that a fresh one and a resumed one are alike to the last digit."""
+    result = job(run)
+    return json.dumps([run.number, result if isinstance(result, dict) else list(result)], default=float)
+
+
+def results(executor: Executor, job: Callable[[Run], Any], runs: list[Run], journal: Path | None, doing: str) -> list[Any]:
+    """Each run's result, in order. Those in the `journal` are not run again, and new ones join it as they finish."""
+    found = _kept(journal) if journal else {}
+    futures = [executor.submit(_done, job, run) for run in runs if run.number not in found]
+    try:
+        progress.report(doing, 1 - len(futures) / len(runs))
+        for finished, future in enumerate(as_completed(futures), 1):
+            line = future.result()
+            number, found[number] = json.loads(line)
+            if journal:
+                _append(journal, line)
+            progress.report(doing, 1 - (len(futures) - finished) / len(runs))
+    finally:
+        for future in futures:
+            future.cancel()
+    return [found[run.number] for run in runs]
+
+
+def _append(journal: Path, line: str) -> None:
+    try:
+        with journal.open("a", encoding="utf-8") as file:
+            file.write(f"\n{line}")
+    except OSError as error:
+        raise RoomgeoError(f"cannot write {journal}: {error.strerror}. Choose another folder.") from error
+
+
+def _kept(journal: Path) -> dict[int, Any]:
+    found = {}
+    for line in journal.read_bytes().splitlines() if journal.is_file() else ():
+        try:
+            number, result = json.loads(line)
+        except (ValueError, TypeError):
+            continue  # a line cut off by a crash; its run is done again
+        found[number] = result
+    return found
