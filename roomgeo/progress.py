@@ -8,8 +8,11 @@ Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-def report(doing: str, share: float | None = None) -> None:
-    """Say what is being done, and the share finished if that is known."""
+def report(doing: str = "", share: float | None = None) -> None:
+    """Say what is being done, and the share finished if that is known.
+
+    A listener may raise to stop the work, so long loops report even when they have nothing new to say.
+    """
     if listener := _listener.get():
         listener(doing, share)
 

@@ -41,7 +41,9 @@ class Clutter:
     def __post_init__(self) -> None:
         for name in ("furniture", "people"):
             if (density := number(getattr(self, name), name, least=0)) > MAX_DENSITY:
-                raise RoomgeoError(f"{name} is {density:g} per m²; the limit is {MAX_DENSITY:g}. Divide a count by the area.")
+                raise RoomgeoError(
+                    f"{name} is {density:g} per m²; the limit is {MAX_DENSITY:g}. Divide a count by the area."
+                )
             object.__setattr__(self, name, density)
         for field in fields(self)[2:]:
             size = as_size(getattr(self, field.name), field.name)
@@ -111,5 +113,7 @@ def draw(clutter: Clutter, floor: Region, rng: np.random.Generator) -> list[Floa
     for density, *sizes in kinds(clutter):
         count = rng.poisson(density * floor.area)
         length, width, height = (quantiles(size, rng.random(count)) for size in sizes)
-        tables.append(np.column_stack([scattered(floor, count, rng), length, width, rng.uniform(0, 180, count), height]))
+        tables.append(
+            np.column_stack([scattered(floor, count, rng), length, width, rng.uniform(0, 180, count), height])
+        )
     return tables

@@ -74,7 +74,9 @@ def expected_los_by_section(
     weights = lengths(areas, "areas")
     if np.shape(radii) != weights.shape or not weights.sum() > 0:
         raise RoomgeoError(f"radii {radii} and areas {areas} must give one radius and one area for each section.")
-    return float(np.average(expected_los(clutter, radii, ap_height=ap_height, client_height=client_height), weights=weights))
+    return float(
+        np.average(expected_los(clutter, radii, ap_height=ap_height, client_height=client_height), weights=weights)
+    )
 
 
 def _constants(clutter: Clutter, ap_height: float, client_height: Size) -> tuple[float, float]:

@@ -57,5 +57,7 @@ def _inside(points: Floats, corners: Floats, spans: Floats) -> Bools:
         for i in range(len(points)):
             dx, dy = points[i, 0] - x, points[i, 1] - y
             u, v = dx * ux + dy * uy, dx * vx + dy * vy
-            inside[i] |= (u >= 0) & (u <= ux * ux + uy * uy) & (v >= 0) & (v <= vx * vx + vy * vy) & (points[i, 2] < top)
+            inside[i] |= (
+                (u >= 0) & (u <= ux * ux + uy * uy) & (v >= 0) & (v <= vx * vx + vy * vy) & (points[i, 2] < top)
+            )
     return inside

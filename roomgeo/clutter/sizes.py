@@ -17,7 +17,9 @@ def as_size(value: Any, name: str) -> Size:
     if not isinstance(value, list | tuple | np.ndarray):
         return number(value, name, above=0)
     if np.ndim(np.array(value, object)) != 1 or len(value) not in _FORMS:
-        raise RoomgeoError(f"{name} must be one length, (low, high) or (mean, s.d., min, max), not {reprlib.repr(value)}.")
+        raise RoomgeoError(
+            f"{name} must be one length, (low, high) or (mean, s.d., min, max), not {reprlib.repr(value)}."
+        )
     size = numbers(value, name, _FORMS[len(value)], above=0)
     if size[-2] > size[-1] or (len(size) == 4 and not size[2] <= size[0] <= size[3]):
         raise RoomgeoError(f"{name} is {size}, out of order. Give it as ({', '.join(_FORMS[len(size)])}).")

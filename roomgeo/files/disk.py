@@ -28,7 +28,9 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
         if not path.is_file():
             raise RoomgeoError("there is no such file. Check the name and the folder.")
         if (size := path.stat().st_size) > limit:
-            raise RoomgeoError(f"the file is {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f} MB. Crop or thin it.")
+            raise RoomgeoError(
+                f"the file is {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f} MB. Crop or thin it."
+            )
         if not size:
             raise RoomgeoError("the file is empty. Save or copy it again.")
         return path.read_bytes()
@@ -40,7 +42,9 @@ def side_file(folder: Path, name: str) -> Path:
     """The file that a mesh refers to as `name`, which must lie in the mesh's own `folder` or below it."""
     path = (folder / name.replace("\\", "/").replace("\0", "")).resolve()
     if "://" in name or PureWindowsPath(name).drive or not path.is_relative_to(folder.resolve()):
-        raise RoomgeoError(f'it refers to "{name}", outside its own folder. Export it as one file, or put that beside it.')
+        raise RoomgeoError(
+            f'it refers to "{name}", outside its own folder. Export it as one file, or put that beside it.'
+        )
     if not path.is_file():
         raise RoomgeoError(f'its side file "{name}" is missing. Put that beside it, or export it as one file.')
     return path

@@ -28,7 +28,9 @@ def glb_bytes(item: Room | Plan) -> bytes:
             move = trimesh.transformations.translation_matrix(position)
             scene.add_geometry(ball, f"AP {index}", f"AP {index}", transform=move)
         if len(shadowed := item.points[item.covered < 0.5]):
-            corners = shadowed[:, None] + item.grid / 2 * np.array([(-1, -1, 0.1), (1, -1, 0.1), (1, 1, 0.1), (-1, 1, 0.1)])
+            corners = shadowed[:, None] + item.grid / 2 * np.array(
+                [(-1, -1, 0.1), (1, -1, 0.1), (1, 1, 0.1), (-1, 1, 0.1)]
+            )
             faces = (4 * np.arange(len(shadowed))[:, None, None] + [(0, 1, 2), (0, 2, 3)]).reshape(-1, 3)
             tiles = trimesh.Trimesh(corners.reshape(-1, 3), faces, vertex_colors=_SHADOW_COLOUR, process=False)
             scene.add_geometry(tiles, "shadow", "shadow")

@@ -41,7 +41,9 @@ def load(
             return _imported(data, file, units, up, height, storey)
         _refuse_options("a room file", "Set it in the file", units=units, up=up, height=height, storey=storey)
         if len(data) > MAX_TYPED_BYTES:
-            raise RoomgeoError(f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files.")
+            raise RoomgeoError(
+                f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files."
+            )
         return read_room(data, file, _pointed_to)
 
 
@@ -75,7 +77,9 @@ def bundled(folder: str) -> Path:
 
 def sample_files() -> dict[str, Path]:
     """The bundled rooms by name."""
-    return {path.stem: path for path in sorted(bundled("meshes").glob("*.*")) if path.suffix in (".toml", ".glb", ".ply")}
+    return {
+        path.stem: path for path in sorted(bundled("meshes").glob("*.*")) if path.suffix in (".toml", ".glb", ".ply")
+    }
 
 
 def _is_room_file(data: bytes, path: Path) -> bool:
@@ -109,7 +113,9 @@ def _pointed_to(
         return _imported(read_bytes(path), path, units, up, height, storey)
 
 
-def _imported(data: bytes, path: Path, units: str | None, up: str | None, height: float | None, storey: int | None) -> Room:
+def _imported(
+    data: bytes, path: Path, units: str | None, up: str | None, height: float | None, storey: int | None
+) -> Room:
     if record := _record(data, path):
         _refuse_options("a room that roomgeo saved", "Leave it out", units=units, up=up, height=height, storey=storey)
         with undamaged():

@@ -107,13 +107,17 @@ def room_from(record: Record) -> Room:
         grid = Grid(**found["grid"])
         check_corners(faces, len(vertices))
         to_file = np.array(found["to_file"], float).reshape(4, 4)
-        scan = Scan(coordinates(vertices, "scan"), faces.reshape(-1, 3), grid, ceiling.reshape(grid.nx * grid.ny), to_file)
+        scan = Scan(
+            coordinates(vertices, "scan"), faces.reshape(-1, 3), grid, ceiling.reshape(grid.nx * grid.ny), to_file
+        )
     obstacles = tuple(
         mesh_of(_unpacked(item["vertices"]), _unpacked(item["faces"]), item["name"]) if "faces" in item else Box(**item)
         for item in record["obstacles"]
     )
     notes, rules = tuple(map(str, record["notes"])), rules_from(record["rules"])
-    return Room(floor, record["height"], name=record["name"], rules=rules, notes=notes, _scan=scan).with_obstacles(*obstacles)
+    return Room(floor, record["height"], name=record["name"], rules=rules, notes=notes, _scan=scan).with_obstacles(
+        *obstacles
+    )
 
 
 def mesh_of(vertices: Any, faces: Any, name: str) -> Any:
@@ -143,7 +147,10 @@ def plan_record(plan: Plan) -> Record:
 
 def plan_from(record: Record) -> Plan:
     """The reverse of `plan_record`."""
-    points, positions = coordinates(_unpacked(record["points"]), "points"), coordinates(record["positions"], "positions")
+    points, positions = (
+        coordinates(_unpacked(record["points"]), "points"),
+        coordinates(record["positions"], "positions"),
+    )
     arrays = {name: _unpacked(record[name]).reshape(len(points)) for name in _PER_POINT}
     if len(record["curve"]) != len(positions) + 1 or arrays["serving"].max() >= len(positions):
         raise RoomgeoError("its APs no longer match its results. To change a plan, pass its positions to evaluate.")
@@ -174,6 +181,8 @@ def _unpacked(record: Record) -> NDArray[Any]:
     kind = {"|b1": bool, "<f8": float, "<i4": np.int64}[record["dtype"]]
     size = math.prod(record["shape"]) * np.dtype(record["dtype"]).itemsize
     if not 0 <= size <= MAX_UNPACKED_BYTES:
-        raise RoomgeoError(f"it holds an array of {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.")
+        raise RoomgeoError(
+            f"it holds an array of {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB."
+        )
     data = zlib.decompressobj().decompress(base64.b64decode(record["zlib"]), size + 1)
     return np.frombuffer(data, record["dtype"]).reshape(record["shape"]).astype(kind)

@@ -66,7 +66,9 @@ def read_room(data: bytes, path: Path, import_room: Importer) -> Room:
         obstacles, notes = [*obstacles, *boxes], notes + remarks
     with located("[rules]"):
         rules = _rules(top["rules"], path, unit) if "rules" in top else room.rules
-    return replace(room, name=top.get("name", room.name), rules=rules, notes=room.notes + notes).with_obstacles(*obstacles)
+    return replace(room, name=top.get("name", room.name), rules=rules, notes=room.notes + notes).with_obstacles(
+        *obstacles
+    )
 
 
 def _parsed(text: str) -> Record:
@@ -166,7 +168,9 @@ def _mesh(value: Any, path: Path, unit: str) -> Any:
         middle, angle = (low + high)[:2] / 2, np.radians(number(table.get("angle", 0), "angle"))
         center = numbers(table.get("center", middle), "center", ("x", "y"))
         base = number(table.get("base", 0 if "center" in table else low[2]), "base")
-        turned = (vertices[:, :2] - middle) @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        turned = (vertices[:, :2] - middle) @ np.array(
+            [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+        )
         vertices = np.column_stack([turned + center, vertices[:, 2] - low[2] + base])
     return mesh_of(vertices, faces, str(table.get("name", "")))
 
@@ -181,5 +185,7 @@ def _rules(value: Any, path: Path, unit: str) -> Any:
     for key in ("keep_out", "zones"):
         if isinstance(items := table.get(key), list):
             with located(key):
-                table[key] = [_table(item, ("corners",), ("holes",)) if isinstance(item, dict) else item for item in items]
+                table[key] = [
+                    _table(item, ("corners",), ("holes",)) if isinstance(item, dict) else item for item in items
+                ]
     return rules_from(table)

@@ -58,7 +58,9 @@ def _csv(plan: Plan) -> str:
     """One row for each AP. No text of the user's goes in, so a spreadsheet finds no formula."""
     scan, file = plan.room._scan, io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(["ap", "x", "y", "z", "existing", "points_served", *(["file_x", "file_y", "file_z"] if scan else [])])
+    writer.writerow(
+        ["ap", "x", "y", "z", "existing", "points_served", *(["file_x", "file_y", "file_z"] if scan else [])]
+    )
     for index, position in enumerate(plan.positions):
         own = (scan.in_file(position).round(6) + 0).tolist() if scan else []
         existing, served = int(index < len(plan.rules.existing)), int(np.sum(plan.serving == index))
@@ -83,11 +85,17 @@ def room_text(room: Room, imported: str | None = None) -> str:
         x0, y0, length, width = room.floor.bounds
         outline = {key: value for key, value in polygon_record(shapely.get_parts(room.floor)[0]).items() if value}
         plain = x0 == y0 == 0 and room.floor.equals(room.floor.envelope)
-        blocks.append(_block("[room]", ({"length": length, "width": width} if plain else outline) | {"height": room.height}))
+        blocks.append(
+            _block("[room]", ({"length": length, "width": width} if plain else outline) | {"height": room.height})
+        )
     if rules := rules_record(room.rules):
         blocks.append(_block("[rules]", rules))
     for item in room.obstacles:
-        shape = asdict(item) if isinstance(item, Box) else {"vertices": item.vertices.tolist(), "faces": item.faces.tolist()}
+        shape = (
+            asdict(item)
+            if isinstance(item, Box)
+            else {"vertices": item.vertices.tolist(), "faces": item.faces.tolist()}
+        )
         table = {key: value for key, value in ({"name": obstacle_name(item)} | shape).items() if value}
         blocks.append(_block("[[box]]" if isinstance(item, Box) else "[[mesh]]", table))
     return "\n".join(blocks)

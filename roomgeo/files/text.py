@@ -32,7 +32,9 @@ def decode(data: bytes) -> tuple[str, bool]:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
-            raise RoomgeoError(f"the file starts as {encoding.upper()} but is cut or damaged. Save it as UTF-8.") from None
+            raise RoomgeoError(
+                f"the file starts as {encoding.upper()} but is cut or damaged. Save it as UTF-8."
+            ) from None
         text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:

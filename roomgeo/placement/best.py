@@ -81,7 +81,10 @@ def _fewest_for_target(problem: Problem) -> Choice:
             break
     if whole and len(chosen) > bound:
         bound = max(bound, fewest_possible(matrix, problem.need, spare, len(chosen), problem.clock))
-        while bound < min(len(chosen) - 1, 4) and beat(matrix, problem.need, bound, spare + 1, problem.clock) == (None, True):
+        while bound < min(len(chosen) - 1, 4) and beat(matrix, problem.need, bound, spare + 1, problem.clock) == (
+            None,
+            True,
+        ):
             bound += 1
     return Choice(chosen, len(chosen) <= bound, bound, _thinning(problem, matrix))
 

@@ -49,8 +49,18 @@ class Brief:
 
     @classmethod
     def of(
-        cls, room: Any, *, clients: Any, clutter: Any, rules: Any, target: Any, grid: Any, client_height: Any,
-        samples: Any, seed: Any, searching: bool,
+        cls,
+        room: Any,
+        *,
+        searching: bool,
+        clients: Any = None,
+        clutter: Any = None,
+        rules: Any = None,
+        target: Any = 1,
+        grid: Any = None,
+        client_height: Any = CLIENT_HEIGHT,
+        samples: Any = None,
+        seed: Any = 0,
     ) -> "Brief":
         """Check the options and find the points."""
         room = as_room(room)
@@ -124,7 +134,9 @@ class Brief:
         reachable = self.reachable(np.zeros(len(self.points), bool))
         spare = max(int(reachable.sum()) - math.ceil(self.target * len(self.points) - 1e-9), 0)
         need = self.lacking * reachable
-        return Problem(self.room.floor, self.sight, need, spare, self.existing, self.clearance(), clock, self.seed), reachable
+        return Problem(
+            self.room.floor, self.sight, need, spare, self.existing, self.clearance(), clock, self.seed
+        ), reachable
 
 
 def _heights(room: Room, value: Any, clutter: Clutter | None) -> tuple[float, float]:

@@ -8,6 +8,8 @@ from numba.core import event
 
 from roomgeo import progress
 
+COMPILING = "Compiling (first run only)"
+
 
 class _Compiling(event.Listener):
     """Adds up the time that numba spends compiling, which must not eat a first run's time limit."""
@@ -17,7 +19,7 @@ class _Compiling(event.Listener):
         self._depth, self._since, self._lock = 0, 0.0, threading.Lock()
 
     def on_start(self, _event: Any) -> None:
-        progress.report("Compiling (first run only)")
+        progress.report(COMPILING)
         with self._lock:
             self._depth += 1
             if self._depth == 1:
@@ -30,13 +32,13 @@ class _Compiling(event.Listener):
                 self.seconds += time.monotonic() - self._since
 
 
-_COMPILING = _Compiling()
-event.register("numba:compile", _COMPILING)
+_COMPILER = _Compiling()
+event.register("numba:compile", _COMPILER)
 
 
 def now() -> float:
     """Seconds on a clock that stands still while numba compiles."""
-    return time.monotonic() - _COMPILING.seconds
+    return time.monotonic() - _COMPILER.seconds
 
 
 class Clock:
@@ -57,6 +59,7 @@ class Clock:
 
     def expired(self, share: float = 1.0) -> bool:
         """Whether to stop. Ask only when there is work left, since a yes is recorded."""
+        progress.report()
         over = self.left(share) == 0
         self.cut_short |= over
         return over

@@ -63,7 +63,9 @@ class Fewest:
             self._hard.add(missed, chosen)
         return None
 
-    def _cover_hard_points(self, cover: Cover, start: list[int], size: int | None, most: int | None) -> list[int] | None:
+    def _cover_hard_points(
+        self, cover: Cover, start: list[int], size: int | None, most: int | None
+    ) -> list[int] | None:
         points, clock = self._hard.points, self._problem.clock
         weights = self._weights[points]
         search = CoverSearch(cover, start, size, weights, self._problem.seed + len(points))

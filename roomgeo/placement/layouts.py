@@ -27,9 +27,15 @@ def lay_out(brief: Brief, method: str, count: int | None, clock: Clock, seed: in
     room, rules = brief.room, brief.rules
     if count is None:
         raise RoomgeoError(f'"{method}" needs a number of APs. Give aps, or use "best" to find how many it takes.')
-    for name, given in (("existing", rules.existing), ("keep_out", rules.keep_out), ("mount", rules.mount != "ceiling")):
+    for name, given in (
+        ("existing", rules.existing),
+        ("keep_out", rules.keep_out),
+        ("mount", rules.mount != "ceiling"),
+    ):
         if given:
-            raise RoomgeoError(f'"{method}" is a fixed pattern, so it cannot keep the rule {name}. Drop that, or use "best".')
+            raise RoomgeoError(
+                f'"{method}" is a fixed pattern, so it cannot keep the rule {name}. Drop that, or use "best".'
+            )
     notes = []
     if method == "covering":
         spots = thinnest(room.floor, count, clock, seed)

@@ -76,10 +76,21 @@ def place(
     if method == "cls" and clients is None:
         raise RoomgeoError('"cls" serves known clients. Give clients, or use "ses" for the whole floor.')
     brief = Brief.of(
-        room, clients=clients, clutter=clutter, rules=rules, target=target, grid=grid, client_height=client_height, samples=samples, seed=seed, searching=method in _SEARCHES
+        room,
+        clients=clients,
+        clutter=clutter,
+        rules=rules,
+        target=target,
+        grid=grid,
+        client_height=client_height,
+        samples=samples,
+        seed=seed,
+        searching=method in _SEARCHES,
     )
     if method == "mses" and brief.target < 1:
-        raise RoomgeoError('"mses" adds APs until no shadow is left, so it takes no target. Leave it out, or use "ses".')
+        raise RoomgeoError(
+            '"mses" adds APs until no shadow is left, so it takes no target. Leave it out, or use "ses".'
+        )
     count = _new_count(brief, aps)
     if method in LAYOUTS:
         positions, notes = lay_out(brief, method, count, clock, brief.seed)
@@ -92,7 +103,9 @@ def place(
     if brief.clutter and method == "best":
         return _best_on_average(brief, brief.clutter, count, clock)
     if brief.clutter and brief.target < 1:
-        raise RoomgeoError(f'"{method}" plans for known furniture, so it cannot meet a target among clutter. Use "best".')
+        raise RoomgeoError(
+            f'"{method}" plans for known furniture, so it cannot meet a target among clutter. Use "best".'
+        )
     return _search(brief, method, count, clock)
 
 
@@ -116,7 +129,16 @@ def evaluate(
         positions: The APs beside any existing ones: (x, y, z) in metres, or (x, y) on the ceiling.
     """
     brief = Brief.of(
-        room, clients=clients, clutter=clutter, rules=rules, target=target, grid=grid, client_height=client_height, samples=samples, seed=seed, searching=False
+        room,
+        clients=clients,
+        clutter=clutter,
+        rules=rules,
+        target=target,
+        grid=grid,
+        client_height=client_height,
+        samples=samples,
+        seed=seed,
+        searching=False,
     )
     aps = installed(room, [np.array(ap) for ap in ap_positions(positions, "AP")], "AP")
     for number, zone in enumerate(brief.rules.keep_out, 1):
@@ -157,7 +179,9 @@ def _search(brief: Brief, method: str, count: int | None, clock: Clock) -> Plan:
     if method == "best" and choice.chosen:
         found = (reachable.sum() - np.array(curve(problem, choice.chosen))) / len(reachable)
         coverages[existing:] = np.clip(found, coverages[existing:], coverages[-1])
-    return replace(plan, curve=coverages, lower_bound=None if choice.lower_bound is None else choice.lower_bound + existing)
+    return replace(
+        plan, curve=coverages, lower_bound=None if choice.lower_bound is None else choice.lower_bound + existing
+    )
 
 
 def _best_on_average(brief: Brief, clutter: Clutter, count: int | None, clock: Clock) -> Plan:

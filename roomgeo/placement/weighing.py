@@ -35,6 +35,8 @@ def fewest_possible(matrix: BitMatrix, need: Ints, spare: int, known: int, clock
         progress.report(f"Bounding: at least {bound} APs are needed", turn / rounds)
         appeal = 0.8 * appeal + 8 * seen / max(seen.max(), 1)
         chances = np.exp(appeal - appeal.max())
-        served = matrix.tally(rng.choice(len(matrix), 300 + 20 * known, p=chances / chances.sum())) / np.maximum(need, 1)
+        served = matrix.tally(rng.choice(len(matrix), 300 + 20 * known, p=chances / chances.sum())) / np.maximum(
+            need, 1
+        )
         heaviness -= 0.25 * np.clip(served / max(np.average(served, weights=weights), 1e-9) - 1, -1, 1)
     return min(bound, known)

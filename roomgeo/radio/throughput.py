@@ -77,7 +77,9 @@ def throughput(
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"throughput takes a Plan, not {reprlib.repr(plan)}. Get one from place or evaluate.")
-    radio = Radio(reflectivity, clusters, phy, power_dbm, interference, plan.client_height is None if shared is None else shared)
+    radio = Radio(
+        reflectivity, clusters, phy, power_dbm, interference, plan.client_height is None if shared is None else shared
+    )
     if (links := len(plan.points) * len(plan.positions)) * (1 + clusters) / 3 > _MOST_LINKS:
         raise RoomgeoError(f"this plan has {links:,} links, too many to trace. Evaluate it on a coarser grid first.")
     rng, rays, points = np.random.default_rng(whole(seed, "seed", least=0)), rays_for(plan.room), np.array(plan.points)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.room import Room, as_room, surfaces
+from roomgeo.geometry.room import Room, as_room, obstacle_label, surfaces
 from roomgeo.sight import embree
 from roomgeo.sight.bits import ONE, Bits, unpack, words
 from roomgeo.sight.embree import QUERY_COHERENT, call
 from roomgeo.sight.kernels import inner, kernel, spread
-from roomgeo.values import Bools, Floats, coordinates
+from roomgeo.values import Bools, Floats, Ints, coordinates
 
 # The ends of a sight line may lie on a surface, so this much of each is not tested. Metres.
 END_GAP = 4e-4
@@ -26,7 +26,7 @@ RAY_COST = 40  # nanoseconds
 RANGE_SLACK = 1e-9
 
 # Offsets, in floats, into an RTCRayHit8 that is followed by the valid mask and the query's arguments.
-_ORIGIN, _NEAR, _DIRECTION, _FAR, _MASK, _GEOMETRY = 0, 24, 32, 64, 72, 144
+_ORIGIN, _NEAR, _DIRECTION, _FAR, _MASK, _TRIANGLE = 0, 24, 32, 64, 72, 136
 _VALID, _OPTIONS, _PACKET = 192, 200, 224
 
 
@@ -67,9 +67,14 @@ class Rays:
 
     def distance(self, a: Floats, b: Floats) -> Floats:
         """Metres from a[i] to the first surface on the way to b[i]; infinite if there is none."""
-        a, b, found = _plain(a), _plain(b), np.empty(len(a))
-        spread(lambda s: _first(self._scene.intersect, self._center, a[s], b[s], found[s]), len(a), 2 * RAY_COST)
-        return found
+        return self.hits(a, b)[0]
+
+    def hits(self, a: Floats, b: Floats) -> tuple[Floats, Ints]:
+        """Each `distance`, and the index of the triangle there, or -1."""
+        a, b, found, which = _plain(a), _plain(b), np.empty(len(a)), np.empty(len(a), np.int64)
+        query = self._scene.intersect
+        spread(lambda s: _first(query, self._center, a[s], b[s], found[s], which[s]), len(a), 2 * RAY_COST)
+        return found, which
 
 
 _ROOM_RAYS: WeakKeyDictionary[Room, Rays] = WeakKeyDictionary()
@@ -80,6 +85,19 @@ def rays_for(room: Room) -> Rays:
     if room not in _ROOM_RAYS:
         _ROOM_RAYS[room] = Rays(np.concatenate(list(surfaces(room).values())))
     return _ROOM_RAYS[room]
+
+
+def blockers(room: Room, a: Floats, b: Floats) -> list[tuple[str, Floats] | None]:
+    """For each segment from a[i] to b[i], what blocks it first and where; None if it is clear."""
+    distances, triangles = rays_for(room).hits(a, b)
+    parts = surfaces(room)
+    fixed = ["a scanned surface"] if room._scan else ["the floor", "the ceiling", "a wall"]
+    names = [*fixed, *(obstacle_label(obstacle, number) for number, obstacle in enumerate(room.obstacles, 1))]
+    owners = np.searchsorted(np.cumsum([len(part) for part in parts.values()]), triangles, "right")
+    return [
+        (names[owner], start + (end - start) * run / math.dist(start, end)) if math.isfinite(run) else None
+        for owner, start, end, run in zip(owners, a, b, distances, strict=True)
+    ]
 
 
 def line_of_sight(room: Room, a: ArrayLike, b: ArrayLike) -> Bools:
@@ -194,9 +212,9 @@ def _pairs(query: Any, center: Floats, a: Floats, b: Floats, seen: Bools) -> Non
 
 
 @kernel
-def _first(query: Any, center: Floats, a: Floats, b: Floats, found: Floats) -> None:
+def _first(query: Any, center: Floats, a: Floats, b: Floats, found: Floats, which: Ints) -> None:
     packet, lengths = _new_packet(), np.empty(8)
-    hit = packet.view(np.int32)[_GEOMETRY : _GEOMETRY + 8]
+    hit = packet.view(np.int32)[_TRIANGLE : _TRIANGLE + 8]
     for start in range(0, len(a), 8):
         lanes = min(8, len(a) - start)
         for lane in range(lanes):
@@ -205,6 +223,7 @@ def _first(query: Any, center: Floats, a: Floats, b: Floats, found: Floats) -> N
         _cast(query, packet, lanes)
         for lane in range(lanes):
             found[start + lane] = math.inf if hit[lane] == -1 else packet[_FAR + lane] * lengths[lane]
+            which[start + lane] = hit[lane]
 
 
 @kernel

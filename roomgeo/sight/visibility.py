@@ -80,7 +80,9 @@ class Visibility:
     def seeing_all(self, points: Ints, among: Ints) -> Ints:
         """Those of the candidates `among` that see every one of these points, by embree."""
         for start in range(0, len(points), 4):
-            seen = self._rays.fan(self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True)
+            seen = self._rays.fan(
+                self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True
+            )
             among = among[unpack(np.bitwise_and.reduce(seen), len(among))]
         return among
 
@@ -94,6 +96,8 @@ class Visibility:
         start = 0
         while start < len(order) and len(waiting := np.flatnonzero(left > 0)):
             batch = np.sort(order[start : 2 * start + 8])
-            left[waiting] -= sizes(self._rays.fan(self.points[waiting], self.candidates[batch], self.reach, inward=True))
+            left[waiting] -= sizes(
+                self._rays.fan(self.points[waiting], self.candidates[batch], self.reach, inward=True)
+            )
             start += len(batch)
         return left <= 0

@@ -62,7 +62,10 @@ STUDIES = {
         f"Density 0.3, {_RANDOM}",
         (
             Panel(unknown.by_count, "los", "Line of sight", _APS, _LOS),
-            *(Panel(unknown.by_count, f"mbps {r}", f"{r.title()} reflectivity", _APS, _MBPS) for r in ("low", "medium", "high")),
+            *(
+                Panel(unknown.by_count, f"mbps {r}", f"{r.title()} reflectivity", _APS, _MBPS)
+                for r in ("low", "medium", "high")
+            ),
         ),
     ),
     "fig18": Entry(
@@ -94,7 +97,10 @@ STUDIES = {
         _KNOWN,
         (
             Panel(known.by_clients, "alr", "Every client has line of sight", _CLIENTS, _ALR),
-            *(Panel(known.by_clients, f"gtp {r}", f"1 Gbit/s, {r} reflectivity", _CLIENTS, _GTP) for r in ("medium", "high")),
+            *(
+                Panel(known.by_clients, f"gtp {r}", f"1 Gbit/s, {r} reflectivity", _CLIENTS, _GTP)
+                for r in ("medium", "high")
+            ),
         ),
     ),
     "fig22": Entry(

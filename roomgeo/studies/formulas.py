@@ -30,10 +30,20 @@ def elp(run: Run) -> Iterator[Datum]:
         for length, width in ((9, 6), (18, 5)) if aps < 7 else ():
             radius = _radius(length, width, aps)
             for density in (0.1, 0.2, 0.3, 0.4, 0.5, 0.6):
-                yield Datum(f"elp {length} x {width}", f"{aps} APs", density, 100 * float(expected_los(run.clutter(density), radius)))
+                yield Datum(
+                    f"elp {length} x {width}",
+                    f"{aps} APs",
+                    density,
+                    100 * float(expected_los(run.clutter(density), radius)),
+                )
         radius = _radius(2.5, 1, aps)
         for area in (40, 90, 160, 250, 360, 490):
-            yield Datum("elp by area", f"{aps} APs", area, 100 * float(expected_los(run.clutter(0.3), radius * (area / 2.5) ** 0.5)))
+            yield Datum(
+                "elp by area",
+                f"{aps} APs",
+                area,
+                100 * float(expected_los(run.clutter(0.3), radius * (area / 2.5) ** 0.5)),
+            )
 
 
 def tables(run: Run) -> Iterator[Datum]:
@@ -54,4 +64,6 @@ def beam(_run: Run) -> Iterator[Datum]:
     for steered in (0, 45):
         aim = np.array([0, np.sin(np.radians(steered))])
         gains = 10 * np.log10(np.maximum(antenna.peak_gain(aim) * antenna.pattern(aim, directions), 0.01))
-        yield from (Datum("gain", f"steered {steered}°", float(angle), gain) for angle, gain in zip(angles, gains, strict=True))
+        yield from (
+            Datum("gain", f"steered {steered}°", float(angle), gain) for angle, gain in zip(angles, gains, strict=True)
+        )

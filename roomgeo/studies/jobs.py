@@ -37,10 +37,14 @@ def executor_for(cluster: str | None) -> Iterator[Executor]:
     try:
         client = Client(cluster, timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise RoomgeoError(f'no Dask scheduler answers at "{cluster}" ({error}). Start one with: dask scheduler') from None
+        raise RoomgeoError(
+            f'no Dask scheduler answers at "{cluster}" ({error}). Start one with: dask scheduler'
+        ) from None
     with client:
         if not client.nthreads():
-            raise RoomgeoError(f'the Dask scheduler at "{cluster}" has no workers. Start one with: dask worker {cluster}')
+            raise RoomgeoError(
+                f'the Dask scheduler at "{cluster}" has no workers. Start one with: dask worker {cluster}'
+            )
         yield client.get_executor(pure=False)
 
 
@@ -56,7 +60,9 @@ def _done(job: Callable[[Run], Any], run: Run) -> str:
     return json.dumps([run.number, result if isinstance(result, dict) else list(result)], default=float)
 
 
-def results(executor: Executor, job: Callable[[Run], Any], runs: list[Run], journal: Path | None, doing: str) -> list[Any]:
+def results(
+    executor: Executor, job: Callable[[Run], Any], runs: list[Run], journal: Path | None, doing: str
+) -> list[Any]:
     """Each run's result, in order. Those in the `journal` are not run again, and new ones join it as they finish."""
     found = _kept(journal) if journal else {}
     futures = [executor.submit(_done, job, run) for run in runs if run.number not in found]

@@ -42,7 +42,9 @@ def by_clients(run: Run) -> Iterator[Datum]:
             los, fast = sees(room, aps, clients).any(axis=0), run.mbps(room, aps, clients) >= 1000
             yield Datum("alr, 10 clients", method, count, 100 * los[:10].all())
             yield Datum("gtp, 10 clients", method, count, 100 * fast[:10].mean())
-            yield Datum("gtp 4 clusters", method, count, 100 * (run.mbps(room, aps, clients[:10], clusters=4) >= 1000).mean())
+            yield Datum(
+                "gtp 4 clusters", method, count, 100 * (run.mbps(room, aps, clients[:10], clusters=4) >= 1000).mean()
+            )
             if method in layouts:
                 series, bright = f"{method}, {count} APs", run.mbps(room, aps, clients, reflectivity="high") >= 1000
                 for first in (1, 5, 10, 15):
@@ -58,7 +60,9 @@ def against_brute_force(run: Run) -> Iterator[Datum]:
     for method, search in (("ses", ses), ("brute-force", brute_force), ("best", best)):
         for count in (1, 2, 3):
             choice = search(problem, count)
-            yield Datum("alr of 10", method, count, 100 * sees(room, _placed(problem, choice), clients).any(axis=0).all())
+            yield Datum(
+                "alr of 10", method, count, 100 * sees(room, _placed(problem, choice), clients).any(axis=0).all()
+            )
             yield Datum("shadow", method, count, problem.short(choice.chosen).sum() * grid**2)
 
 
@@ -110,7 +114,9 @@ def known_clients(run: Run) -> Iterator[Datum]:
         clients = run.clients(room, 10)
         for method, search in methods.items():
             start = now()
-            problem = problem_for(brief_for(room, _fine(run)) if search is ses else brief_for(room, _fine(run), 1, clients))
+            problem = problem_for(
+                brief_for(room, _fine(run)) if search is ses else brief_for(room, _fine(run), 1, clients)
+            )
             aps = _placed(problem, search(problem, 2))
             yield Datum("seconds to place", method, boxes, now() - start)
             yield Datum("clients served", method, boxes, 100 * sees(room, aps, clients).any(axis=0).mean())

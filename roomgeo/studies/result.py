@@ -14,7 +14,17 @@ from roomgeo.values import Floats
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#555555", "#D55E00")
-_OF_METHOD = {"best": 6, "covering": 0, "ses": 0, "linear": 1, "random": 2, "edge": 3, "perimeter": 4, "cls": 2, "brute-force": 5}
+_OF_METHOD = {
+    "best": 6,
+    "covering": 0,
+    "ses": 0,
+    "linear": 1,
+    "random": 2,
+    "edge": 3,
+    "perimeter": 4,
+    "cls": 2,
+    "brute-force": 5,
+}
 _MARKERS = "os^vPXD"
 _DASHES = {"best": "-", "covering": "--", "ses": ":"}
 
@@ -118,7 +128,9 @@ def figure_png(study: Study, dpi: int) -> bytes:
 
 
 def _draw(axes: Any, panel: Panel, rows: list[Row]) -> None:
-    names = sorted(dict.fromkeys(row.series for row in rows), key=lambda name: name.split(",")[0] * name.endswith("APs"))
+    names = sorted(
+        dict.fromkeys(row.series for row in rows), key=lambda name: name.split(",")[0] * name.endswith("APs")
+    )
     for place, name in enumerate(names):
         own, (method, _, detail) = [row for row in rows if row.series == name], name.partition(", ")
         by_count = detail.endswith("APs")
@@ -127,14 +139,22 @@ def _draw(axes: Any, panel: Panel, rows: list[Row]) -> None:
         if panel.style == "box":
             stats = [{"whislo": r.least, "q1": r.q1, "med": r.median, "q3": r.q3, "whishi": r.most} for r in own]
             at = np.array(x) + 0.03 * (place - 0.5)
-            look = {"boxprops": {"facecolor": colour}, "medianprops": {"color": "black", "linewidth": 2}, "label": label}
+            look = {
+                "boxprops": {"facecolor": colour},
+                "medianprops": {"color": "black", "linewidth": 2},
+                "label": label,
+            }
             axes.bxp(stats, at, 0.024, patch_artist=True, showfliers=False, manage_ticks=False, **look)
             continue
         dashes = "" if panel.style == "dots" else _DASHES.get(method, "-") if by_count else "-"
         marker = _MARKERS[index] if len(own) < 30 else ""
-        axes.plot(x, [row.mean for row in own], color=colour, linestyle=dashes, marker=marker, markersize=5, label=label)
+        axes.plot(
+            x, [row.mean for row in own], color=colour, linestyle=dashes, marker=marker, markersize=5, label=label
+        )
         if own[0].runs > 1:
-            axes.fill_between(x, [row.low for row in own], [row.high for row in own], color=colour, alpha=0.15, linewidth=0)
+            axes.fill_between(
+                x, [row.low for row in own], [row.high for row in own], color=colour, alpha=0.15, linewidth=0
+            )
     ticks = list(dict.fromkeys(row.x for row in rows))
     if len(ticks) < 12 and panel.style != "dots":
         axes.set_xticks(ticks)

@@ -91,8 +91,7 @@ def sees(room: Room, aps: Floats, clients: Floats) -> Bools:
 
 def brief_for(room: Room, grid: float, client_height: Any = 0.0, clients: Any = None, clutter: Any = None) -> Brief:
     """By default on the paper's shadow plane, the floor."""
-    options = {"rules": None, "target": 1, "samples": None, "seed": 0, "searching": True}
-    return Brief.of(room, grid=grid, client_height=client_height, clients=clients, clutter=clutter, **options)  # type: ignore[arg-type]
+    return Brief.of(room, grid=grid, client_height=client_height, clients=clients, clutter=clutter, searching=True)
 
 
 def problem_for(brief: Brief) -> Problem:

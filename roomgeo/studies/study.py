@@ -55,18 +55,29 @@ def study(
 
         def done(job: Callable[[Run], Any], count: int, doing: str) -> list[Any]:
             journal = folder and folder / "runs" / f"{job.__name__}{variant}-seed{seed}-v{roomgeo.__version__}.jsonl"
-            return results(executor, job, [Run(n, seed, furniture, quick, layouts) for n in range(count)], journal, doing)
+            return results(
+                executor, job, [Run(n, seed, furniture, quick, layouts) for n in range(count)], journal, doing
+            )
 
         if set(experiments) & set(NEED_LAYOUTS):
-            layouts = {k: v for part in done(best_layouts, len(DENSITIES), f"{name}: placing best") for k, v in part.items()}
+            layouts = {
+                k: v for part in done(best_layouts, len(DENSITIES), f"{name}: placing best") for k, v in part.items()
+            }
         for experiment in experiments:
             exact = experiment in EXACT
-            data[experiment] = [list(experiment(Run(0, seed, furniture, quick)))] if exact else done(experiment, count, name)
+            data[experiment] = (
+                [list(experiment(Run(0, seed, furniture, quick)))] if exact else done(experiment, count, name)
+            )
     sampled = not set(experiments) <= set(EXACT)
     setting = entry.setting + " Tall furniture." * (furniture == "tall")
     if sampled:
-        setting += f" {count} runs a point, with 95% confidence intervals." + " Quick setting: grids are coarser still." * quick
-    result = Study(name, setting, tuple(row for panel in entry.panels for row in summarised(panel, data[panel.experiment])))
+        setting += (
+            f" {count} runs a point, with 95% confidence intervals."
+            + " Quick setting: grids are coarser still." * quick
+        )
+    result = Study(
+        name, setting, tuple(row for panel in entry.panels for row in summarised(panel, data[panel.experiment]))
+    )
     if folder:
         write_bytes(folder / f"{stem(name, furniture)}.csv", csv_text(result).encode("utf-8-sig"))
         write_bytes(folder / f"{stem(name, furniture)}.png", figure_png(result, 130))

@@ -46,7 +46,12 @@ def by_count(run: Run) -> Iterator[Datum]:
             aps = _layout(run, method, count, 0.3)
             yield Datum("los", method, count, 100 * sees(room, aps, clients).any(axis=0).mean())
             for reflectivity in ("low", "medium", "high"):
-                yield Datum(f"mbps {reflectivity}", method, count, run.mbps(room, aps, clients, reflectivity=reflectivity).mean())
+                yield Datum(
+                    f"mbps {reflectivity}",
+                    method,
+                    count,
+                    run.mbps(room, aps, clients, reflectivity=reflectivity).mean(),
+                )
             yield Datum("mbps 4 clusters", method, count, run.mbps(room, aps, clients, clusters=4).mean())
 
 
@@ -65,7 +70,9 @@ def by_density(run: Run) -> Iterator[Datum]:
                 if count == 3:
                     yield Datum("los, 3 APs", method, density, los)
                     yield Datum("mbps, 3 APs", method, density, mbps)
-                    yield Datum("mbps 4 clusters, 3 APs", method, density, run.mbps(room, aps, clients, clusters=4).mean())
+                    yield Datum(
+                        "mbps 4 clusters, 3 APs", method, density, run.mbps(room, aps, clients, clusters=4).mean()
+                    )
 
 
 def interference(run: Run) -> Iterator[Datum]:
@@ -77,7 +84,8 @@ def interference(run: Run) -> Iterator[Datum]:
             aps, series = _layout(run, method, count, 0.3), f"{method}, {count} APs"
             for clients in (2, 4, 6, 8, 10):
                 alone, together = (
-                    run.mbps(room, aps, everyone[:clients], reflectivity="high", interference=on).mean() for on in (False, True)
+                    run.mbps(room, aps, everyone[:clients], reflectivity="high", interference=on).mean()
+                    for on in (False, True)
                 )
                 yield Datum("rate", series, clients, together)
                 yield Datum("loss", series, clients, 100 * (1 - together / alone) if alone else 0)

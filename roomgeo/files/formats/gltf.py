@@ -36,13 +36,17 @@ def read_gltf(data: bytes, path: Path) -> Model:
 
     header = header_of(data)
     if packed := sorted(_UNREADABLE & {*header.get("extensionsRequired", ()), *header.get("extensionsUsed", ())}):
-        raise RoomgeoError(f"it uses {packed[0]}. Export it without compression or instancing, from Blender for example.")
+        raise RoomgeoError(
+            f"it uses {packed[0]}. Export it without compression or instancing, from Blender for example."
+        )
     check_size(points=max((accessor["count"] for accessor in header.get("accessors", ())), default=0))
     uris = [buffer["uri"] for buffer in header.get("buffers", ()) if not buffer.get("uri", "data:").startswith("data:")]
     sides = {uri: read_bytes(side_file(path.parent, unquote(uri))) for uri in uris}
     for buffer in header.get("buffers", ()):
         if buffer.get("uri") in sides and len(sides[buffer["uri"]]) < buffer["byteLength"]:
-            raise cut_short(f'its side file "{buffer["uri"]}" is shorter than the {buffer["byteLength"]:,} bytes stated')
+            raise cut_short(
+                f'its side file "{buffer["uri"]}" is shorter than the {buffer["byteLength"]:,} bytes stated'
+            )
     binary = data.startswith(b"glTF")
     scene = trimesh.load_scene(
         io.BytesIO(data if binary else json.dumps(header).encode()),

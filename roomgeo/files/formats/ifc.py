@@ -14,8 +14,16 @@ from roomgeo.files.text import decode
 from roomgeo.sight.kernels import CORES
 from roomgeo.values import Floats, Ints
 
-_NOT_SOLID = ("IfcSpatialStructureElement", "IfcSpatialElement", "IfcFeatureElementSubtraction", "IfcVirtualElement",
-    "IfcAnnotation", "IfcGrid", "IfcPort", "IfcGeographicElement")
+_NOT_SOLID = (
+    "IfcSpatialStructureElement",
+    "IfcSpatialElement",
+    "IfcFeatureElementSubtraction",
+    "IfcVirtualElement",
+    "IfcAnnotation",
+    "IfcGrid",
+    "IfcPort",
+    "IfcGeographicElement",
+)
 
 
 def read_ifc(data: bytes, _path: Path) -> Model:

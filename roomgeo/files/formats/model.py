@@ -90,7 +90,9 @@ def triangulated(vertices: Floats, counts: Ints, corners: Ints) -> Ints:
             fans = np.cross(points[:, 1:-1], points[:, 2:])
             normals = fans.sum(axis=1)
             spills = (np.einsum("ijk,ik->ij", fans, normals) < 0).any(axis=1)
-            triangles += [p[ears(q, n)] for p, q, n in zip(polygons[spills], points[spills], normals[spills], strict=True)]
+            triangles += [
+                p[ears(q, n)] for p, q, n in zip(polygons[spills], points[spills], normals[spills], strict=True)
+            ]
             polygons = polygons[~spills]
         triangles.append(polygons[:, [(0, i, i + 1) for i in range(1, size - 1)]].reshape(-1, 3))
     return np.concatenate(triangles)

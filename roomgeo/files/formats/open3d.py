@@ -37,13 +37,18 @@ def read_pcd(data: bytes, path: Path) -> Model:
     """Open3D pads a short file without complaint, so its length is checked first."""
     if not (end := re.search(rb"^DATA\s+(\w+)[ \t]*\r?\n", data[:10_000], re.MULTILINE)):
         raise cut_short("its header never ends")
-    fields = {line.split()[0]: line.split()[1:] for line in data[: end.start()].decode("latin-1").splitlines() if line.split()}
+    fields = {
+        line.split()[0]: line.split()[1:] for line in data[: end.start()].decode("latin-1").splitlines() if line.split()
+    }
     points = int(fields["POINTS"][0]) if "POINTS" in fields else int(fields["WIDTH"][0]) * int(fields["HEIGHT"][0])
     check_size(points=points)
     counts = np.array(fields.get("COUNT", ["1"] * len(fields["SIZE"])), int)
     body, size = data[end.end() :], points * int(counts @ np.array(fields["SIZE"], int))
     if end[1] == b"ascii":
-        whole = body.strip().count(b"\n") + 1 >= points and len(body[-9999:].strip().split(b"\n")[-1].split()) >= counts.sum()
+        whole = (
+            body.strip().count(b"\n") + 1 >= points
+            and len(body[-9999:].strip().split(b"\n")[-1].split()) >= counts.sum()
+        )
     elif end[1] == b"binary":
         whole = len(body) >= size
     else:

@@ -12,7 +12,9 @@ from roomgeo.files.text import decode
 from roomgeo.values import Floats
 
 _STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
-XYZ_ROW = re.compile(r"^[ \t]*(?:(?:[-+]?[\d.,]*\d(?:e[-+]?\d+)?|nan)[ \t,;]+){2}[-+]?[\d.n]", re.MULTILINE | re.IGNORECASE)
+XYZ_ROW = re.compile(
+    r"^[ \t]*(?:(?:[-+]?[\d.,]*\d(?:e[-+]?\d+)?|nan)[ \t,;]+){2}[-+]?[\d.n]", re.MULTILINE | re.IGNORECASE
+)
 
 
 def read_obj(data: bytes, _path: Path) -> Model:

@@ -34,7 +34,9 @@ def read_amf(data: bytes, _path: Path) -> Model:
     @cache
     def mesh(item: Element) -> tuple[Floats, Ints]:
         faces = values(item, "mesh/volume/triangle", ("v1", "v2", "v3"))
-        return values(item, "mesh/vertices/vertex/coordinates", ("x", "y", "z")), np.nan_to_num(faces, nan=-1).astype(int)
+        return values(item, "mesh/vertices/vertex/coordinates", ("x", "y", "z")), np.nan_to_num(faces, nan=-1).astype(
+            int
+        )
 
     def parts(item: Element, transform: Floats) -> _Parts:
         check_size(parts=next(visits))

@@ -30,7 +30,13 @@ _MODULES = {
     "usd": "usd",
     "ifc": "ifc",
 }
-_SUFFIXES = {name: name for name in _MODULES} | {"glb": "gltf", "pts": "xyz", "usda": "usd", "usdc": "usd", "usdz": "usd"}
+_SUFFIXES = {name: name for name in _MODULES} | {
+    "glb": "gltf",
+    "pts": "xyz",
+    "usda": "usd",
+    "usdc": "usd",
+    "usdz": "usd",
+}
 _SIGNATURES = {
     "gltf": r"\AglTF|\A\s*\{.*\"(asset|accessors|bufferViews|scenes)\"\s*:",
     "ply": r"\Aply\s",

@@ -62,7 +62,9 @@ def _parts(stage: Any) -> Iterator[tuple[Floats, Ints, Floats]]:
         prims = iter(Usd.PrimRange(top, Usd.TraverseInstanceProxies(Usd.PrimIsActive & ~Usd.PrimIsAbstract)))
         for prim in prims:
             image = UsdGeom.Imageable(prim)
-            if image and (image.GetVisibilityAttr().Get(time) == "invisible" or image.GetPurposeAttr().Get() == "guide"):
+            if image and (
+                image.GetVisibilityAttr().Get(time) == "invisible" or image.GetPurposeAttr().Get() == "guide"
+            ):
                 prims.PruneChildren()
                 continue
             move = outer @ np.array(transforms.GetLocalToWorldTransform(prim)).T

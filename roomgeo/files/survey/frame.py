@@ -96,14 +96,22 @@ def _scale(reading: _Reading, model: Model) -> tuple[float, str]:
     possible = [scale for scale in METRES.values() if reading.odds_at(scale) > -math.inf]
     usual = [scale for scale in possible if _USUAL_HEIGHTS[0] <= reading.height * scale <= _USUAL_HEIGHTS[1]]
     # Exporters write "metres" whatever the numbers mean, so that claim alone does not make a room a great hall.
-    if model.unit and reading.odds_at(model.unit) > -math.inf and (model.certain or model.unit != 1 or usual in ([], [1])):
+    if (
+        model.unit
+        and reading.odds_at(model.unit) > -math.inf
+        and (model.certain or model.unit != 1 or usual in ([], [1]))
+    ):
         return model.unit, "as the file states"
     options = sorted({*usual, *({1.0} & {*possible})}, reverse=True) if usual else possible
     if len(options) > 1:
         names = {scale: unit for unit, scale in METRES.items()}
         readings = "; ".join(f'with units="{names[scale]}" it is {reading.size(scale)}' for scale in options)
         raise RoomgeoError(f"cannot tell the room's units: {readings}. Set units to the right one.")
-    absurd = f"; in {_unit_text(model.unit)}, as the file states, it would be {reading.size(model.unit)}" if model.unit else ""
+    absurd = (
+        f"; in {_unit_text(model.unit)}, as the file states, it would be {reading.size(model.unit)}"
+        if model.unit
+        else ""
+    )
     return options[0], f"judged from the room's height{absurd}"
 
 
@@ -122,7 +130,9 @@ def _read(samples: Samples, up: str) -> _Reading:
     rise = np.abs(view.normals[:, 2])
     square = float(np.mean(np.exp(-((np.minimum(rise, np.sqrt(np.abs(1 - rise**2))) / 0.15) ** 2))))
     # The floor is one plane under all of the room.
-    cell = np.ravel_multi_index(tuple((np.clip((view.points - low) / extent, 0, 0.999)[:, :2] * 24).astype(int).T), (24, 24))
+    cell = np.ravel_multi_index(
+        tuple((np.clip((view.points - low) / extent, 0, 0.999)[:, :2] * 24).astype(int).T), (24, 24)
+    )
     flat = len(np.unique(cell[view.level & (np.abs(view.z - floor) < 0.03 * height)])) / len(np.unique(cell))
     # Furniture stands on it.
     spot = (view.points - [*low[:2], floor]) / [*extent[:2], height]

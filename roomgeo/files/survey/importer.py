@@ -109,10 +109,14 @@ def _wall_top(triangles: Floats, samples: Samples, limit: float) -> float:
 def _settled(ceiling: Ceiling, inside: Bools, height: float | None) -> tuple[Floats, float, str]:
     """The ceiling's map, the room's height, and a note."""
     share = float(ceiling.found[inside].mean())
-    low, middle, top = np.quantile(ceiling.heights[inside & ceiling.found if share > 0.1 else inside], [0.02, 0.5, 0.98])
+    low, middle, top = np.quantile(
+        ceiling.heights[inside & ceiling.found if share > 0.1 else inside], [0.02, 0.5, 0.98]
+    )
     if height is not None:
         if share > 0.6 and height > top + 0.15:
-            raise RoomgeoError(f"height is {height:g} m, but the model has a ceiling at {top:.2f} m. Lower it or leave it out.")
+            raise RoomgeoError(
+                f"height is {height:g} m, but the model has a ceiling at {top:.2f} m. Lower it or leave it out."
+            )
         heights = np.minimum(ceiling.heights, height) if share > 0.6 else np.full(inside.shape, height)
         return heights, height, f"Ceiling at {height:g} m, as given."
     # A stairwell or a skylight does not make a flat ceiling higher.

@@ -55,7 +55,9 @@ def patches(vertices: Floats, faces: Ints) -> tuple[Floats, int]:
     # The rim of a loose piece has its own triangles on the inside; the rim of a hole has them on the outside.
     along = ends[:, 1] - ends[:, 0]
     sides = np.einsum(
-        "ij,ij->i", np.cross(along, middle[loop] - ends[:, 0]), np.cross(along, vertices[faces[owner]].mean(axis=1) - ends[:, 0])
+        "ij,ij->i",
+        np.cross(along, middle[loop] - ends[:, 0]),
+        np.cross(along, vertices[faces[owner]].mean(axis=1) - ends[:, 0]),
     )
     hole = np.bincount(loop, sides <= 1e-12) > edges / 3
     hole &= np.bincount(loop, np.linalg.norm(np.cross(along, middle[loop] - ends[:, 0]), axis=1)) > 1e-5  # not a seam

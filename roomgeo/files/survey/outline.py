@@ -61,7 +61,9 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
     wide = share_by_label(parts, probe.opened(inside, 0.7)) > 0.3
     inside &= wide & (size_by_label(parts) * probe.cell_area >= _CLOSET)
     if inside.sum() * probe.cell_area < 2:
-        raise RoomgeoError("no room was found in it: no floor, and no walls round a space. If it is one, check units and up.")
+        raise RoomgeoError(
+            "no room was found in it: no floor, and no walls round a space. If it is one, check units and up."
+        )
     return inside, notes
 
 
@@ -96,12 +98,18 @@ def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
     changes = np.diff(np.pad(inside, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     (rows, starts), (_, stops) = np.nonzero(changes == 1), np.nonzero(changes == -1)
     cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0).simplify(1.1)
-    rough = shapely.make_valid(shapely.transform(cells, lambda xy: xy * grid.step + (grid.x, grid.y)), method="structure")
+    rough = shapely.make_valid(
+        shapely.transform(cells, lambda xy: xy * grid.step + (grid.x, grid.y)), method="structure"
+    )
     exact = _snapped(probe, inside, triangles)
     agrees = exact is not None and exact.symmetric_difference(rough).area < 0.75 * grid.step * rough.length
     # A scanned wall is a few centimetres rough, and has crevices in which nobody needs service.
     smooth = rough.buffer(-0.25, join_style="mitre", mitre_limit=2).buffer(0.23, join_style="mitre", mitre_limit=2)
-    parts = [part for part in shapely.get_parts(exact if agrees else (smooth & rough).simplify(0.005)) if part.area >= _CLOSET / 2]
+    parts = [
+        part
+        for part in shapely.get_parts(exact if agrees else (smooth & rough).simplify(0.005))
+        if part.area >= _CLOSET / 2
+    ]
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 
 

@@ -81,7 +81,9 @@ def compare_sections(room: Room, aps: int, clutter: Clutter, *, client_height: S
     grounds, areas = [Ground(section.shape) for section in rectangles], [section.shape.area for section in rectangles]
 
     def case(name: str, layouts: list[Floats]) -> Case:
-        radii = [ground.measure(ground.inwards(own))[0] * ground.size for ground, own in zip(grounds, layouts, strict=True)]
+        radii = [
+            ground.measure(ground.inwards(own))[0] * ground.size for ground, own in zip(grounds, layouts, strict=True)
+        ]
         elp = expected_los_by_section(clutter, radii, areas, ap_height=room.height, client_height=client_height)
         return Case(name, elp, tuple(radii), frozen(np.unique(np.concatenate(layouts), axis=0)))
 

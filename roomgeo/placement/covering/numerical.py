@@ -44,7 +44,10 @@ def search(ground: Ground, count: int, starts: list[Floats], clock: Clock, seed:
         return layouts[order], scores[order]
 
     spots = scattered(ground.floor, 40 * count + 200, rng)
-    layouts = np.array([*(start + rng.normal(0, 1e-6, start.shape) for start in starts)] + [_even(spots, count, rng) for _ in range(tries)])
+    layouts = np.array(
+        [*(start + rng.normal(0, 1e-6, start.shape) for start in starts)]
+        + [_even(spots, count, rng) for _ in range(tries)]
+    )
     kept, scores = descended(layouts, _ROUGH)
     for turn in range(1, _ROUNDS):
         if clock.expired(0.8):
@@ -52,7 +55,9 @@ def search(ground: Ground, count: int, starts: list[Floats], clock: Clock, seed:
         progress.report("Seeking the thinnest covering", turn / _ROUNDS)
         layouts = kept[rng.integers(0, min(len(kept), 1 + tries // 4), tries)]
         layouts += rng.normal(0, 1, layouts.shape) * usual * rng.uniform(0.03, 0.4, (tries, 1, 1))
-        astray = ~shapely.contains_xy(ground.floor, layouts[..., 0], layouts[..., 1]) | (rng.random((tries, count)) < 0.5 / count)
+        astray = ~shapely.contains_xy(ground.floor, layouts[..., 0], layouts[..., 1]) | (
+            rng.random((tries, count)) < 0.5 / count
+        )
         layouts[astray] = spots[rng.integers(0, len(spots), astray.sum())]
         more, more_scores = descended(layouts, _ROUGH)
         # Keep one of each score, so that the search does not settle on copies of one layout.
@@ -131,7 +136,9 @@ def _descend(tables: Any, layout: Floats, schedule: Floats, usual: float, scratc
             _mix(direction, direction, scale - 1, direction)
             for k in range(max(known - _MEMORY, 0), known):
                 m = k % _MEMORY
-                _mix(direction, direction, shares[m] - _dot(changes[m], direction) / _dot(moves[m], changes[m]), moves[m])
+                _mix(
+                    direction, direction, shares[m] - _dot(changes[m], direction) / _dot(moves[m], changes[m]), moves[m]
+                )
             step, better = min(1.0, usual / math.sqrt(_dot(direction, direction) + 1e-30)), value
             for _ in range(10):
                 _mix(trial, layout, -step, direction)

@@ -40,7 +40,12 @@ class Ground:
         (ax, ay), (bx, by) = (triples[:, 0] - triples[:, 1]).T, (triples[:, 2] - triples[:, 0]).T
         walls = edges(self.floor)
         starts = np.cumsum([0, *map(len, pieces)])
-        self.tables = (np.concatenate(pieces), starts, walls[: 0 if self.convex else None], triples[ax * by - ay * bx < 0])
+        self.tables = (
+            np.concatenate(pieces),
+            starts,
+            walls[: 0 if self.convex else None],
+            triples[ax * by - ay * bx < 0],
+        )
 
     def inwards(self, points: Floats) -> Floats:
         """From metres."""
@@ -53,7 +58,9 @@ class Ground:
     def measure(self, layout: Floats) -> tuple[float, float]:
         """The radius over the floor that is in view, and the area that is not, both scaled."""
         layout = np.array(layout, float)
-        _, radius, hidden = survey(self.tables, layout, 0.0, math.inf, np.empty_like(layout), workspace(self, len(layout)))
+        _, radius, hidden = survey(
+            self.tables, layout, 0.0, math.inf, np.empty_like(layout), workspace(self, len(layout))
+        )
         return radius, hidden
 
 
@@ -84,7 +91,12 @@ def _convex_pieces(floor: Region) -> list[Any]:
 def workspace(ground: Ground, count: int) -> Any:
     """Scratch arrays for `survey`."""
     corners, shadows = int(np.diff(ground.tables[1]).max()) + count + 40, count * len(ground.tables[3])
-    return np.empty((shadows + 4, corners, 8)), np.empty((shadows + 4, 2), np.int64), np.empty((shadows, 3)), np.empty(count)
+    return (
+        np.empty((shadows + 4, corners, 8)),
+        np.empty((shadows + 4, 2), np.int64),
+        np.empty((shadows, 3)),
+        np.empty(count),
+    )
 
 
 @inner
@@ -149,7 +161,9 @@ def _shadow_edges(reflex: Floats, layout: Floats, cutoff: float, shadows: Floats
 
 
 @inner
-def _pull(polygons: Floats, cell: int, size: int, k: int, i: int, layout: Floats, weight: float, gradient: Floats) -> None:
+def _pull(
+    polygons: Floats, cell: int, size: int, k: int, i: int, layout: Floats, weight: float, gradient: Floats
+) -> None:
     """Add `weight` times the gradient of the distance from AP i to corner k of its cell."""
     x, y, before = polygons[cell, k, _X], polygons[cell, k, _Y], k - 1 if k else size - 1
     distance = math.hypot(x - layout[i, 0], y - layout[i, 1]) + _TINY
@@ -158,10 +172,16 @@ def _pull(polygons: Floats, cell: int, size: int, k: int, i: int, layout: Floats
     gradient[i, 1] -= uy
     for side in range(2):
         edge, other = (k, before) if side else (before, k)
-        across = polygons[cell, edge, _NX] * polygons[cell, other, _NY] - polygons[cell, edge, _NY] * polygons[cell, other, _NX]
+        across = (
+            polygons[cell, edge, _NX] * polygons[cell, other, _NY]
+            - polygons[cell, edge, _NY] * polygons[cell, other, _NX]
+        )
         if polygons[cell, edge, _KIND] == _FIXED or abs(across) < 1e-9:
             continue
-        share, j = (ux * polygons[cell, other, _NY] - uy * polygons[cell, other, _NX]) / across, int(polygons[cell, edge, _AP])
+        share, j = (
+            (ux * polygons[cell, other, _NY] - uy * polygons[cell, other, _NX]) / across,
+            int(polygons[cell, edge, _AP]),
+        )
         if polygons[cell, edge, _KIND] == _BISECTOR:
             gradient[i, 0] += share * (x - layout[i, 0])
             gradient[i, 1] += share * (y - layout[i, 1])
@@ -250,7 +270,9 @@ def survey(
                 if gaps[i] < nearest + 2 * spread:
                     cell, sides = _nearest_part(polygons, top, size, i, layout, gaps)
                     for k in range(sides):
-                        distance = math.hypot(polygons[cell, k, _X] - layout[i, 0], polygons[cell, k, _Y] - layout[i, 1])
+                        distance = math.hypot(
+                            polygons[cell, k, _X] - layout[i, 0], polygons[cell, k, _Y] - layout[i, 1]
+                        )
                         if distance > radius:
                             shrink, radius = math.exp(sharpness * (radius - distance)), distance
                             total *= shrink

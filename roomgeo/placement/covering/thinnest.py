@@ -22,7 +22,9 @@ _MOST_CORNERS = 60
 def thinnest(floor: Region, count: int, clock: Clock, seed: int) -> Floats:
     """Positions (count, 2) in metres that bring the worst spot nearest to an AP that no wall hides from it."""
     if count > MAX_APS:
-        raise RoomgeoError(f'"covering" places up to {MAX_APS} APs, not {count}. Plan the floor in parts, or use "best".')
+        raise RoomgeoError(
+            f'"covering" places up to {MAX_APS} APs, not {count}. Plan the floor in parts, or use "best".'
+        )
     floor = _plain(floor)
     ground, rectangles = Ground(floor), sections(floor) if skew_wall(floor) is None else []
     known = [ground.inwards(layout) for layout in _by_section(rectangles, count)]
@@ -51,10 +53,15 @@ def _by_section(rectangles: list[Section], count: int) -> list[Floats]:
     shares = [1] * len(rectangles)
     try:
         for _ in range(count - len(rectangles) if len(rectangles) > 1 else 0):
-            radii = [closed_form(*section.sides, share).radius for section, share in zip(rectangles, shares, strict=True)]
+            radii = [
+                closed_form(*section.sides, share).radius for section, share in zip(rectangles, shares, strict=True)
+            ]
             shares[int(np.argmax(radii))] += 1
         shares[0] += count - sum(shares)
-        parts = [section.carry(closed_form(*section.sides, n).positions) for section, n in zip(rectangles, shares, strict=True)]
+        parts = [
+            section.carry(closed_form(*section.sides, n).positions)
+            for section, n in zip(rectangles, shares, strict=True)
+        ]
     except RoomgeoError:
         return []
     return [np.concatenate(parts)]

@@ -1,0 +1,6 @@
+"""`python -m roomgeo`."""
+
+from roomgeo.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+"""The `roomgeo` command."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import roomgeo
+from roomgeo.cli.inspect import inspect
+from roomgeo.cli.lab import lab
+from roomgeo.cli.plan import plan
+from roomgeo.cli.study import study
+from roomgeo.cli.terminal import as_flags, printable
+from roomgeo.errors import RoomgeoError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"
+)
+for command in (plan, inspect, lab, study):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"roomgeo {roomgeo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(_: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False) -> None:
+    """Place 60 GHz access points where they have line of sight."""
+
+
+def main() -> None:
+    """Run the command. Bad input ends in a message and status 1, never a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        app(prog_name="roomgeo")
+    except RoomgeoError as error:
+        sys.exit(f"roomgeo: {printable(as_flags(str(error)))}")
+    except MemoryError:
+        sys.exit("roomgeo: out of memory. Use a coarser --grid, or a smaller file.")
+    except SystemExit as stop:
+        if stop.code == 130:  # after Ctrl-C, do not wait for a solver's thread to notice
+            sys.stderr.write("roomgeo: stopped.\n")
+            sys.stderr.flush()
+            os._exit(130)
+        raise

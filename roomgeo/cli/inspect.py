@@ -1,0 +1,44 @@
+"""`roomgeo inspect`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.errors import RoomgeoError
+from roomgeo.files.disk import check_writable, write_bytes
+from roomgeo.values import point_text
+
+
+def inspect(
+    file: RoomName,
+    units: Units = None,
+    up: Up = None,
+    height: Height = None,
+    storey: Storey = None,
+    out: Annotated[
+        Path | None, option("Draw what was found, in 3D and from above.", "Output", "PNG", "--out", "-o")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Say what room a file holds, with every guess and repair made in reading it."""
+    if out:
+        if out.suffix.lower() != ".png":
+            raise RoomgeoError(f"--out {out}: end the name in .png.")
+        check_writable(out)
+    with showing_progress():
+        room = opened(file, units=units, up=up, height=height, storey=storey)
+        if out:
+            from roomgeo.view.floor_map import map_png
+            from roomgeo.view.layers import Subject
+            from roomgeo.view.still import side_by_side, still_png
+
+            write_bytes(out, side_by_side(still_png(Subject(room)), map_png(room)))
+    bounds = room.floor.bounds
+    if as_json:
+        record = {"name": room.name, "area": room.area, "height": room.height, "bounds": bounds}
+        record |= {"obstacles": len(room.obstacles), "notes": room.notes}
+        print(json.dumps(record | ({"to_file": room._scan.to_file.tolist()} if room._scan else {})))
+    else:
+        span = f"The floor spans {point_text([round(v, 2) for v in bounds[:2]])} to {point_text([round(v, 2) for v in bounds[2:]])} m."
+        print(printable("\n  ".join([repr(room), span, *room.notes]) + f"\nWrote {out}" * bool(out)))

@@ -1,0 +1,180 @@
+"""`roomgeo plan`."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import roomgeo as rg
+from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.errors import RoomgeoError
+from roomgeo.files.disk import check_writable, write_bytes
+from roomgeo.values import percent, point_text
+
+if TYPE_CHECKING:
+    from roomgeo.placement.plan import Plan
+
+_OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
+_METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
+_AREA = "X0,Y0,X1,Y1"
+
+
+def plan(
+    room: RoomName,
+    aps: Annotated[int | None, option("How many APs. By default, the fewest.", "Question", "N")] = None,
+    method: Annotated[str, option(_METHODS, "Question", "NAME")] = "best",
+    target: Annotated[float, option("The share to cover, such as 0.99.", "Question", "SHARE")] = 1.0,
+    clients: Annotated[
+        list[str] | None, option("Known clients: a CSV file, or x,y or x,y,z.", "Question", "CSV")
+    ] = None,
+    positions: Annotated[list[str] | None, option("Evaluate these APs, given likewise.", "Question", "CSV")] = None,
+    client_height: Annotated[str, option("Metres; with clutter also LOW,HIGH.", "Question", "M")] = "1",
+    boxes: Annotated[Path | None, option("Add the furniture in this file.", "Question", "CSV")] = None,
+    furniture: Annotated[float | None, option("Random furniture per m².", "Question", "DENSITY")] = None,
+    people: Annotated[float | None, option("Random people per m².", "Question", "DENSITY")] = None,
+    existing: Annotated[list[str] | None, option("Installed APs: a CSV file, or x,y or x,y,z.", "Rules", "CSV")] = None,
+    keep_out: Annotated[list[str] | None, option("No AP in this rectangle, or polygon.", "Rules", _AREA)] = None,
+    zones: Annotated[list[str] | None, option("Serve only here.", "Rules", _AREA, "--zones", "--zone")] = None,
+    max_range: Annotated[float | None, option("The longest link.", "Rules", "M")] = None,
+    redundancy: Annotated[int | None, option("APs that each point must see.", "Rules", "N")] = None,
+    mount: Annotated[str | None, option("ceiling, walls or both.", "Rules", "WHERE")] = None,
+    wall_height: Annotated[float | None, option("The height of APs on walls.", "Rules", "M")] = None,
+    grid: Annotated[float | None, option("Cell size. By default 0.1, coarser in large rooms.", "Search", "M")] = None,
+    time_limit: Annotated[float, option("Then return the best plan so far.", "Search", "S")] = 30,
+    seed: Annotated[int, option("For all randomness.", "Search", "N")] = 0,
+    samples: Annotated[int | None, option("Sampled rooms that judge a plan with clutter.", "Search", "N")] = None,
+    units: Units = None,
+    up: Up = None,
+    height: Height = None,
+    storey: Storey = None,
+    out: Annotated[
+        list[Path] | None, option("Write .json, .csv, .glb or .png.", "Output", "FILE", "--out", "-o")
+    ] = None,
+    report: Annotated[Path | None, option("Write a report that works offline.", "Output", "HTML")] = None,
+    throughput: Annotated[bool, option("Also print Mbit/s.", "Output", None, "--throughput")] = False,
+    as_json: Json = False,
+) -> None:
+    """Place access points in a room, and say what is covered and what is proved.
+
+    Options that take points, areas or files may be repeated. Rules given here replace those of the room file.
+    """
+    outputs = _outputs(out or [], report, [room, boxes, *(clients or ()), *(positions or ()), *(existing or ())])
+    if positions and (aps is not None or method != "best"):
+        raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
+    with showing_progress():
+        given = {
+            "existing": _points(existing, "--existing"),
+            "keep_out": _areas(keep_out, "--keep-out"),
+            "zones": _areas(zones, "--zones"),
+            "max_range": max_range,
+            "redundancy": redundancy,
+            "mount": mount,
+            "wall_height": wall_height,
+        }
+        heights = _numbers(client_height, "--client-height")
+        options: dict[str, Any] = {
+            "clients": _points(clients, "--clients"),
+            "clutter": None if furniture is None and people is None else rg.Clutter(furniture or 0, people or 0),
+            "client_height": heights[0] if len(heights) == 1 else tuple(heights),
+        }
+        options |= {"target": target, "grid": grid, "seed": seed, "samples": samples}
+        found = opened(room, units=units, up=up, height=height, storey=storey)
+        found = found.with_obstacles(*rg.load_boxes(boxes)) if boxes else found
+        options["rules"] = replace(found.rules, **{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
+        if chosen := _points(positions, "--positions"):
+            result = rg.evaluate(found, chosen, **options)
+        else:
+            result = rg.place(found, aps, method=method, time_limit=time_limit, **options)
+        rates = rg.throughput(result, seed=seed) if throughput else None
+        for path in outputs:
+            _write(result, rates, path)
+    print(_as_json(result, rates) if as_json else printable(_as_text(result, rates, outputs)))
+
+
+def _outputs(out: list[Path], report: Path | None, inputs: list[Any]) -> list[Path]:
+    """The files to write, checked before any work is done."""
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise RoomgeoError(f"--report {report}: end the name in .html.")
+    for path in out:
+        if path.suffix.lower() not in _OUTPUTS:
+            raise RoomgeoError(f"--out {path}: end the name in {' or '.join(_OUTPUTS)}.")
+    for path in (paths := [*out, *filter(None, [report])]):
+        check_writable(path)
+        if any(source and os.path.realpath(source) == os.path.realpath(path) for source in inputs):
+            raise RoomgeoError(f"{path} is an input, and would be lost. Choose another name.")
+    return paths
+
+
+def _numbers(text: str, flag: str) -> list[float]:
+    try:
+        return [float(part) for part in re.split(r"[\s,;]+", text.strip())]
+    except ValueError:
+        raise RoomgeoError(f'{flag} "{text}" is not numbers parted by commas.') from None
+
+
+def _points(values: list[str] | None, flag: str) -> list[Any] | None:
+    points: list[Any] = []
+    for value in values or ():
+        typed = re.fullmatch(r"[-+\d.\s]*,[-+\d.,e\s]*", value)
+        points += [_numbers(value, flag)] if typed else rg.load_points(value).tolist()
+    return points or None
+
+
+def _areas(values: list[str] | None, flag: str) -> list[Any] | None:
+    areas = []
+    for value in values or ():
+        numbers = _numbers(value, flag)
+        if len(numbers) < 4 or len(numbers) % 2:
+            raise RoomgeoError(f'{flag} "{value}": give two opposite corners as x0,y0,x1,y1, or three corners or more.')
+        x0, y0, x1, y1 = numbers[:4]
+        corners = list(zip(numbers[::2], numbers[1::2], strict=True))
+        areas.append(corners if len(corners) > 2 else [(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+    return areas or None
+
+
+def _write(result: Plan, rates: Any, path: Path) -> None:
+    if path.suffix.lower() == ".png":
+        from roomgeo.view.floor_map import map_png
+
+        write_bytes(path, map_png(rates or result))
+    elif path.suffix.lower().startswith(".htm"):
+        rg.report(result, path)
+    else:
+        rg.save(result, path)
+
+
+def _as_json(result: Plan, rates: Any) -> str:
+    from roomgeo.files.records import plan_summary
+    from roomgeo.placement.summary import findings
+
+    record = plan_summary(result) | {"kind": "summary", "findings": findings(result), "import_notes": result.room.notes}
+    record |= {"area": result.room.area, "height": result.room.height}
+    if rates:
+        fast = float((rates.mbps >= 1000).mean())
+        record["throughput"] = {"mean_mbps": rates.mbps.mean(), "least_mbps": rates.mbps.min(), "gbps_share": fast}
+    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}"
+
+
+def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
+    from roomgeo.placement.summary import as_text
+
+    room = result.room
+    lines = [repr(room), *(f"  {note}" for note in room.notes), "", as_text(result, most=None)]
+    if room._scan:
+        own = ", ".join(point_text(position.round(3)) for position in room._scan.in_file(result.positions))
+        lines.append(f"In the file's own coordinates: {own}")
+    count, curve = len(result.positions), result.curve
+    if count > 1:
+        lines += ["", "Coverage by number of APs:"]
+        for aps in sorted({*range(max(len(result.rules.existing), 1), count, 1 + count // 16), count}):
+            lines.append(f"  {aps:>4}  {percent(float(curve[aps])):>7}  {'#' * round(30 * curve[aps])}")
+        enough = int((curve >= 0.99).argmax())
+        if result.method == "best" and result.lower_bound is not None and result.target == 1 and 0 < enough < count:
+            lines.append(
+                f"The last {percent(float(curve[-1] - curve[enough]))} takes {count - enough} of the {count} APs. Try --target 0.99."
+            )
+    return "\n".join([*lines, *(["", repr(rates)] if rates else []), *(f"Wrote {path}" for path in outputs)])

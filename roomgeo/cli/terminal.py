@@ -1,0 +1,92 @@
+"""What the commands share: progress, printing, and the options that open a room."""
+
+import re
+import sys
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import roomgeo
+from roomgeo import progress
+from roomgeo.geometry.room import Room
+
+
+def option(text: str, panel: str, metavar: str | None = None, *names: str) -> Any:
+    """An option in a named group of the help page."""
+    return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
+
+
+RoomName = Annotated[str, typer.Argument(help="A room file, mesh or point cloud, or a sample such as classroom.")]
+Units = Annotated[str | None, option("m, cm, mm, in or ft.", "Importing", "UNIT")]
+Up = Annotated[str | None, option("The file's vertical axis, such as z, y or -y.", "Importing", "AXIS")]
+Height = Annotated[float | None, option("The ceiling's height, if the model has none.", "Importing", "M")]
+Storey = Annotated[int | None, option("Which storey; 0 is the lowest.", "Importing", "N")]
+Json = Annotated[bool, option("Print only JSON.", "Output", None, "--json")]
+
+
+def opened(name: str, **options: Any) -> Room:
+    """The room in a file, or the sample of that name if there is no such file."""
+    from roomgeo.files.loading import sample_files
+
+    samples = sample_files()
+    if not Path(name).suffix and re.fullmatch(r"[\w-]{1,60}", name) and not Path(name).exists():
+        if name not in samples:
+            raise roomgeo.RoomgeoError(f'there is no file "{name}", and no such sample: {", ".join(samples)}.')
+        return roomgeo.load(samples[name], **options)
+    return roomgeo.load(name, **options)
+
+
+def printable(text: str) -> str:
+    """Text from a file, without the control characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def as_flags(message: str) -> str:
+    """A library message in the command's terms."""
+    if re.search(r"\.toml: ", message, re.IGNORECASE):
+        return message
+    message = re.sub(r'\b(units|up|method|grid|aps|target|storey)="?([\w.-]*\w)"?', r"--\1 \2", message)
+    message = re.sub(r"\b([Ss]et|[Cc]heck|Give) (units|up|storey|height|aps|clients)\b", r"\1 --\2", message)
+    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height)\b"
+    return re.sub(
+        keywords, lambda match: "--" + match[1].replace("_", "-"), message.replace("units and up", "units and --up")
+    )
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Progress on standard error: a bar on a terminal, and a line now and then elsewhere. Quick work shows none."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"roomgeo: {message}", file=sys.stderr)
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+            columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+            with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
+                task = bar.add_task("Starting", total=None)
+
+                def move(doing: str, share: float | None) -> None:
+                    if doing:
+                        bar.tasks[0].total = None if share is None else 1
+                        bar.update(task, description=printable(doing), completed=share or 0)
+
+                with progress.listening(move):
+                    yield
+            return
+        due, said = time.monotonic() + 2, ""
+
+        def log(doing: str, share: float | None) -> None:
+            nonlocal due, said
+            line = printable(doing) + ("" if share is None else f" {share:.0%}")
+            if doing and line != said and time.monotonic() > due:
+                print(line, file=sys.stderr, flush=True)
+                due, said = time.monotonic() + 2, line
+
+        with progress.listening(log):
+            yield

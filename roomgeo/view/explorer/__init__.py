@@ -1,0 +1,1 @@
+"""The explorer: widgets around a live view."""

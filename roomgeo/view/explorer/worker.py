@@ -1,0 +1,64 @@
+"""One background thread that does only the newest job."""
+
+import threading
+from collections.abc import Callable
+
+from roomgeo import progress
+from roomgeo.placement.clock import COMPILING
+
+
+class Superseded(BaseException):
+    """Stops a job that a newer one has replaced. No `except Exception` on the way can swallow it."""
+
+
+class Worker:
+    """Jobs run one at a time, so an old result can never land after a newer one."""
+
+    def __init__(self, on_progress: Callable[[str], None], on_error: Callable[[Exception], None]) -> None:
+        self._on_progress, self._on_error = on_progress, on_error
+        self._changed = threading.Condition()
+        self._next: Callable[[], None] | None = None
+        self._busy = self._answered = False
+
+    def submit(self, job: Callable[[], None]) -> None:
+        """Replace any waiting job, and stop the running one when it next reports progress."""
+        with self._changed:
+            self._next, self._answered = job, False
+            if not self._busy:
+                self._busy = True
+                threading.Thread(target=self._run, name="roomgeo-explorer", daemon=True).start()
+
+    def answered(self) -> None:
+        """For the running job: a first answer is there."""
+        with self._changed:
+            self._answered = self._next is None
+            self._changed.notify_all()
+
+    def wait(self, seconds: float | None, *, for_first: bool = False) -> bool:
+        """Wait until the newest job has finished, or has a first answer. Returns whether it has."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._busy or (for_first and self._answered), seconds)
+
+    def _listen(self, doing: str, _share: float | None) -> None:
+        # Stopping numba halfway would only make the next job compile again.
+        if self._next is not None and doing != COMPILING:
+            raise Superseded
+        if doing:
+            self._on_progress(doing)
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                job, self._next = self._next, None
+                if job is None:
+                    self._busy = False
+                    self._changed.notify_all()
+                    return
+            try:
+                with progress.listening(self._listen):
+                    job()
+            except Superseded:
+                continue
+            except Exception as error:  # in a thread, it would otherwise vanish
+                if self._next is None:
+                    self._on_error(error)

@@ -1,0 +1,213 @@
+"""`plot`: the floor map, and coverage against the number of APs."""
+
+import io
+import sys
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.files.survey.mending import cut
+from roomgeo.geometry.box import Box, footprints, height_spans
+from roomgeo.geometry.floor import rings
+from roomgeo.geometry.grid import Grid
+from roomgeo.geometry.room import Room
+from roomgeo.placement.plan import Plan
+from roomgeo.values import percent
+from roomgeo.view import layers
+from roomgeo.view.layers import Drawable, Layer, Subject
+from roomgeo.view.scene import footprint_of
+
+
+class Picture(Figure):
+    """A figure that a notebook shows once, without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return png_of(self, 90)
+
+    def __repr__(self) -> str:
+        return "<Figure>"
+
+
+def png_of(figure: Figure, dpi: int) -> bytes:
+    """The figure as a PNG."""
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=dpi)
+    return file.getvalue()
+
+
+def map_png(x: Drawable) -> bytes:
+    """What `plot` draws by default, as a PNG."""
+    figure = Figure(layout="compressed")
+    fill(figure, Subject.of(x), curve=isinstance(x, Plan))
+    return png_of(figure, 120)
+
+
+def in_notebook() -> bool:
+    """Whether a Jupyter kernel runs this code."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return getattr(shell, "kernel", None) is not None
+
+
+def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
+    """Draw a room, a plan or a throughput result from above. Beside a plan of several APs goes its coverage curve.
+
+    Args:
+        x: What to draw.
+        layer: "shadow", "in_view", "serving", "chance" or "throughput"; or "curve" for the curve alone.
+        ax: Matplotlib axes to draw the map, or the curve, into.
+
+    Returns:
+        The matplotlib figure.
+    """
+    subject = Subject.of(x, None if layer == "curve" else layer)
+    if layer == "curve" and not subject.plan:
+        raise RoomgeoError("the curve needs a plan, and this is a room. Get one from place or evaluate.")
+    if ax is None and in_notebook():
+        figure: Figure = Picture(layout="compressed")
+    elif ax is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(layout="compressed")
+    else:
+        figure = ax.figure
+    if subject.plan and layer == "curve":
+        if ax is None:
+            figure.set_size_inches(5.5, 3.6)
+        draw_curve(ax or figure.subplots(), subject.plan)
+    elif ax is None:
+        fill(figure, subject, curve=layer is None and isinstance(x, Plan))
+    else:
+        draw_map(ax, subject)
+    return figure
+
+
+def fill(figure: Figure, subject: Subject, *, curve: bool = False) -> Any:
+    """Size an empty figure for the room and draw into it. Returns the map's axes."""
+    x0, y0, x1, y1 = subject.room.floor.bounds
+    width = float(np.clip(4.6 * (x1 - x0) / (y1 - y0), 4.6, 7))
+    height = float(np.clip(width * (y1 - y0) / (x1 - x0), 2, 6)) + 1.5
+    if curve and subject.plan and len(subject.plan.positions) > 1:
+        figure.set_size_inches(width + 4.4, height)
+        ax, side = figure.subplots(1, 2, width_ratios=(width, 3.2))
+        draw_curve(side, subject.plan)
+        side.set_box_aspect(min(1, (height - 1.5) / 3.2))
+    else:
+        figure.set_size_inches(width + 0.9, height)
+        ax = figure.subplots()
+    draw_map(ax, subject)
+    return ax
+
+
+def draw_map(ax: Any, subject: Subject) -> None:
+    """Metres on the axes, and a legend below."""
+    room, plan = subject.room, subject.plan
+    floor = _patch(ax, room.floor, facecolor=layers.FLOOR, edgecolor="none", zorder=0)
+    _patch(ax, room.floor, facecolor="none", edgecolor=layers.INK, linewidth=1.8, zorder=4)
+    _obstacles(ax, room, np.mean(plan.client_height) if plan and plan.client_height is not None else None)
+    rules = plan.rules if plan else room.rules
+    for shape in rules.keep_out:
+        _patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
+    for shape in rules.zones:
+        _patch(ax, shape, facecolor="none", edgecolor=layers.ZONE, linestyle="--", linewidth=1.5, zorder=4)
+    if plan and subject.layer:
+        _points(ax, plan, subject.layer, floor)
+        colours = [
+            layers.EXISTING if index < len(rules.existing) else layers.AP for index in range(len(plan.positions))
+        ]
+        numbered = len(colours) < 40
+        ax.scatter(
+            *plan.positions[:, :2].T, 190 if numbered else 30, colours, edgecolors="white", zorder=6, clip_on=False
+        )
+        for number, (x, y, _) in enumerate(plan.positions if numbered else (), 1):
+            ax.text(x, y, number, color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=7)
+    x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 0.3 * bool(room._scan)).bounds
+    ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
+    ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)
+    ax.spines[:].set_visible(False)
+    if handles := [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]:
+        ax.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=4.2,
+            ncols=4,
+            frameon=False,
+            fontsize=8.5,
+            columnspacing=1,
+        )
+
+
+def draw_curve(ax: Any, plan: Plan) -> None:
+    """Coverage against the number of APs, with the first counts that pass 90% and 99% marked."""
+    first = min(max(len(plan.rules.existing), 1), len(plan.positions))
+    counts, shares = np.arange(first, len(plan.curve)), plan.curve[first:]
+    ax.plot(counts, 100 * shares, color=layers.AP, marker="o", markersize=4 if len(counts) < 40 else 0)
+    marked = {0, len(shares) - 1} | {int(np.argmax(shares >= level)) for level in (0.9, 0.99)}
+    for index in sorted(marked):
+        offset = (0, 7) if index == len(shares) - 1 else (5, -11)
+        align = "center" if offset[1] > 0 else "left"
+        ax.annotate(
+            percent(float(shares[index])),
+            (counts[index], 100 * shares[index]),
+            offset,
+            textcoords="offset points",
+            size=8.5,
+            ha=align,
+        )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set(xlabel="APs", ylabel="coverage (%)")
+    ax.set_title("Coverage by number of APs", size=10)
+    ax.margins(0.1, 0.14)
+    ax.set_yticks([tick for tick in ax.get_yticks() if ax.get_ylim()[0] <= tick <= 100.0001])
+    ax.grid(alpha=0.25)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _patch(ax: Any, region: Any, **look: Any) -> Any:
+    outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(shapely.orient_polygons(region))))
+    return ax.add_patch(PathPatch(outline, **look))
+
+
+def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
+    if plan.client_height is None:
+        served = plan.serving >= 0
+        links = np.stack([plan.points[served, :2], plan.positions[plan.serving[served], :2]], axis=1)
+        ax.add_collection(LineCollection(list(links), color=layers.AP, linewidth=0.7, alpha=0.5, zorder=4))
+        ax.scatter(*plan.points[:, :2].T, 50, layer.colours, marker="^", edgecolors=layers.INK, zorder=5)
+        return
+    grid = Grid.over(plan.room.floor.bounds, plan.grid)
+    image = np.zeros((grid.ny * grid.nx, 4))
+    image[grid.index(plan.points)] = np.column_stack([layer.colours, np.ones(len(plan.points))])
+    shown = ax.imshow(
+        image.reshape(grid.ny, grid.nx, 4), extent=grid.extent, origin="lower", interpolation="nearest", zorder=2
+    )
+    shown.set_clip_path(floor)
+
+
+def _obstacles(ax: Any, room: Room, height: Any) -> None:
+    """Solid where they stand at the clients' height, and as outlines where clients are over or under them."""
+    boxes = [item for item in room.obstacles if isinstance(item, Box)]
+    spans, edge = height_spans(boxes), {"edgecolor": "#7d6641", "linewidth": 0.6}
+    solid = np.ones(len(boxes), bool) if height is None else (spans[:, 0] <= height) & (spans[:, 1] > height)
+    ax.add_collection(PolyCollection(list(footprints(boxes)[solid]), facecolor=layers.FURNITURE, zorder=3.5, **edge))
+    ax.add_collection(
+        PolyCollection(list(footprints(boxes)[~solid]), facecolor=layers.FURNITURE + "40", zorder=3, **edge)
+    )
+    for item in room.obstacles:
+        if not isinstance(item, Box):
+            shape = footprint_of(item).buffer(0.005)
+            _patch(ax, shape, facecolor=layers.FURNITURE, zorder=1, edgecolor="none")
+            _patch(ax, shape, facecolor="none", zorder=3, **edge)
+    if room._scan:
+        for level, alpha in ((0.4, 0.35), (0.7, 0.35), (1.0 if height is None else max(height, 0.1), 1)):
+            thin = cut(room._scan.vertices[room._scan.faces], 2, level + 0.0011, level + 0.0012)[:, :, :2]
+            ax.add_collection(LineCollection(list(thin), color="#7d6641", linewidth=0.7, alpha=alpha, zorder=3))
+        if height is not None:
+            _patch(ax, room.floor, facecolor=layers.FURNITURE + "90", edgecolor="none", zorder=1)

@@ -1,0 +1,26 @@
+// An iframe on the kernel's view server: through Jupyter's proxy if there is one, or else straight to its port.
+function render({ model, el }) {
+  const config = document.getElementById("jupyter-config-data");
+  const port = model.get("port");
+  const base = config
+    ? new URL(`${JSON.parse(config.textContent).baseUrl}proxy/${port}/`, location.href)
+    : new URL(`http://127.0.0.1:${port}/`);
+  const socket = new URL(`ws?key=${model.get("secret")}`, base);
+  socket.protocol = base.protocol === "https:" ? "wss:" : "ws:";
+  const query = new URLSearchParams({ ui: model.get("name"), reconnect: "auto", sessionURL: socket.href });
+
+  const frame = document.createElement("iframe");
+  frame.className = "roomgeo-view";
+  frame.title = "3D view: drag to turn, scroll to zoom, shift-drag to pan";
+  frame.src = `${base}index.html?${query}`;
+  frame.style.cssText = `display: block; width: 100%; height: ${model.get("height")}px; border: 0; background: white`;
+  el.appendChild(frame);
+
+  // The next output is a picture for readers who have no kernel. Hide it while this view is live.
+  const style = document.createElement("style");
+  style.textContent =
+    ".jp-OutputArea-child:has(.roomgeo-view) + .jp-OutputArea-child:has(.jp-RenderedImage) { display: none }";
+  el.appendChild(style);
+}
+
+export default { render };

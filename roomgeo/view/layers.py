@@ -1,0 +1,152 @@
+"""What a picture shows, and in which colours. Colour-blind readers can tell them all apart."""
+
+import reprlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.geometry.room import Room
+from roomgeo.placement import summary
+from roomgeo.placement.plan import Plan
+from roomgeo.radio.throughput import Throughput, throughput
+from roomgeo.values import Floats, Ints
+
+LAYERS = {
+    "shadow": "Shadow",
+    "in_view": "APs in view",
+    "serving": "Serving AP",
+    "chance": "Chance of line of sight",
+    "throughput": "Throughput",
+}
+SERVED, SHADOW, UNREACHABLE = "#d6ebe4", "#33286b", "#e0559b"
+AP, EXISTING, FURNITURE, WALL, FLOOR, INK = "#d55e00", "#0072b2", "#c9a877", "#d9dce1", "#f1efea", "#3a3f47"
+KEEP_OUT, ZONE = "#b3261e", "#007a5e"
+_RAMP = ("#3b528b", "#2a788e", "#22a884", "#7ad151", "#e9ec6a")
+_BY_AP = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#bbcc33", "#aa88dd", "#ee9966", "#99ddcc", "#6699cc", "#ffbbcc")
+Drawable = Room | Plan | Throughput
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Each point of a plan falls in one of the `classes`, which are (label, colour)."""
+
+    name: str
+    classes: tuple[tuple[str, str], ...]
+    of_point: Ints
+
+    @property
+    def colours(self) -> Floats:
+        """Shape (points, 3), from 0 to 1."""
+        return np.array([rgb(colour) for _, colour in self.classes])[self.of_point]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A room, and perhaps a plan in it with one of its layers."""
+
+    room: Room
+    plan: Plan | None = None
+    layer: Layer | None = None
+
+    @classmethod
+    def of(cls, item: Drawable, layer: str | None = None) -> "Subject":
+        """With the layer that suits the item, unless one is named."""
+        if not isinstance(item, Drawable):
+            raise RoomgeoError(f"can draw a Room, a Plan or a throughput result, not {reprlib.repr(item)}.")
+        if layer is not None and (not isinstance(layer, str) or layer not in LAYERS):
+            raise unknown("layer", layer, LAYERS)
+        if isinstance(item, Room):
+            if layer:
+                raise RoomgeoError(
+                    f'the layer "{layer}" needs a plan, and this is a room. Get one from place or evaluate.'
+                )
+            return cls(item)
+        plan = item if isinstance(item, Plan) else item.plan
+        name = layer or ("throughput" if plan is not item else "chance" if plan.clutter else "shadow")
+        if name == "throughput":
+            return cls(plan.room, plan, _by_rate(item if isinstance(item, Throughput) else throughput(plan)))
+        painters = {"shadow": _by_shadow, "in_view": _by_count, "serving": _by_ap, "chance": _by_chance}
+        return cls(plan.room, plan, painters[name](plan))
+
+    @property
+    def title(self) -> str:
+        """One line."""
+        return summary.headline(self.plan) if self.plan else repr(self.room)
+
+    @property
+    def caption(self) -> str:
+        """What the colours stand for."""
+        if not self.plan or not self.layer:
+            return ""
+        height = self.plan.client_height
+        where = "each client" if height is None else " to ".join(f"{part:g}" for part in np.atleast_1d(height)) + " m"
+        return f"{LAYERS[self.layer.name]} at {where}"
+
+    @property
+    def legend(self) -> list[tuple[str, str]]:
+        """(label, colour) of all that is drawn."""
+        entries = [self.layer.classes[index] for index in np.unique(self.layer.of_point)] if self.layer else []
+        rules = self.plan.rules if self.plan else self.room.rules
+        present = {
+            ("AP", AP): self.plan and len(self.plan.positions) > len(rules.existing),
+            ("existing AP", EXISTING): self.plan and rules.existing,
+            ("obstacle", FURNITURE): self.room.obstacles or self.room._scan,
+            ("keep out", KEEP_OUT): rules.keep_out,
+            ("zone", ZONE): rules.zones,
+        }
+        return entries + [entry for entry, shown in present.items() if shown]
+
+
+def rgb(colour: str) -> Floats:
+    """From "#rrggbb", as three shares."""
+    return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8) / 255
+
+
+def _layer(name: str, plan: Plan, classes: list[tuple[str, str]], of_point: Ints) -> Layer:
+    """The first class is for points with no service; those that are unreachable are set apart."""
+    apart = np.where(~plan.reachable & (of_point == 0), len(classes), of_point)
+    return Layer(name, (*classes, ("unreachable", UNREACHABLE)), apart)
+
+
+def _by_shadow(plan: Plan) -> Layer:
+    if plan.clutter:
+        labels = ("more often in shadow", "more often served")
+    else:
+        labels = ("shadow" if plan.rules.redundancy == 1 else f"under {plan.rules.redundancy} APs", "served")
+    return _layer("shadow", plan, list(zip(labels, (SHADOW, SERVED), strict=True)), (plan.covered >= 0.5).astype(int))
+
+
+def _by_count(plan: Plan) -> Layer:
+    labels = ("1 AP", "2 APs", "3 APs", "4 APs", "5 or more")
+    classes = [("none", SHADOW), *zip(labels, ("#4f7fb8", "#3fb0a6", "#8fd175", "#dfe86a", "#fff8c9"), strict=True)]
+    return _layer("in_view", plan, classes, np.rint(np.minimum(plan.in_view, 5)).astype(int))
+
+
+def _by_ap(plan: Plan) -> Layer:
+    count, most = len(plan.positions), len(_BY_AP)
+    labels = [f"AP {index + 1}" + f", {index + most + 1}, …" * (index + most < count) for index in range(most)]
+    classes = [("none", SHADOW), *zip(labels, _BY_AP, strict=True)]
+    return _layer("serving", plan, classes, np.where(plan.serving < 0, 0, plan.serving % most + 1))
+
+
+def _by_chance(plan: Plan) -> Layer:
+    labels = ("under 50%", "50 to 80%", "80 to 90%", "90 to 95%", "95 to 98%", "98% or more")
+    bins = np.digitize(plan.covered, (0.5, 0.8, 0.9, 0.95, 0.98))
+    return _layer("chance", plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
+
+
+def _by_rate(rates: Throughput) -> Layer:
+    labels = ("no link", "under 1 Gbit/s", "1 to 2 Gbit/s", "2 to 3 Gbit/s", "3 to 3.5 Gbit/s", "3.5 Gbit/s or more")
+    bins = np.digitize(rates.mbps, (1e-9, 1000, 2000, 3000, 3500))
+    return _layer("throughput", rates.plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
+
+
+def legend_html(subject: Subject) -> str:
+    """The caption and a swatch for each colour."""
+    swatch = "display:inline-block;width:.9em;height:.9em;margin:0 .3em -.1em 1em;border:1px solid #999;background:"
+    entries = (
+        f'<span style="white-space:nowrap"><span style="{swatch}{colour}"></span>{label}</span>'
+        for label, colour in subject.legend
+    )
+    return " ".join([subject.caption + ":" * bool(subject.caption), *entries])

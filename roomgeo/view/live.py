@@ -1,0 +1,63 @@
+"""A live view as a widget."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+from IPython.display import display
+
+from roomgeo.values import Floats
+from roomgeo.view.layers import Subject, legend_html
+from roomgeo.view.scene import Camera, Parts, parts_of
+from roomgeo.view.stage import Stream
+from roomgeo.view.still import still_png
+
+
+class _Frame(anywidget.AnyWidget):
+    _esm = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
+    port = traitlets.Int().tag(sync=True)
+    secret = traitlets.Unicode().tag(sync=True)
+    name = traitlets.Unicode().tag(sync=True)
+    height = traitlets.Int().tag(sync=True)
+
+
+class LiveView(ipywidgets.VBox):
+    """A title, the 3D scene and a legend."""
+
+    def __init__(
+        self, subject: Subject, on_click: Callable[[Floats], None] | None = None, height: int = 460, aspect: float = 1.4
+    ) -> None:
+        self._bounds, self._aspect = subject.room.floor.bounds, aspect
+        self.subject, self.parts = subject, parts_of(subject)
+        self.stream = Stream(self.parts, Camera.fitting(subject.room, aspect), on_click)
+        self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
+        server = self.stream.server
+        frame = _Frame(port=server.port, secret=server.secret, name=self.stream.name, height=height)
+        super().__init__([self._title, frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
+        self._describe()
+
+    def draw(self, subject: Subject, extra: Parts | None = None, *, refit: bool = False) -> None:
+        """Show something else from the same viewpoint; with `refit`, from one that suits it if its floor differs."""
+        moved = refit and subject.room.floor.bounds != self._bounds
+        self.subject, self.parts, self._bounds = subject, parts_of(subject) | (extra or {}), subject.room.floor.bounds
+        self.stream.set(self.parts, Camera.fitting(subject.room, self._aspect) if moved else None)
+        self._describe()
+
+    def _describe(self) -> None:
+        self._title.value = plain(f"<b>{escape(self.subject.title)}</b>")
+        self._legend.value = plain(legend_html(self.subject))
+
+
+def plain(html: str) -> str:
+    """HTML in which Jupyter will not take dollar signs for mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore" style="line-height:1.5">{html}</div>'
+
+
+def present(widget: Any, view: LiveView, text: str) -> None:
+    """Display a widget, then a picture of its view as an output of its own, which outlives the kernel."""
+    display(widget._repr_mimebundle_() | {"text/plain": text}, raw=True)
+    display({"image/png": still_png(view.subject, view.parts), "text/plain": "<Picture>"}, raw=True)

@@ -1,0 +1,22 @@
+"""The 3D scene as a web page that needs no kernel and no network."""
+
+import io
+import re
+
+from roomgeo.view.layers import Subject
+from roomgeo.view.scene import Camera, parts_of
+from roomgeo.view.stage import Stream
+
+
+def viewer_page(subject: Subject) -> str:
+    """vtk.js's offline viewer with the scene inside."""
+    stream = Stream(parts_of(subject), Camera.fitting(subject.room, 1.7))
+    from trame_vtk.tools.vtksz2html import write_html
+
+    page = io.StringIO()
+    try:
+        write_html(stream.export(), page)
+    finally:
+        stream.close()
+    # The viewer would fetch its icons from the web.
+    return re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue())

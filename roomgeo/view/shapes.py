@@ -1,0 +1,99 @@
+"""Small coloured meshes: lines, balls, tiles and numerals. Light is baked in, so every renderer shows them alike."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, reduce
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from roomgeo.geometry.triangles import slab
+from roomgeo.values import Floats
+from roomgeo.view.layers import rgb
+
+_LIGHT = np.array([0.25, -0.45, 0.857])
+_QUAD = [(0, 1, 2), (0, 2, 3)]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Triangles (n, 3, 3) with a colour each (n, 3). Those of a `one_sided` part vanish when seen from behind."""
+
+    triangles: Floats
+    colours: NDArray[np.uint8]
+    one_sided: bool = False
+
+
+def normals(triangles: Floats) -> Floats:
+    """Of unit length, or zero."""
+    crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    return crossed / np.maximum(np.linalg.norm(crossed, axis=1, keepdims=True), 1e-30)
+
+
+def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> Part:
+    """In one colour, or one for each triangle."""
+    colours = np.broadcast_to(rgb(colour) if isinstance(colour, str) else colour, (len(triangles), 3))
+    return Part(triangles, np.rint(255 * colours * shade).clip(0, 255).astype(np.uint8))
+
+
+def lit(triangles: Floats, colour: str | Floats) -> Part:
+    """The same, darker where it is turned from the light."""
+    return flat(triangles, colour, 0.62 + 0.43 * np.abs(normals(triangles) @ _LIGHT)[:, None])
+
+
+def together(parts: Iterable[Part]) -> Part:
+    """As one."""
+    every = [flat(np.empty((0, 3, 3)), "#000000"), *parts]
+    return Part(np.concatenate([part.triangles for part in every]), np.concatenate([part.colours for part in every]))
+
+
+def quads(corners: Floats) -> Floats:
+    """Two triangles for each set of corners (n, 4, 3)."""
+    return corners[:, _QUAD].reshape(-1, 3, 3)
+
+
+def lines(segments: Floats, radius: float, colour: str) -> Part:
+    """Segments (n, 2, 3) as thin square rods."""
+    along = segments[:, 1] - segments[:, 0]
+    along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-12)
+    side = np.cross(along, np.where(np.abs(along[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
+    side *= radius / np.maximum(np.linalg.norm(side, axis=1, keepdims=True), 1e-12)
+    ring = np.stack([side, np.cross(along, side), -side, -np.cross(along, side)], axis=1)
+    start, stop = segments[:, None, 0] + ring, segments[:, None, 1] + ring
+    return flat(
+        quads(np.stack([start, np.roll(start, 1, 1), np.roll(stop, 1, 1), stop], axis=2).reshape(-1, 4, 3)), colour
+    )
+
+
+def balls(centers: Floats, radius: float, colour: str | Floats) -> Part:
+    """In one colour, or one for each ball. Many balls get fewer faces."""
+    ball = _ball(6 if len(centers) < 100 else 2)
+    colours = colour if isinstance(colour, str) else np.repeat(colour, len(ball), axis=0)
+    return lit((centers[:, None, None] + radius * ball).reshape(-1, 3, 3), colours)
+
+
+@cache
+def _ball(bands: int) -> Floats:
+    tilt, turn = np.meshgrid(np.linspace(0, np.pi, bands + 1), np.linspace(0, 2 * np.pi, 2 * bands + 1))
+    p = np.stack([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)], axis=-1)
+    return quads(np.stack([p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]], axis=2).reshape(-1, 4, 3))
+
+
+def label(text: str, center: Floats, size: float, colour: str, lean: float = 0) -> Part:
+    """Text that reads along x: lying flat, or leaning up by `lean` degrees."""
+    angle = np.radians(lean)
+    axes = np.array([(1, 0, 0), (0, np.cos(angle), np.sin(angle))])
+    return flat(center + size * _glyphs(text) @ axes, colour)
+
+
+@cache
+def _glyphs(text: str) -> Floats:
+    """Flat triangles (n, 3, 2), about 1 high and centred."""
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import TextPath
+
+    path = TextPath((0, 0), text, size=20, prop=FontProperties("DejaVu Sans", weight="bold"))
+    outline = reduce(shapely.symmetric_difference, (shapely.Polygon(ring).buffer(0) for ring in path.to_polygons()))  # type: ignore[arg-type]
+    triangles = slab(outline.simplify(0.25), 0)[..., :2] / 15  # type: ignore[arg-type]
+    return triangles - (triangles.min(axis=(0, 1)) + triangles.max(axis=(0, 1))) / 2
