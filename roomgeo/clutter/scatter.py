@@ -10,10 +10,10 @@ from roomgeo.geometry.box import rectangles
 from roomgeo.geometry.floor import Region
 from roomgeo.geometry.triangles import prisms
 from roomgeo.sight.bits import Bits, pack, words
-from roomgeo.sight.kernels import kernel
 from roomgeo.sight.rays import Rays
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
+from roomgeo.sight.solids import FREE, box_around
 from roomgeo.values import Bools, Floats
 
 
@@ -31,7 +31,7 @@ class Scatter:
 
     def holds(self, points: Floats) -> Bools:
         """Which points are inside a box."""
-        return _inside(np.array(points), self._corners, self._spans)
+        return box_around(points, self._corners, self._spans) != FREE
 
     def cast(self, eyes: Floats, targets: Floats, reach: float = math.inf) -> Bits:
         """The targets that each eye sees, by embree. Those beyond `reach` may read either way."""
@@ -46,18 +46,3 @@ class Scatter:
         seen = np.zeros((len(points), words(len(candidates))), np.uint64)
         Shadows(self._corners, self._spans, candidates.plane).fill(points, reach, np.zeros(len(points), np.int64), seen)
         return seen
-
-
-@kernel
-def _inside(points: Floats, corners: Floats, spans: Floats) -> Bools:
-    inside = np.zeros(len(points), np.bool_)
-    for b in range(len(corners)):
-        x, y, top = corners[b, 0, 0], corners[b, 0, 1], spans[b, 1]
-        ux, uy, vx, vy = corners[b, 1, 0] - x, corners[b, 1, 1] - y, corners[b, 3, 0] - x, corners[b, 3, 1] - y
-        for i in range(len(points)):
-            dx, dy = points[i, 0] - x, points[i, 1] - y
-            u, v = dx * ux + dy * uy, dx * vx + dy * vy
-            inside[i] |= (
-                (u >= 0) & (u <= ux * ux + uy * uy) & (v >= 0) & (v <= vx * vx + vy * vy) & (points[i, 2] < top)
-            )
-    return inside

@@ -1,5 +1,6 @@
 """Swap search: move one AP at a time to its best place, and shake the layout when that no longer helps."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,10 +89,9 @@ class Swaps:
     def _shake(self, layout: Layout, goal: int) -> Layout:
         """Move one AP to where it sees a point that is short, and let its neighbours settle first."""
         matrix, rows = self._matrix, list(layout.rows)
-        point = np.zeros(matrix.points, bool)
-        point[self._rng.choice(np.flatnonzero(layout.lack > 0))] = True
-        options = np.setdiff1d(np.flatnonzero(matrix.count(point)), rows, assume_unique=True)
-        if not len(options):
+        seeing = matrix.column(self._rng.choice(np.flatnonzero(layout.lack > 0)))
+        seeing[rows] = False
+        if not len(options := np.flatnonzero(seeing)):
             return layout
         new = int(self._rng.choice(options))
         nearest = np.argsort(((matrix.xyz[rows] - matrix.xyz[new]) ** 2).sum(axis=1), kind="stable")
@@ -102,6 +102,8 @@ class Swaps:
 
     def _near(self, rows: list[int], *moved: int) -> list[int]:
         """The places in `rows` of the APs that may share points with those that moved."""
+        if math.isinf(self._matrix.reach):
+            return list(range(len(rows)))
         xyz = self._matrix.xyz
         distances = np.linalg.norm(xyz[rows, None] - xyz[list(moved)], axis=2).min(axis=1)
         return np.flatnonzero(distances <= 2 * self._matrix.reach).tolist()

@@ -37,6 +37,12 @@ class BitMatrix:
         full[self._first[row] :][: self.bits.shape[1]] = self.bits[row]
         return unpack(full, self.points)
 
+    def column(self, point: int) -> Bools:
+        """The candidates that see one point."""
+        word = point // 64 - self._first
+        stored = self.bits[np.arange(len(self)), word.clip(0, self.bits.shape[1] - 1)]
+        return (stored >> np.uint64(point % 64) & np.uint64(1) == 1) & (word >= 0) & (word < self.bits.shape[1])
+
     def count(self, wanted: Bools) -> Ints:
         """How many of the `wanted` points each candidate sees. A set like the last one is counted fastest."""
         mask = pack(wanted)

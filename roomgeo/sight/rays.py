@@ -61,9 +61,9 @@ class Rays:
         )
         return seen
 
-    def fill(self, eye: Floats, targets: Floats, reach: float, seen: Bits) -> None:
-        """Set the bits of one row of `fan`, on this thread."""
-        _fan(self._scene.occluded, self._center, eye[None], targets, reach, False, seen[None])
+    def fill(self, eyes: Floats, targets: Floats, reach: float, seen: Bits) -> None:
+        """Set the bits of `fan`, on this thread."""
+        _fan(self._scene.occluded, self._center, eyes, targets, reach, False, seen)
 
     def distance(self, a: Floats, b: Floats) -> Floats:
         """Metres from a[i] to the first surface on the way to b[i]; infinite if there is none."""

@@ -1,5 +1,7 @@
 """Which points lie inside furniture."""
 
+import math
+
 import numpy as np
 import shapely
 
@@ -8,6 +10,7 @@ from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.room import Room, ceiling_over, obstacle_triangles
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.bits import sizes
+from roomgeo.sight.kernels import kernel
 from roomgeo.sight.rays import Rays, rays_for
 from roomgeo.values import Bools, Floats, Ints
 
@@ -32,24 +35,36 @@ def occupant(room: Room, points: Floats) -> Ints:
     if room._scan:
         found[_in_scan(room, points)] = IN_SCAN
     numbers = [index for index, obstacle in enumerate(room.obstacles) if isinstance(obstacle, Box)]
-    point, box = _in_boxes([obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)], points)
-    found[point] = np.array(numbers, int)[box]
+    boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
+    box = box_around(points, footprints(boxes), height_spans(boxes))
+    found[box != FREE] = np.array(numbers, int)[box[box != FREE]]
     for index, obstacle in enumerate(room.obstacles):
         if not isinstance(obstacle, Box):
             found[_in_mesh(obstacle_triangles(obstacle), points)] = index
     return found
 
 
-def _in_boxes(boxes: list[Box], points: Floats) -> tuple[Ints, Ints]:
-    """Pairs of a point and a box that holds it."""
-    spans = height_spans(boxes) - ON_SURFACE
-    level = (points[:, 2] >= spans[:, 0].min(initial=np.inf)) & (points[:, 2] < spans[:, 1].max(initial=0))
-    tried = np.flatnonzero(level)
-    shapes = shapely.buffer(shapely.polygons(footprints(boxes)), ON_SURFACE, join_style="mitre")
-    point, box = shapely.STRtree(shapes).query(shapely.points(points[tried, :2]), predicate="intersects")
-    z = points[tried[point], 2]
-    inside = (z >= spans[box, 0]) & (z < spans[box, 1])
-    return tried[point[inside]], box[inside]
+def box_around(points: Floats, corners: Floats, spans: Floats) -> Ints:
+    """For each point, the index of a box that holds it, or FREE. Boxes are footprints and (underside, top)."""
+    order = np.argsort(points[:, 1], kind="stable")
+    ranges = np.column_stack([corners[:, :, 1].min(axis=1) - 1e-3, corners[:, :, 1].max(axis=1) + 1e-3])
+    found = np.full(len(points), FREE)
+    _mark(np.array(points), order, np.searchsorted(points[order, 1], ranges), corners, spans - ON_SURFACE, found)
+    return found
+
+
+@kernel
+def _mark(points: Floats, order: Ints, ranges: Ints, corners: Floats, spans: Floats, found: Ints) -> None:
+    for b in range(len(corners)):
+        x, y = corners[b, 0, 0], corners[b, 0, 1]
+        ux, uy, vx, vy = corners[b, 1, 0] - x, corners[b, 1, 1] - y, corners[b, 3, 0] - x, corners[b, 3, 1] - y
+        length, width = math.hypot(ux, uy), math.hypot(vx, vy)
+        for i in order[ranges[b, 0] : ranges[b, 1]]:
+            if spans[b, 0] <= points[i, 2] < spans[b, 1]:
+                dx, dy = points[i, 0] - x, points[i, 1] - y
+                along, across = (dx * ux + dy * uy) / length, (dx * vx + dy * vy) / width
+                if -ON_SURFACE <= along <= length + ON_SURFACE and -ON_SURFACE <= across <= width + ON_SURFACE:
+                    found[i] = b
 
 
 def _in_mesh(triangles: Floats, points: Floats) -> Bools:

@@ -51,8 +51,11 @@ class Visibility:
         eyes, seen = self.candidates[index], np.zeros((len(index), width), np.uint64)
 
         def cast(part: slice) -> None:
+            if width == words(len(self.points)):
+                self._rays.fill(eyes[part], self.points, self.reach, seen[part])
+                return
             for eye, word, row in zip(eyes[part], first[part], seen[part], strict=True):
-                self._rays.fill(eye, self.points[64 * word : 64 * (word + width)], self.reach, row)
+                self._rays.fill(eye[None], self.points[64 * word : 64 * (word + width)], self.reach, row[None])
 
         if down := self._down:
             spread(lambda s: down.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), self.row_cost, doing)

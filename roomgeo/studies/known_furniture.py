@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
 from roomgeo.placement.best import best
@@ -28,6 +29,14 @@ def _fine(run: Run) -> float:
 
 def _fewest(problem: Problem, _count: int | None) -> Choice:
     return Fewest(problem).solve()
+
+
+@cache
+def _warm_up() -> None:
+    """Load the kernels, so that a worker's first timed run is like the rest."""
+    run = Run(0, 0, "paper", True)
+    for search in (ses, best, brute_force):
+        search(problem_for(brief_for(run.with_boxes(4), 1.0)), None)
 
 
 def by_clients(run: Run) -> Iterator[Datum]:
@@ -69,6 +78,7 @@ def against_brute_force(run: Run) -> Iterator[Datum]:
 def until_clear(run: Run) -> Iterator[Datum]:
     """How many APs leave no shadow among 2 to 10 pieces, and how long that takes to find."""
     methods = (("ses", ses, _fine(run)), ("best", _fewest, _fine(run)), ("brute-force, 1 m grid", brute_force, 1.0))
+    _warm_up()
     for boxes in _BOXES:
         room = run.with_boxes(boxes)
         for method, search, grid in methods:
@@ -109,6 +119,7 @@ def among_people(run: Run) -> Iterator[Datum]:
 def known_clients(run: Run) -> Iterator[Datum]:
     """Two APs for ten clients, placed with and without knowing where those are."""
     methods: dict[str, Callable[[Problem, int | None], Choice]] = {"ses": ses, "cls": cls, "best": best}
+    _warm_up()
     for boxes in (5, 10, 15, 20, 25):
         room = run.with_boxes(boxes)
         clients = run.clients(room, 10)

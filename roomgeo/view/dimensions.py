@@ -46,7 +46,7 @@ def dimension(ax: Any, plan: Plan) -> None:
     for position, gaps in zip(plan.positions[:, :2], wall_gaps(plan), strict=True):
         for along in np.diag(gaps) if len(plan.positions) <= _MOST_APS else ():
             ax.plot(*np.transpose([position, position + along]), color=INK, linewidth=0.8, linestyle="--", zorder=5)
-            if np.abs(along).max() > 3 * gap:
+            if np.abs(along).max() > 2 * gap:
                 _write(ax, position + along / 2, along)
     x0, y0, x1, y1 = floor.envelope.buffer(2.2 * gap).bounds
     ax.set(xlim=(x0, x1), ylim=(y0, y1))

@@ -2,17 +2,12 @@
 function render({ model, el }) {
   const config = document.getElementById("jupyter-config-data");
   const port = model.get("port");
-  const base = config
-    ? new URL(`${JSON.parse(config.textContent).baseUrl}proxy/${port}/`, location.href)
-    : new URL(`http://127.0.0.1:${port}/`);
-  const socket = new URL(`ws?key=${model.get("secret")}`, base);
-  socket.protocol = base.protocol === "https:" ? "wss:" : "ws:";
-  const query = new URLSearchParams({ ui: model.get("name"), reconnect: "auto", sessionURL: socket.href });
+  const base = config ? `${JSON.parse(config.textContent).baseUrl}proxy/${port}` : `http://127.0.0.1:${port}`;
 
   const frame = document.createElement("iframe");
   frame.className = "roomgeo-view";
   frame.title = "3D view: drag to turn, scroll to zoom, shift-drag to pan";
-  frame.src = `${base}index.html?${query}`;
+  frame.src = `${base}/${model.get("secret")}/index.html?ui=${model.get("name")}&reconnect=auto`;
   frame.style.cssText = `display: block; width: 100%; height: ${model.get("height")}px; border: 0; background: white`;
   el.appendChild(frame);
 

@@ -29,7 +29,7 @@ class LiveView(ipywidgets.VBox):
     """A title, the 3D scene and a legend."""
 
     def __init__(
-        self, subject: Subject, on_click: Callable[[Floats], None] | None = None, height: int = 460, aspect: float = 1.4
+        self, subject: Subject, on_click: Callable[[Floats], None] | None = None, height: int = 480, aspect: float = 1.4
     ) -> None:
         self._bounds, self._aspect = subject.room.floor.bounds, aspect
         self.subject, self.parts = subject, parts_of(subject)

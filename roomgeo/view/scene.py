@@ -43,13 +43,16 @@ class Camera:
     @classmethod
     def fitting(cls, room: Room, aspect: float) -> "Camera":
         """From above the side y = 0, just far enough off to take in the room and its rulers."""
-        x0, y0, x1, y1 = room.floor.buffer(7 * unit_of(room)).bounds
-        corners = np.array([(x, y, z) for x in (x0, x1) for y in (y0, y1) for z in (0, room.height)])
-        back = np.array([-0.2, -0.6, 0.775])
-        focus, (right, up) = corners.mean(axis=0) - [0, 0, 0.15 * room.height], cls(back, np.zeros(3)).axes[:2]
-        offsets, slope = corners - focus, math.tan(math.radians(VIEW_ANGLE / 2))
-        needed = np.maximum(np.abs(offsets @ right) / aspect, np.abs(offsets @ up)) / slope + offsets @ back
-        return cls(focus + 0.95 * needed.max() * back, focus)
+        size, outline = unit_of(room), shapely.get_coordinates(room.floor.convex_hull)
+        x0, y0, x1, y1 = room.floor.bounds
+        rulers = [(x0 - 6 * size, y0 - 6 * size), (x0 - 15 * size, (y0 + y1) / 2), (x0 - 6 * size, y1), (x1, y0 - 7 * size)]
+        corners = np.concatenate([at_height(np.vstack([outline, rulers]), 0), at_height(outline, room.height + 3 * size)])
+        axes = cls(np.array([-0.2, -0.6, 0.775]), np.zeros(3)).axes
+        seen, slopes = corners @ axes.T, math.tan(math.radians(VIEW_ANGLE / 2)) * np.array([aspect, 1]) / 1.04
+        # The camera is where the planes that just touch the room on opposite sides meet.
+        high, low = (seen[:, :2] - seen[:, 2:] * slopes).max(axis=0), (seen[:, :2] + seen[:, 2:] * slopes).min(axis=0)
+        position = np.array([*(high + low) / 2, ((low - high) / (2 * slopes)).min()]) @ axes
+        return cls(position, position + axes[2] * (room.height / 3 - position[2]) / axes[2, 2])
 
     @property
     def axes(self) -> Floats:
@@ -104,10 +107,10 @@ def _room_parts(room: Room) -> Parts:
 
 
 def _scan(room: Room, surfaces: Floats) -> Part:
-    """Like a doll's house: walls are cut low, and furniture stays whole."""
+    """Like a doll's house: walls are cut low, beams and ducts are left off, and furniture stays whole."""
     x0, y0, x1, y1 = room.floor.buffer(0.7).bounds
     surfaces = cut(cut(cut(surfaces, 0, x0, x1), 1, y0, y1), 2, -0.06, room.height)
-    low, high = cut(surfaces, 2, -1, _WALL_CUT), cut(surfaces, 2, _WALL_CUT, np.inf)
+    low, high = cut(surfaces, 2, -1, _WALL_CUT), cut(surfaces, 2, _WALL_CUT, max(2.3, 0.6 * room.height))
     low = low[within(room.floor, low.mean(axis=1), 0.7)]
     middles = high.mean(axis=1)
     high = high[within(room.floor, middles, -0.15) & (high[:, :, 2].max(axis=1) < ceiling_over(room, middles) - 0.3)]

@@ -1,7 +1,7 @@
 """The trame server behind live views. It has a thread of its own, and all VTK objects are touched only there.
 
-It listens on loopback, and Jupyter's proxy carries it over Lab's one port. Scene data flows only over its websocket,
-which asks for a secret that the kernel hands to its own widgets.
+It listens on loopback, and Jupyter's proxy carries it over Lab's one port. Every address on it starts with a secret,
+which the kernel hands only to its own widgets.
 """
 
 import asyncio
@@ -53,15 +53,22 @@ class Server:
 
         @web.middleware
         async def guard(request: Any, handler: Any) -> Any:
-            is_file = isinstance(request.match_info.route.resource, web.StaticResource)
-            if not is_file and not secrets.compare_digest(request.query.get("key", "").encode(), self.secret.encode()):
+            if not secrets.compare_digest(request.path.split("/")[1].encode(), self.secret.encode()):
                 raise web.HTTPForbidden
             return await handler(request)
 
-        server = get_server(f"roomgeo-{self.secret[:8]}", client_type="vue3")
+        def hide(bound: Any) -> None:
+            """Offer the websocket and the files again under the secret, and refuse every other address."""
+            socket = next(route.handler for route in bound.app.router.routes() if route.resource.canonical == "/ws")
+            bound.app.router.add_get(f"/{self.secret}/ws", socket)
+            for prefix, folder in sorted(bound.config["static"].items(), reverse=True):
+                bound.app.router.add_static(f"/{self.secret}/{prefix.strip('/')}", folder)
+            bound.app.middlewares.append(guard)
+
+        server = get_server("roomgeo", client_type="vue3")
         html.initialize(server)
         vtk.initialize(server)
-        server.controller.on_server_bind.add(lambda bound: bound.app.middlewares.append(guard))
+        server.controller.on_server_bind.add(hide)
         os.environ.setdefault("WSLINK_READY_MSG", "")
         quiet = {"open_browser": False, "show_connection_info": False, "disable_logging": True}
         self._task = server.start(

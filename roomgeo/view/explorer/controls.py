@@ -45,14 +45,14 @@ class Controls:
     def __init__(self) -> None:
         self.method, self.rival = (
             _menu("Method", [*METHODS, BY_HAND]),
-            _menu("Compare with", {"nothing": ""} | {m: m for m in METHODS}),
+            _menu("Compare", {"nothing": ""} | {m: m for m in METHODS}),
         )
         self.aps = w.SelectionSlider(
             options={"fewest": 0} | {str(n): n for n in range(1, 21)}, description="APs", **_look()
         )
         targets = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 1.0)
         self.target = w.SelectionSlider(options={f"{100 * t:g}%": t for t in targets}, description="Target", **_look())
-        self.client_height, self.people = _slider("Client height", 0, 1.8, 0.05), _slider("People per m²", 0, 1, 0.05)
+        self.client_height, self.people = _slider("Client height", 0, 1.8, 0.05), _slider("People / m²", 0, 1, 0.05)
         self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()})
 
         self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
@@ -114,7 +114,7 @@ class Controls:
 
     def arranged(self) -> list[Any]:
         """The panel from top to bottom."""
-        bar = w.Box([w.Label("A click does:"), self.tool, self.undo], layout={"flex_flow": "row wrap"})
+        bar = w.Box([w.Label("A click does:"), self.tool, self.undo], layout={"flex_flow": "row wrap", "align_items": "center"})
         stage = w.VBox(
             [self.views, self.status], layout={"flex": "1 1 420px", "min_width": "0", "padding": "0 0 0 8px"}
         )

@@ -1,7 +1,7 @@
 // A button that asks the kernel for a file, and hands it to the browser.
 function render({ model, el }) {
   const button = document.createElement("button");
-  button.className = "jupyter-button widget-button";
+  button.className = "jupyter-widgets jupyter-button widget-button";
   button.style.width = "auto";
   button.textContent = model.get("label");
   let asked = false; // other views of this widget get the reply too

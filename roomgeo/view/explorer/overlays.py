@@ -58,8 +58,8 @@ def curve_html(plan: Plan) -> str:
     """Bars of coverage against the number of APs. Matplotlib would take longer than the plan did."""
     counts = np.unique(np.linspace(1, len(plan.positions), 10).round().astype(int)) if len(plan.positions) else ()
     bars = (
-        f'<div style="width:3.6em;text-align:center">{percent(float(plan.curve[count]))}'
-        f'<div style="height:{48 * plan.curve[count]:.0f}px;margin:0 .5em;background:{layers.AP}"></div>{count}</div>'
+        f'<div style="width:4.4em;text-align:center">{percent(float(plan.curve[count]))}'
+        f'<div style="height:{48 * plan.curve[count]:.0f}px;margin:0 1em;background:{layers.AP}"></div>{count}</div>'
         for count in counts
     )
     return (
