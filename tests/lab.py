@@ -67,7 +67,11 @@ def jupyter_lab(folder):
     env |= {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home), "__EGL_VENDOR_LIBRARY_FILENAMES": "none"}
     env["PATH"] = os.path.dirname(sys.executable) + os.pathsep + env["PATH"]
     options = ["--no-browser", "--allow-root", "--expose-app-in-browser", "--ip=127.0.0.1", f"--port={port}"]
-    options += [f"--IdentityProvider.token={token}", f"--ServerApp.base_url={BASE}", "--LabApp.extension_manager=readonly"]
+    options += [
+        f"--IdentityProvider.token={token}",
+        f"--ServerApp.base_url={BASE}",
+        "--LabApp.extension_manager=readonly",
+    ]
     with (folder / "lab.log").open("w") as log:
         process = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=env, stderr=log)
     address, direct = f"http://127.0.0.1:{port}{BASE}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -98,7 +102,9 @@ def until(condition, seconds=60):
 
 def write_notebook(path, *cells):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata={"kernelspec": kernel})
+    notebook = nbformat.v4.new_notebook(
+        cells=list(map(nbformat.v4.new_code_cell, cells)), metadata={"kernelspec": kernel}
+    )
     nbformat.write(notebook, path)
 
 

@@ -1,11 +1,9 @@
 """Running jobs on an executor, and keeping those that finish."""
 
 import json
-import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -20,15 +18,16 @@ from roomgeo.studies.setting import Run
 def executor_for(cluster: str | None) -> Iterator[Executor]:
     """A process for each local core, or the workers of the Dask scheduler at the address `cluster`."""
     if cluster is None:
-        pool = ProcessPoolExecutor(kernels.CORES, multiprocessing.get_context("spawn"), _start_worker)
+        # Unlike the standard library's, these workers do not run the user's script again when they start.
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        pool = ProcessPoolExecutor(kernels.CORES, initializer=_start_worker)
         try:
             yield pool
-        except BrokenProcessPool:
-            raise RoomgeoError(
-                'a worker process died. In a script, call study under `if __name__ == "__main__":`.'
-            ) from None
+        except BrokenProcessPool as error:
+            raise RoomgeoError("a worker process died, perhaps for want of memory. Run the study again.") from error
         finally:
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown()
         return
     try:
         from dask.distributed import Client

@@ -45,8 +45,15 @@ class Camera:
         """From above the side y = 0, just far enough off to take in the room and its rulers."""
         size, outline = unit_of(room), shapely.get_coordinates(room.floor.convex_hull)
         x0, y0, x1, y1 = room.floor.bounds
-        rulers = [(x0 - 6 * size, y0 - 6 * size), (x0 - 15 * size, (y0 + y1) / 2), (x0 - 6 * size, y1), (x1, y0 - 7 * size)]
-        corners = np.concatenate([at_height(np.vstack([outline, rulers]), 0), at_height(outline, room.height + 3 * size)])
+        rulers = [
+            (x0 - 6 * size, y0 - 6 * size),
+            (x0 - 15 * size, (y0 + y1) / 2),
+            (x0 - 6 * size, y1),
+            (x1, y0 - 7 * size),
+        ]
+        corners = np.concatenate(
+            [at_height(np.vstack([outline, rulers]), 0), at_height(outline, room.height + 3 * size)]
+        )
         axes = cls(np.array([-0.2, -0.6, 0.775]), np.zeros(3)).axes
         seen, slopes = corners @ axes.T, math.tan(math.radians(VIEW_ANGLE / 2)) * np.array([aspect, 1]) / 1.04
         # The camera is where the planes that just touch the room on opposite sides meet.

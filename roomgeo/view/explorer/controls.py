@@ -114,7 +114,9 @@ class Controls:
 
     def arranged(self) -> list[Any]:
         """The panel from top to bottom."""
-        bar = w.Box([w.Label("A click does:"), self.tool, self.undo], layout={"flex_flow": "row wrap", "align_items": "center"})
+        bar = w.Box(
+            [w.Label("A click does:"), self.tool, self.undo], layout={"flex_flow": "row wrap", "align_items": "center"}
+        )
         stage = w.VBox(
             [self.views, self.status], layout={"flex": "1 1 420px", "min_width": "0", "padding": "0 0 0 8px"}
         )

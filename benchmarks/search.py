@@ -1,0 +1,53 @@
+"""Proofs in rooms of ordinary size."""
+
+import statistics
+import subprocess
+import sys
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import roomgeo as rg
+from benchmarks.measure import ROOM, Row, timed, verdict
+from tests.rooms import from_reference, furnished, reference
+
+
+def rows() -> Iterator[Row]:
+    """The reference rooms are left out where ../shared is absent."""
+    for count in (None, 2):
+        rg.place(ROOM, count)
+        results = [
+            timed(partial(rg.place, from_reference(record), count, client_height=record["client_height"]))
+            for record in reference("furnished-rooms", "rooms")
+        ]
+        if results:
+            proved = f"{sum(plan.optimal for _, plan in results)} of {len(results)} proved"
+            yield f"Slowest reference room, `aps={count}`", max(seconds for seconds, _ in results), proved
+    results = [timed(partial(rg.place, furnished(30, seed), client_height=0)) for seed in range(10)]
+    times = [seconds for seconds, _ in results]
+    proved = f"{sum(plan.optimal for _, plan in results)} of 10 proved; slowest {max(times):.1f} s"
+    yield "30 boxes at floor level, median", statistics.median(times), proved
+    for name in ("classroom", "cubicles"):
+        command = partial(
+            subprocess.run, [sys.executable, "-m", "roomgeo", "plan", name], capture_output=True, check=True
+        )
+        yield f"`roomgeo plan {name}`", timed(command, 5)[0], "the whole process"
+    yield _against_spopt()
+
+
+def _against_spopt() -> Row:
+    import pulp
+    from spopt.locate import LSCP
+
+    room = furnished(10, 0)
+    ours, plan = timed(partial(rg.place, room, grid=0.25, client_height=0), 5)
+    sees = rg.visibility(room, grid=0.25, client_height=0).sees
+    costs = np.where(sees.T[sees.any(axis=0)], 0.0, 2.0)
+    with warnings.catch_warnings(action="ignore"):
+        theirs, model = timed(
+            lambda: LSCP.from_cost_matrix(costs, 1).solve(pulp.PULP_CBC_CMD(msg=False), results=False)
+        )
+    found = f"spopt's LSCP, given the matrix: {model.problem.objective.value():.0f} APs in {theirs:.0f} s"
+    return "10 boxes, 0.25 m grid", ours, f"{verdict(plan)}; {found}, {theirs / ours:.0f} times as long"

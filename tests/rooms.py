@@ -1,0 +1,78 @@
+"""Rooms for tests, and answers reached without roomgeo's engines."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+
+import roomgeo as rg
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files in ../shared are absent")
+SMALL = rg.Room.rectangle(6, 4, 3)
+
+
+def reference(name, key):
+    path = SHARED / "reference" / f"{name}.json"
+    return json.loads(path.read_text())[key] if path.is_file() else []
+
+
+def from_reference(record):
+    room = rg.Room.rectangle(record["length"], record["width"], record["height"])
+    return room.with_obstacles(*(rg.Box(**box) for box in record["boxes"]))
+
+
+def furnished(count, seed, room=None):
+    """Exactly `count` pieces of the paper's furniture, by default in 12 x 8 x 3 m."""
+    room = room or rg.Room.rectangle(12, 8)
+    return replace(
+        room, obstacles=rg.Clutter(min(10, (2 * count + 30) / room.area)).sample(room, seed).obstacles[:count]
+    )
+
+
+def square(x0, y0, x1, y1):
+    return [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
+
+
+def block(low, high):
+    return trimesh.creation.box(bounds=[low, high])
+
+
+def shell(furniture=True):
+    """A 6 x 4 x 3 m room as one mesh, with a cabinet and a desk."""
+    things = [block((2, 1, 0), (2.6, 2.2, 1.8)), block((4, 2.5, 0), (5.4, 3.3, 0.75))] if furniture else []
+    return trimesh.util.concatenate([block((0, 0, 0), (6, 4, 3)), *things])
+
+
+def y_up(mesh):
+    return mesh.copy().apply_transform([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+
+
+def crossings(room, a, b):
+    """In float64, by Moller and Trumbore: whether each segment crosses a triangle of the room between its ends."""
+    corner, u, v = room.scene.to_mesh().triangles.transpose(1, 0, 2)
+    u, v, along, offset = u - corner, v - corner, (b - a)[:, None], a[:, None] - corner
+    p, q = np.cross(along, v), np.cross(offset, u)
+    with np.errstate(all="ignore"):
+        s, t, run = (np.sum(x * y, axis=2) / np.sum(u * p, axis=2) for x, y in ((offset, p), (along, q), (v, q)))
+        return ((s >= 0) & (t >= 0) & (s + t <= 1) & (run > 1e-9) & (run < 1 - 1e-9)).any(axis=1)
+
+
+def only_grazing(room, a, b):
+    """Whether a shift of a millimetre changes the float64 answer for every one of these segments."""
+    shifts = 1e-3 * np.concatenate([np.eye(3), -np.eye(3)])
+    exact = crossings(room, a, b)
+    return np.any([crossings(room, a + shift, b + shift) != exact for shift in shifts], axis=0).all()
+
+
+def fewest_by_milp(sees, need=1):
+    """The fewest rows that see every reachable column `need` times."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    rows = np.unique(sees.T[sees.sum(axis=0) >= need], axis=0).astype(float)
+    ones = np.ones(len(sees))
+    return round(milp(ones, constraints=LinearConstraint(rows, need), integrality=ones, bounds=Bounds(0, 1)).fun)

@@ -1,0 +1,104 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import roomgeo as rg
+from roomgeo.cli import main
+from tests.rooms import ROOT, furnished, shell
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """The command's standard output, or else its error message."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["roomgeo", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or capsys.readouterr().out
+
+    return run
+
+
+def test_plan_prints_the_answer_and_writes_files(run, tmp_path):
+    text = run("plan u-lab -o a.json -o a.csv -o a.png -o a.glb --report a.html --throughput")
+    for words in ("4 APs, 100% covered", "Proved", "Coverage by number of APs", "Try --target 0.99", "Mbit/s"):
+        assert words in text
+    assert {path.suffix for path in tmp_path.iterdir()} == {".json", ".csv", ".png", ".glb", ".html"}
+    assert json.loads(run("plan u-lab --positions a.csv --json"))["coverage"] == rg.load_plan("a.json").coverage == 1
+
+
+def test_flags_mirror_the_keywords(run):
+    flags = (
+        "--existing 1,1 --keep-out 2,0,5,3 --zones 0,0,7,0,7,4 --max-range 4 --redundancy 2 --mount both --grid 0.25"
+    )
+    found = json.loads(run(f"plan living-room --aps 4 --client-height 0.8 --json {flags}"))
+    rules = rg.Rules([(1, 1)], [(2, 0), (5, 0), (5, 3), (2, 3)], [(0, 0), (7, 0), (7, 4)], 4, 2, "both")
+    assert (
+        found["positions"]
+        == rg.place(rg.sample("living-room"), 4, rules=rules, grid=0.25, client_height=0.8).positions.tolist()
+    )
+    crowd = json.loads(
+        run("plan living-room --aps 2 --method covering --people 0.3 --client-height 0.3,1.5 --samples 24 --json")
+    )
+    assert crowd["interval"][0] < crowd["coverage"] < crowd["interval"][1]
+
+
+def test_inspect_lists_the_guesses_and_draws(run, tmp_path):
+    shell().apply_scale(1000).export(tmp_path / "room.stl")
+    assert "Units: millimetres" in run("inspect room.stl -o found.png")
+    assert (tmp_path / "found.png").stat().st_size > 10_000
+    assert json.loads(run("inspect room.stl --json"))["area"] == pytest.approx(24)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("plan missing.glb", "missing.glb: there is no such file"),
+        ("plan clasroom", "no such sample: classroom"),
+        ("plan classroom --grid 0.001", "Use --grid"),
+        ("plan classroom --client-height 9", "--client-height is 9 m"),
+        ("plan classroom --keep-out 1,2,3", "two opposite corners"),
+        ("plan classroom -o no/a.json", "there is no folder"),
+        ("plan classroom -o a.pdf", "end the name in"),
+        ("plan a.glb -o a.glb", "would be lost"),
+        ("plan classroom --units mm", "is for meshes"),
+        ("study fig99", "unknown study"),
+    ],
+)
+def test_bad_input_ends_in_a_message(run, line, words):
+    assert words in run(line)
+
+
+def test_lab_copies_the_course_and_keeps_edits(run, tmp_path):
+    run("lab course --no-start")
+    first, *others = sorted((tmp_path / "course").iterdir())
+    assert len(others) + 1 == len(list((ROOT / "notebooks").glob("*.ipynb")))
+    first.write_text("mine")
+    others[0].unlink()
+    assert "copied 1 " in run("lab course --no-start")
+    assert first.read_text() == "mine"
+
+
+def test_study_lists_and_writes(run, tmp_path):
+    assert "table5" in run("study")
+    run("study fig7")
+    assert (tmp_path / "studies/fig7.png").is_file()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT for one process")
+def test_long_work_shows_progress_and_ctrl_c_stops_it(tmp_path):
+    rg.save(furnished(900, 0, rg.Room.rectangle(40, 40)), tmp_path / "hard.toml")
+    command = [sys.executable, "-m", "roomgeo", "plan", "hard.toml", "--client-height", "0", "--time-limit", "600"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("Seeking the fewest" in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 130
+            assert "Traceback" not in process.stderr.read()
+        finally:
+            process.kill()

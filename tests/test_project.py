@@ -1,0 +1,96 @@
+"""The docs, the course and the set-up files say what is so."""
+
+import inspect
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+
+import nbformat
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import roomgeo as rg
+from tests.rooms import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def python(folder, *arguments):
+    env = os.environ | {"MPLBACKEND": "agg", "DISPLAY": "", "WAYLAND_DISPLAY": ""}
+    done = subprocess.run([sys.executable, *arguments], cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_lead_somewhere(page, tmp_path):
+    """Blocks marked python, toml and console are run; those marked sh or text need something that is not here."""
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for path in (ROOT / "meshes").glob("simulated-*"):
+        (tmp_path / path.name.replace("simulated-", "")).write_bytes(path.read_bytes())
+    for block in blocks(text, "toml"):
+        (tmp_path / "office.toml").write_text(block, encoding="utf-8")
+        assert rg.place(rg.load(tmp_path / "office.toml"), grid=0.25).coverage > 0.9
+    if code := blocks(text, "python"):
+        python(tmp_path, "-c", "\n".join(code))
+    for block in blocks(text, "console"):
+        for command, shown in re.findall(r"^\$ roomgeo (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
+            printed = python(tmp_path, "-m", "roomgeo", *shlex.split(command, comments=True))
+            assert set(shown.splitlines()) <= {*printed.splitlines(), "...", ""}
+
+
+def test_the_api_page_names_everything_public_with_its_arguments():
+    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    for module in (rg, rg.paper):
+        for name in module.__all__:
+            item = getattr(module, name)
+            arguments = inspect.signature(item).parameters if inspect.isfunction(item) else ()
+            assert all(re.search(rf"\b{word}\b", text) for word in (name, *arguments)), name
+
+
+def test_conda_and_pip_install_the_same_project():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert f"python{PROJECT['requires-python']}" in environment
+    assert environment[-1] == {"pip": ["--constraint constraints.txt", "--editable .[dev]"]}
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"][1:]):
+        if wanted.name != "open3d":
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_lesson_has_its_parts_and_its_answers_hold(path, tmp_path):
+    cells = nbformat.read(path, 4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    assert path.stat().st_size < 1e6
+    assert "You will learn" in prose
+    assert "$" in prose
+    assert any("image/png" in output.get("data", {}) for cell in code[:2] for output in cell.outputs)
+    assert "widget-view" not in path.read_text(encoding="utf-8"), "run notebooks/refresh.py"
+    answers = [
+        block
+        for folded in re.findall(r"<details>.*?</details>", prose, re.DOTALL)
+        for block in blocks(folded, "python")
+    ]
+    assert answers
+    assert all("assert " in answer for answer in answers)
+    # Each slider is then moved to both ends. `interact` would print a failure and carry on, so it is replaced.
+    driver = "import ipywidgets\nlive = []\nipywidgets.interact = lambda f, **k: live.append((f, k))\n"
+    moves = "for f, k in live:\n    for end in (0, 1):\n        f(**{n: v[end] for n, v in k.items()})\n"
+    moves += "assert live or 'explorer' in dir()"
+    python(tmp_path, "-c", "\n".join([driver, *(cell.source for cell in code), *answers, moves]))

@@ -1,0 +1,124 @@
+import json
+import os
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+import shapely
+import trimesh
+
+import roomgeo as rg
+from tests.rooms import ROOT, SMALL, block, square
+
+RULES = rg.Rules(
+    [(1, 1), (1, 2, 2.5)],
+    [shapely.box(0, 0, 3, 3) - shapely.box(0.5, 0.5, 2, 2.5)],
+    [square(-1, -1, 3, 2)],
+    9,
+    2,
+    "both",
+    2.2,
+)
+
+
+def drawn():
+    room = rg.Room.polygon([(0, 0), (7, 0), (7, 5), (3, 6), (0, 5)], 2.8, [square(5, 1, 5.5, 1.5)], name='a "b"\n\\ é')
+    return room.with_obstacles(block((2, 3, 0), (3, 4, 1.9)), rg.Box((4, 2), (1.2, 0.6, 0.1), 1 / 3, 0.7, "desk"))
+
+
+def imported():
+    return rg.sample("simulated-scan").with_obstacles(rg.Box((0, -1), (1, 0.5, 1.8)))
+
+
+def assert_same_room(one, other):
+    assert (one.name, one.height, one.rules, one.notes) == (other.name, other.height, other.rules, other.notes)
+    assert one.floor.equals_exact(other.floor, 0)
+    assert list(one.scene.geometry) == list(other.scene.geometry)
+    assert np.array_equal(one.scene.to_mesh().triangles, other.scene.to_mesh().triangles)
+    assert np.array_equal(rg.visibility(one, grid=0.5).candidates, rg.visibility(other, grid=0.5).candidates)
+
+
+@pytest.mark.parametrize("suffix", ["toml", "glb"])
+@pytest.mark.parametrize("make", [drawn, imported])
+def test_rooms_come_back_whole(tmp_path, make, suffix):
+    room = replace(make(), rules=RULES)
+    rg.save(room, tmp_path / f"room.{suffix}")
+    assert_same_room(rg.load(tmp_path / f"room.{suffix}"), room)
+
+
+@pytest.mark.parametrize("suffix", ["json", "glb"])
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (drawn, {"rules": RULES}),
+        (imported, {"clients": [(1, 1, 0.8), (-2, 0, 1.2)]}),
+        (
+            drawn,
+            {
+                "aps": 2,
+                "method": "random",
+                "clutter": rg.Clutter(0.2, people_height=1.7),
+                "client_height": (0.3, 1.5),
+                "samples": 24,
+            },
+        ),
+    ],
+)
+def test_plans_come_back_whole(tmp_path, make, options, suffix):
+    plan = rg.place(make(), grid=0.25, **options)
+    rg.save(plan, tmp_path / f"plan.{suffix}")
+    back = rg.load_plan(tmp_path / f"plan.{suffix}")
+    assert_same_room(back.room, plan.room)
+    for field in fields(plan)[1:]:
+        assert np.array_equal(getattr(back, field.name), getattr(plan, field.name)), field.name
+    assert repr(back) == repr(plan)
+
+
+def test_files_of_format_1_still_open():
+    plan = rg.load_plan(ROOT / "tests/format-1/plan.json")
+    assert (len(plan.positions), plan.optimal, plan.room.name) == (2, True, "Format 1")
+    assert np.array_equal(rg.evaluate(plan.room, plan.positions[1:], grid=plan.grid).covered, plan.covered)
+    assert_same_room(rg.load(ROOT / "tests/format-1/room.toml"), plan.room)
+
+
+def test_other_tools_can_read_the_exports(tmp_path):
+    plan = rg.evaluate(SMALL, [(1, 2, 3), (5, 3, 2)])
+    rg.save(plan, tmp_path / "a.csv")
+    rg.save(plan, tmp_path / "a.glb")
+    assert np.array_equal(rg.load_points(tmp_path / "a.csv"), plan.positions)
+    scene = trimesh.load_scene(tmp_path / "a.glb")
+    assert scene.graph["AP 2"][0][:3, 3] == pytest.approx((5, 2, -3))
+
+
+def test_a_glb_of_a_scans_plan_lies_where_the_scan_did(tmp_path):
+    rg.save(rg.place(rg.sample("simulated-scan")), tmp_path / "a.glb")
+    original = trimesh.load_scene(ROOT / "meshes/simulated-scan.glb").bounds
+    assert trimesh.load_scene(tmp_path / "a.glb").bounds == pytest.approx(original, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda record: json.dumps(record | {"format": 2}), "Upgrade roomgeo"),
+        (lambda record: json.dumps(record)[:900], "truncated"),
+        (lambda record: json.dumps(record | {"points": None}), "damaged"),
+        (lambda record: json.dumps(record | {"positions": []}), "no longer match"),
+        (lambda _: "[1, 2]", "not a saved plan"),
+    ],
+)
+def test_a_damaged_plan_is_refused(write, damage, words):
+    with pytest.raises(rg.RoomgeoError, match=words):
+        rg.load_plan(write("plan.json", damage(json.loads((ROOT / "tests/format-1/plan.json").read_text()))))
+
+
+def test_a_failed_write_leaves_the_old_file(write, tmp_path, monkeypatch):
+    def full(_file):
+        raise OSError(28, "No space left on device")
+
+    path = write("room.toml", "old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(rg.RoomgeoError, match="No space left"):
+        rg.save(SMALL, path)
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+    with pytest.raises(rg.RoomgeoError, match=r"End the name in \.toml or \.glb"):
+        rg.save(SMALL, tmp_path / "room.json")

@@ -1,0 +1,82 @@
+import io
+import urllib.error
+import urllib.request
+from dataclasses import replace
+
+import numpy as np
+import psutil
+import pytest
+from matplotlib import pyplot
+from PIL import Image
+
+import roomgeo as rg
+from roomgeo.view import layers, scene
+from roomgeo.view.server import running
+from tests.lab import coloured
+from tests.rooms import SMALL, block, square
+
+ROOM = SMALL.with_obstacles(
+    rg.Box((2, 2), (0.2, 2, 2)), rg.Box((4.5, 2), (0.1, 4, 3)), block((0, 0, 0), (0.5, 0.5, 1.5))
+)
+PLAN = rg.evaluate(ROOM, [(0.5, 2)], rules=rg.Rules(keep_out=square(4.4, 0, 6, 4)))
+
+
+def picture(figure):
+    file = io.BytesIO()
+    figure.savefig(file, format="png")
+    pyplot.close(figure)
+    return np.asarray(Image.open(file).convert("RGB")).astype(int)
+
+
+def test_the_map_shows_shadow_and_unreachable_floor_in_proportion():
+    image = picture(rg.plot(PLAN))
+    shadow, beyond = (coloured(image, colour).sum() for colour in (layers.SHADOW, layers.UNREACHABLE))
+    assert shadow / coloured(image, layers.SERVED).sum() == pytest.approx(
+        (PLAN.reachable & ~PLAN.covered).sum() / PLAN.covered.sum(), rel=0.1
+    )
+    assert beyond > 0.5 * shadow
+
+
+@pytest.mark.parametrize("layer", layers.LAYERS)
+def test_every_layer_draws_its_colours_in_2d_and_3d(tmp_path, layer):
+    plan = rg.evaluate(SMALL, [(1, 1), (5, 3)], clutter=rg.Clutter(1), samples=48, rules=rg.Rules(max_range=3))
+    found = layers.Subject.of(plan, layer).layer
+    colour = found.classes[np.bincount(found.of_point).argmax()][1]
+    rg.show(plan, layer, png=tmp_path / "a.png")
+    assert coloured(np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int), colour).sum() > 5000
+    assert coloured(picture(rg.plot(plan, layer)), colour).sum() > 5000
+
+
+def test_the_curve_plots_the_plans_numbers():
+    plan = rg.place(rg.sample("u-lab"), grid=0.25)
+    assert rg.plot(plan, "curve").axes[0].lines[0].get_ydata() == pytest.approx(100 * plan.curve[1:])
+
+
+def test_large_scans_are_simplified_for_display_only(monkeypatch):
+    monkeypatch.setattr(scene, "_MOST_TRIANGLES", 4000)
+    room = rg.sample("simulated-scan")
+    assert len(scene.parts_of(layers.Subject(room))["walls"].triangles) < 4000 < len(room.scene.to_mesh().faces)
+
+
+def test_a_name_stays_text(tmp_path):
+    plan = rg.place(replace(SMALL, name=r"<b>x</b> $\oops$"), clients=[(1, 1)])
+    rg.report(plan, tmp_path / "a.html")
+    for html in (plan._repr_html_(), (tmp_path / "a.html").read_text(encoding="utf-8")):
+        assert "&lt;b&gt;x&lt;/b&gt;" in html
+        assert "<b>x</b>" not in html
+
+
+def test_the_view_server_is_on_loopback_and_wants_its_secret():
+    server, direct = running(), urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    assert {c.laddr.ip for c in psutil.Process().net_connections() if c.laddr.port == server.port} == {"127.0.0.1"}
+    with direct.open(f"http://127.0.0.1:{server.port}/{server.secret}/index.html") as page:
+        assert page.status == 200
+    for path in ("ws", "index.html", "wrong/ws", ""):
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            direct.open(f"http://127.0.0.1:{server.port}/{path}")
+
+
+def test_what_cannot_be_drawn_is_refused():
+    for call, words in ((lambda: rg.plot(3), "can draw"), (lambda: rg.show(SMALL, "chance"), "needs a plan")):
+        with pytest.raises(rg.RoomgeoError, match=words):
+            call()
