@@ -13,7 +13,8 @@ from tests.lab import chromium, coloured, jupyter_lab, pixels, python, run_noteb
 
 # Note when each frame of the view is drawn, with a checksum of its pixels. Reading them waits for the drawing to end.
 _WATCH = """() => {
-    const canvas = document.querySelector("canvas"), gl = canvas.getContext("webgl2"), draw = gl.drawElements, plain = gl.drawArrays;
+    const canvas = document.querySelector("canvas"), gl = canvas.getContext("webgl2");
+    const draw = gl.drawElements, plain = gl.drawArrays;
     const look = () => {
         const data = new Uint8Array(4 * canvas.width * canvas.height);
         gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, data);

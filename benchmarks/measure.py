@@ -35,7 +35,7 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
 
 @cache
 def peer_seconds() -> float:
-    """What Open3D's `test_occlusions` takes for the 9,600 x 9,600 rays of ROOM on all cores. Making rays is not counted."""
+    """What Open3D's `test_occlusions` takes for the 9,600 x 9,600 rays of ROOM on all cores, once they are made."""
     o3d, mesh = open3d(), ROOM.scene.to_mesh()
     scene = o3d.t.geometry.RaycastingScene()
     scene.add_triangles(o3d.core.Tensor(np.float32(mesh.vertices)), o3d.core.Tensor(np.uint32(mesh.faces)))

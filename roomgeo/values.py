@@ -3,7 +3,7 @@
 import math
 import reprlib
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ def number(value: object, name: str, *, above: float | None = None, least: float
     """`value` as a finite float, over `above` and not under `least`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise RoomgeoError(f"{name} must be a number, not {reprlib.repr(value)}.")
-    if not abs(value) < _LARGEST:
+    if not abs(cast(float, value)) < _LARGEST:
         raise RoomgeoError(f"{name} must be a finite number of ordinary size, not {reprlib.repr(value)}.")
     result = float(value)
     if above is not None and result <= above:

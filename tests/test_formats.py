@@ -48,7 +48,7 @@ def amf(prolog=""):
         "<vertex><coordinates><x>{}</x><y>{}</y><z>{}</z></coordinates></vertex>".format(*v) for v in mesh.vertices
     )
     faces = "".join("<triangle><v1>{}</v1><v2>{}</v2><v3>{}</v3></triangle>".format(*face) for face in mesh.faces)
-    return f'{prolog}<amf><object id="0"><mesh><vertices>{vertices}</vertices><volume>{faces}</volume></mesh></object></amf>'
+    return f"{prolog}<amf><object><mesh><vertices>{vertices}</vertices><volume>{faces}</volume></mesh></object></amf>"
 
 
 def zipped(**members):
@@ -61,7 +61,8 @@ def zipped(**members):
 
 def cube(name, center, sides):
     return (
-        f'def Cube "{name}" {{\n double size = 1\n double3 xformOp:translate = {center}\n double3 xformOp:scale = {sides}\n'
+        f'def Cube "{name}" {{\n double size = 1\n double3 xformOp:translate = {center}\n'
+        f" double3 xformOp:scale = {sides}\n"
         ' uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:scale"]\n}\n'
     )
 
@@ -86,7 +87,8 @@ POLYGONS = {
     "text.ply": ply("ascii"),
     "big-endian.ply": ply("binary_big_endian"),
     "usda": USD_HEAD.format("Z") + f'def Mesh "M" {{\n point3f[] points = {VERTICES}\n'
-    f" int[] faceVertexCounts = {list(map(len, FACES))}\n int[] faceVertexIndices = {[i for f in FACES for i in f]}\n}}\n",
+    f" int[] faceVertexCounts = {list(map(len, FACES))}\n"
+    f" int[] faceVertexIndices = {[i for f in FACES for i in f]}\n}}\n",
     "dae": f"""<COLLADA><asset><up_axis>Z_UP</up_axis></asset><geometry id="g"><mesh>
         <source id="s"><float_array>{flat(VERTICES)}</float_array></source>
         <vertices id="v"><input semantic="POSITION" source="#s"/></vertices>

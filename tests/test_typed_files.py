@@ -70,7 +70,8 @@ def test_slips_in_a_room_file_are_named(write, old, new, words):
 def test_a_room_file_points_to_a_mesh_and_adds_to_it(write):
     write("scans/room.stl", y_up(shell()).apply_scale(1 / 0.3048).export(file_type="stl"))
     write("sofa.obj", block((0, 0, 0), (200, 90, 80)).export(file_type="obj"))
-    typed = "furniture = 'boxes.csv'\n[import]\nfile = 'scans\\room.stl'\nunits = 'ft'\nup = 'y'\n[rules]\nexisting = 'aps.csv'\n"
+    typed = "furniture = 'boxes.csv'\n[import]\nfile = 'scans\\room.stl'\nunits = 'ft'\nup = 'y'\n"
+    typed += "[rules]\nexisting = 'aps.csv'\n"
     typed = typed + "[[mesh]]\nfile = 'sofa.obj'\nunits = 'cm'\ncenter = [1, 2]\nangle = 90\n"
     write("aps.csv", "x,y\n1,1\n")
     write("boxes.csv", "x,y,length,width,height\n5,1,1,1,1\n")

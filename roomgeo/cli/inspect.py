@@ -40,5 +40,6 @@ def inspect(
         record |= {"obstacles": len(room.obstacles), "notes": room.notes}
         print(json.dumps(record | ({"to_file": room._scan.to_file.tolist()} if room._scan else {})))
     else:
-        span = f"The floor spans {point_text([round(v, 2) for v in bounds[:2]])} to {point_text([round(v, 2) for v in bounds[2:]])} m."
+        low, high = (point_text([round(part, 2) for part in corner]) for corner in (bounds[:2], bounds[2:]))
+        span = f"The floor spans {low} to {high} m."
         print(printable("\n  ".join([repr(room), span, *room.notes]) + f"\nWrote {out}" * bool(out)))

@@ -174,7 +174,6 @@ def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
             lines.append(f"  {aps:>4}  {percent(float(curve[aps])):>7}  {'#' * round(30 * curve[aps])}")
         enough = int((curve >= 0.99).argmax())
         if result.method == "best" and result.lower_bound is not None and result.target == 1 and 0 < enough < count:
-            lines.append(
-                f"The last {percent(float(curve[-1] - curve[enough]))} takes {count - enough} of the {count} APs. Try --target 0.99."
-            )
+            last = percent(float(curve[-1] - curve[enough]))
+            lines.append(f"The last {last} takes {count - enough} of the {count} APs. Try --target 0.99.")
     return "\n".join([*lines, *(["", repr(rates)] if rates else []), *(f"Wrote {path}" for path in outputs)])

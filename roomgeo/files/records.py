@@ -68,7 +68,7 @@ def rules_record(rules: Rules) -> Record:
 
 def rules_from(record: Record) -> Rules:
     """The reverse of `rules_record`."""
-    shapes = {
+    shapes: Record = {
         name: [floor_plan(item["corners"], item.get("holes", ())) if isinstance(item, dict) else item for item in items]
         for name in ("keep_out", "zones")
         if isinstance(items := record.get(name), list)
@@ -151,9 +151,10 @@ def plan_from(record: Record) -> Plan:
         coordinates(_unpacked(record["points"]), "points"),
         coordinates(record["positions"], "positions"),
     )
-    arrays = {name: _unpacked(record[name]).reshape(len(points)) for name in _PER_POINT}
+    arrays: Record = {name: _unpacked(record[name]).reshape(len(points)) for name in _PER_POINT}
     if len(record["curve"]) != len(positions) + 1 or arrays["serving"].max() >= len(positions):
         raise RoomgeoError("its APs no longer match its results. To change a plan, pass its positions to evaluate.")
+    number(record["grid"], "grid", above=0)
     height, interval = record["client_height"], record["interval"]
     return Plan(
         room=room_from(record["room"]),
@@ -166,7 +167,7 @@ def plan_from(record: Record) -> Plan:
         interval=tuple(interval) if interval else None,
         notes=tuple(map(str, record["notes"])),
         **arrays,
-        **{name: record[name] for name in _PLAIN} | {"grid": number(record["grid"], "grid", above=0)},
+        **{name: record[name] for name in _PLAIN},
     )
 
 

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -11,7 +11,7 @@ from shapely import MultiPolygon, Polygon
 from roomgeo.errors import RoomgeoError
 from roomgeo.values import Bools, Floats, point_list
 
-Region = Polygon | MultiPolygon
+Region: TypeAlias = Polygon | MultiPolygon
 
 # A point within a micrometre of a surface lies on it, whatever rounding did to its coordinates.
 ON_SURFACE = 1e-6

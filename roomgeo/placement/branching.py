@@ -25,7 +25,7 @@ _MOST_WORDS = 4e7
 
 
 def beat(matrix: BitMatrix, need: Ints, count: int, missed: int, clock: Clock) -> tuple[list[int] | None, bool]:
-    """The best `count` rows that leave fewer than `missed` points short, if any; and whether the search was complete."""
+    """The best `count` rows that leave fewer than `missed` points short, if any; and whether all were tried."""
     gains, wanted = matrix.count(need > 0), int((need > 0).sum())
     top = np.sort(gains)[::-1]
     rows = np.flatnonzero(gains + top[: count - 1].sum() > wanted - missed)

@@ -37,7 +37,7 @@ class Chances:
 
 
 def stances(brief: Brief) -> tuple[Floats, Bools]:
-    """Each point at each height that its client may have, (levels, m, 3), and where that is clear of known obstacles."""
+    """Each point at each height that its client may have, (levels, m, 3), and where no known obstacle is."""
     heights = brief.heights
     points = brief.points.xyz[None]
     if heights and heights[0] < heights[1]:

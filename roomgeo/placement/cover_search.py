@@ -99,7 +99,7 @@ def _most_useful(lists: Any, demand: int, gain: Ints, used: Any, moved: Ints, st
         if gain[option] >= most and not used[option]:
             value = gain[option] if moved[option] < step - 2 else 0
             if value > most or (value == most and moved[option] < moved[best]):
-                best, most = np.int64(option), value
+                best, most = np.int64(option), value  # type: ignore[assignment]
     return best
 
 

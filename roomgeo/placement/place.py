@@ -119,6 +119,7 @@ def evaluate(
     target: float = 1.0,
     grid: float | None = None,
     client_height: float | tuple[float, float] = 1.0,
+    time_limit: float | None = 30,
     seed: int = 0,
     samples: int | None = None,
 ) -> Plan:
@@ -127,7 +128,9 @@ def evaluate(
     Args:
         room: The room.
         positions: The APs beside any existing ones: (x, y, z) in metres, or (x, y) on the ceiling.
+        time_limit: Taken so that one set of options serves both functions; there is no search for it to stop.
     """
+    time_span(time_limit, "time_limit")
     brief = Brief.of(
         room,
         clients=clients,

@@ -231,7 +231,7 @@ def _fan(query: Any, center: Floats, eyes: Floats, targets: Floats, reach: float
     packet, waiting = _new_packet(), np.empty(8, np.int64)
     limit = (reach + RANGE_SLACK) ** 2
     for i in range(len(eyes)):
-        lanes = np.int64(0)
+        lanes: Any = np.int64(0)
         x, y, z = eyes[i, 0], eyes[i, 1], eyes[i, 2]
         for j in range(len(targets)):
             if (targets[j, 0] - x) ** 2 + (targets[j, 1] - y) ** 2 + (targets[j, 2] - z) ** 2 <= limit:

@@ -78,7 +78,7 @@ def _in_mesh(triangles: Floats, points: Floats) -> Bools:
 
 
 def _in_scan(room: Room, points: Floats) -> Bools:
-    """Normals and watertightness cannot be trusted, so a point is inside something if it sees almost none of the room."""
+    """Normals cannot be trusted, so a point is inside something if it sees almost none of the room."""
     rays, floor = rays_for(room), room.floor.buffer(0.1)
     shapely.prepare(floor)
     ceiling = ceiling_over(room, points) - _CEILING_ZONE

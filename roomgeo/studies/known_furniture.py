@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cache
 
+import numpy as np
+
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
 from roomgeo.placement.best import best
 from roomgeo.placement.brute_force import brute_force
@@ -48,7 +50,7 @@ def by_clients(run: Run) -> Iterator[Datum]:
     for count in range(1, 5):
         layouts = {"ses": greedy[:count], "best": _placed(coarse, best(coarse, count))}
         for method, aps in (layouts | {name: run.pattern(name, count) for name in BASELINES}).items():
-            los, fast = sees(room, aps, clients).any(axis=0), run.mbps(room, aps, clients) >= 1000
+            los, fast = np.any(sees(room, aps, clients), axis=0), run.mbps(room, aps, clients) >= 1000
             yield Datum("alr, 10 clients", method, count, 100 * los[:10].all())
             yield Datum("gtp, 10 clients", method, count, 100 * fast[:10].mean())
             yield Datum(

@@ -112,14 +112,14 @@ def figure_png(study: Study, dpi: int) -> bytes:
     columns = 2 if len(entry.panels) == 4 else len(entry.panels)
     lines, width = len(entry.panels) // columns, 2.2 + 4.2 * columns
     figure = Figure((width, 1 + 3.5 * lines), layout="constrained")
-    legend = {}
+    legend: dict[str, Any] = {}
     for panel, axes in zip(entry.panels, figure.subplots(lines, columns, squeeze=False).ravel(), strict=True):
         _draw(axes, panel, [row for row in study.rows if row.panel == panel.title])
         if panel.metric == "gain":
             axes.legend(loc="upper left", fontsize=8)
         else:
             legend |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(legend.values(), legend.keys(), loc="outside right center", frameon=False, fontsize=9)
+    figure.legend(legend.values(), legend.keys(), loc="outside right center", frameon=False, fontsize=9)  # type: ignore[call-overload]
     figure.suptitle(entry.title, fontweight="bold")
     figure.supxlabel(textwrap.fill(study.setting, int(15 * width)), fontsize=8, color="#444444")
     file = io.BytesIO()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Datum(NamedTuple):
     metric: str
     series: str
     x: float | str
-    value: float
+    value: SupportsFloat
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Run:
 
     def mbps(self, room: Room, aps: Floats, clients: Floats, **radio: Any) -> Floats:
         """Each client's rate in its own airtime, with no interference unless asked for."""
-        settings = Radio(**{"interference": False} | radio)
+        settings = replace(Radio(interference=False), **radio)
         return serve(rays_for(room), aps, clients, sees(room, aps, clients), settings, self.rng(3)).mbps
 
 

@@ -31,7 +31,7 @@ def dimension(ax: Any, plan: Plan) -> None:
     outer = shapely.MultiPolygon([shapely.Polygon(part.exterior) for part in shapely.get_parts(floor)])
     walls = edges(shapely.orient_polygons(outer.simplify(1e-6)))
     if len(walls) > _MOST_WALLS or plan.room._scan:
-        walls = edges(shapely.orient_polygons(floor.envelope))  # type: ignore[arg-type]
+        walls = edges(shapely.orient_polygons(floor.envelope))
     gap = 0.01 * floor.envelope.length
     for start, end in walls:
         along = end - start

@@ -194,7 +194,8 @@ def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
 def _obstacles(ax: Any, room: Room, height: Any) -> None:
     """Solid where they stand at the clients' height, and as outlines where clients are over or under them."""
     boxes = [item for item in room.obstacles if isinstance(item, Box)]
-    spans, edge = height_spans(boxes), {"edgecolor": "#7d6641", "linewidth": 0.6}
+    spans = height_spans(boxes)
+    edge: dict[str, Any] = {"edgecolor": "#7d6641", "linewidth": 0.6}
     solid = np.ones(len(boxes), bool) if height is None else (spans[:, 0] <= height) & (spans[:, 1] > height)
     ax.add_collection(PolyCollection(list(footprints(boxes)[solid]), facecolor=layers.FURNITURE, zorder=3.5, **edge))
     ax.add_collection(

@@ -23,7 +23,7 @@ from roomgeo.view.still import still_png
 def report(plan: Plan, path: PathLike) -> None:
     """Write one HTML file, which works offline, for a colleague or an installer.
 
-    It holds what is proved, the 3D view, a floor plan with dimensions, the APs, the coverage curve and any import notes.
+    It holds what is proved, the 3D view, a floor plan with dimensions, the APs, the coverage curve and import notes.
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"report takes a Plan and then a path, not {reprlib.repr(plan)}.")

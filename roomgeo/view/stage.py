@@ -30,13 +30,14 @@ class Stage:
         """Change only the actors whose parts have changed. The camera stays put."""
         import pyvista
 
+        from_faces: Any = pyvista.PolyData.from_regular_faces
         for name in self._shown.keys() | parts.keys():
             part, actor = parts.get(name), self.plotter.actors.get(name)
             if part is self._shown.get(name):
                 continue
             if part is not None and len(part.triangles):
                 corners = part.triangles.reshape(-1, 3).astype(np.float32)
-                mesh = pyvista.PolyData.from_regular_faces(corners, np.arange(len(corners)).reshape(-1, 3))
+                mesh = from_faces(corners, np.arange(len(corners)).reshape(-1, 3))
                 mesh.point_data["colour"] = np.repeat(part.colours, 3, axis=0)
                 if actor is None:
                     look = {"scalars": "colour", "rgb": True, "lighting": False}

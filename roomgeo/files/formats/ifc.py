@@ -51,7 +51,7 @@ def read_ifc(data: bytes, _path: Path) -> Model:
 
     def parts() -> Iterator[tuple[Floats, Ints, Floats]]:
         shapes: Any = ifcopenshell.geom.iterator(settings, model, CORES, include=solids)
-        found, more = {}, bool(solids) and shapes.initialize()
+        found, more = dict[int, tuple[Floats, Ints]](), bool(solids) and shapes.initialize()
         while more:
             progress.report("Building the model's solids", len(found) / len(solids))
             shape = shapes.get()

@@ -43,7 +43,7 @@ def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:
     ):
         if count > limit:
             raise RoomgeoError(
-                f"it holds {count:,} {noun} or more; the limit is {limit:,}. Crop or simplify it, in MeshLab for example."
+                f"it holds {count:,} {noun} or more; the limit is {limit:,}. Crop or simplify it, with MeshLab say."
             )
 
 

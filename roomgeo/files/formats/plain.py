@@ -43,7 +43,7 @@ def read_off(data: bytes, _path: Path) -> Model:
     if len(lines) < points + faces:
         raise cut_short(f"it announces {points:,} vertices and {faces:,} faces but has {len(lines):,} lines")
     vertices = _rows(lines[:points], "vertex")
-    counts, corners = [], []
+    counts, corners = list[int](), list[int]()
     for line in lines[points : points + faces]:
         size, *rest = line.split()
         counts.append(int(size))

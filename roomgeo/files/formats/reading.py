@@ -91,13 +91,13 @@ def read_model(data: bytes, path: Path) -> Model:
 
 
 def _finite(model: Model) -> Model:
-    sound = (np.abs(model.vertices) < 1e12).all(axis=1)
+    sound = np.all(np.abs(model.vertices) < 1e12, axis=1)
     if len(model.faces):
         used = np.zeros(len(sound), bool)
         used[model.faces] = True
         if (bad := np.flatnonzero(used & ~sound)).size:
             raise RoomgeoError(
-                f"vertex {bad[0] + 1} is NaN or infinite, as {len(bad):,} are in all. Repair the mesh or export it again."
+                f"vertex {bad[0] + 1} is NaN or infinite ({len(bad):,} in all). Repair the mesh or export it again."
             )
         return replace(model, vertices=model.vertices[used], faces=(np.cumsum(used) - 1)[model.faces])
     if not sound.any():

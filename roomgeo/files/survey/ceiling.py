@@ -34,7 +34,7 @@ def find_ceiling(probe: Probe, floor: Bools, wall_top: float, limit: float) -> C
         usual = wall_top
     lowest = np.where(found, first, usual)
     if roofed:
-        distance, nearest = ndimage.distance_transform_edt(~found, return_indices=True)  # type: ignore[misc]
+        distance, nearest = ndimage.distance_transform_edt(~found, return_indices=True)
         smooth = ndimage.median_filter(first[tuple(nearest)], 5)
         lowest = np.where(~found & (distance * probe.grid.step < 0.3), smooth, lowest)
 

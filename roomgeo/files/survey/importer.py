@@ -51,7 +51,7 @@ def find_room(
     ceiling = find_ceiling(probe, floor, _wall_top(triangles, samples, limit), limit)
     inside, remarks = find_floor(probe, floor, ceiling)
     heights, top, remark = _settled(ceiling, inside, height)
-    scan = Scan(vertices, faces, probe.grid, heights.ravel(), np.linalg.inv(from_file))
+    scan = Scan(vertices, faces, probe.grid, heights.ravel(), np.linalg.inv(from_file).astype(float))
     return Room(outline(probe, inside, triangles), top, name=name, notes=(*notes, remark, *remarks), _scan=scan)
 
 

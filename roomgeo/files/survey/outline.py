@@ -76,7 +76,7 @@ def _filled(mask: Bools) -> Bools:
 def _air(probe: Probe, height: float | Floats) -> tuple[Bools, Bools, Bools]:
     """The cells at `height` in a space too wide to be the inside of a wall, beside a surface, and open to outdoors."""
     spaces, beside = probe.spaces(height)
-    roomy = ndimage.distance_transform_edt(~beside) * probe.grid.step >= _WALL / 2  # type: ignore[operator]
+    roomy = ndimage.distance_transform_edt(~beside) * probe.grid.step >= _WALL / 2
     wide = (share_by_label(spaces, roomy) > 0.02) & (size_by_label(spaces) * probe.cell_area >= _CLOSET)
     return wide, beside, spaces == spaces[0, 0]
 

@@ -71,5 +71,5 @@ def _plain(floor: Region) -> Region:
     """A scanned outline has hundreds of corners, each with a nook behind it. Keep its main ones."""
     plain, tolerance = floor, 0.02
     while shapely.get_num_coordinates(plain) > _MOST_CORNERS and tolerance < 0.5:
-        plain, tolerance = floor.simplify(tolerance), 2 * tolerance  # type: ignore[assignment]
+        plain, tolerance = floor.simplify(tolerance), 2 * tolerance
     return plain

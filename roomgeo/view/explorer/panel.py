@@ -101,7 +101,7 @@ class Explorer:
             on(widget, self._reshape)
         for widget in (c.upload, *c.options.values()):
             on(widget, self._upload)
-        on(c.sample, lambda name: name and self._load(lambda: sample(name)))
+        on(c.sample, lambda name: self._load(lambda: sample(name)) if name else None)
         on(c.item, self._select)
         on(c.layer, lambda _layer: None)
         c.undo.on_click(lambda _button: self._act(self._undo))

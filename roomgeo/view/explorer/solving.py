@@ -19,7 +19,7 @@ def answers(design: Design, method: str) -> Iterator[tuple[Plan, bool]]:
     """Each plan, and whether it is the last."""
     room, crowd = design.room, Clutter(people=design.people) if design.people else None
     known: dict[str, Any] = {"clients": design.clients or None, "client_height": design.client_height}
-    quickly = known | ({"clutter": crowd, "samples": _QUICK_SAMPLES} if crowd else {})
+    quickly: dict[str, Any] = known | ({"clutter": crowd, "samples": _QUICK_SAMPLES} if crowd else {})
     if method == BY_HAND:
         if crowd:
             yield evaluate(room, design.positions, **quickly), False
