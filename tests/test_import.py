@@ -116,9 +116,16 @@ def test_a_room_turned_on_the_floor_keeps_its_area(load):
     assert size(load(turned)) == pytest.approx((24, 3), abs=0.02)
 
 
-@pytest.mark.parametrize("margin", [2, 150])
-def test_the_ground_outside_is_left_out(load, margin):
-    assert size(load(join(*walls(), slab(-0.1, 0, margin), slab(3, 3.2)))) == pytest.approx((24, 3), abs=0.02)
+@pytest.mark.parametrize(("margin", "tilt"), [(2, 0), (150, 0), (150, 0.05)])
+def test_the_ground_outside_is_left_out(load, margin, tilt):
+    site = join(*walls(), slab(-0.1, 0, margin), slab(3, 3.2))
+    site.apply_transform(trimesh.transformations.rotation_matrix(tilt, (1, 1, 0)))
+    assert size(load(site)) == pytest.approx((24, 3), abs=0.02)
+
+
+def test_a_wide_hall_is_no_ground_plane(load):
+    hall = join(block((0, 0, 0), (200, 200, 3)), block((90, 90, 0), (95, 95, 1.5)))
+    assert size(load(hall)) == pytest.approx((40_000, 3), rel=0.01)
 
 
 @pytest.mark.parametrize("floor", [[], [slab(-0.2, 0)]])
@@ -134,6 +141,13 @@ def test_aps_follow_a_sloped_ceiling_and_ignore_lamps(load):
     found = rg.visibility(load(join(mesh, block((2.8, 1.8, 2.0), (3.2, 2.2, 2.2))), up="z"), grid=0.25).candidates
     assert len(found) == 384
     assert found[:, 2] == pytest.approx(2.4 + found[:, 0] / 4 - 0.08, abs=0.06)
+
+
+@pytest.mark.parametrize("ridge", ["x", "y"])
+def test_a_gable_roof_is_not_taken_for_a_wall(load, ridge):
+    ends = [(x, y, z) for y in (0, 7) for x, z in ((0, 0), (5, 0), (5, 2.4), (2.5, 4), (0, 2.4))]
+    room = load(trimesh.convex.convex_hull(np.array(ends)[:, [1, 0, 2] if ridge == "x" else slice(None)]))
+    assert size(room) == pytest.approx((35, 4), abs=0.1)
 
 
 def test_storeys_must_be_chosen(load):

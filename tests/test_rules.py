@@ -87,7 +87,7 @@ def test_too_many_rays_for_the_time_limit_thin_the_candidates_or_are_refused():
 
 def test_large_rooms_get_a_coarser_grid_and_too_fine_a_one_is_refused():
     hall = rg.Room.rectangle(40, 25)
-    assert rg.evaluate(hall, [(20, 12)]).grid == 0.25
+    assert rg.evaluate(hall, [(20, 12)]).grid == 0.2
     with pytest.raises(rg.RoomgeoError, match=r"grid=0.01 is too fine.*Use grid=0.1 "):
         rg.place(hall, grid=0.01)
 

@@ -119,7 +119,7 @@ def test_a_list_of_points(write, content):
         (CSV.replace("angle", "x"), "twice"),
         (CSV.split("\n")[0], "no rows"),
         ("x (mm);y;length;width;height\n1.200;1;1;1;1", "decimals or thousands"),
-        (b"PK\x03\x04\0\0\0", "save it as CSV"),
+        (b"PK\x03\x04\x14\0\0\0xl/", "save it as CSV"),
     ],
 )
 def test_slips_in_a_list_are_named(write, content, words):

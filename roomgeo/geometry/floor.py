@@ -44,7 +44,7 @@ def as_polygons(shapes: Any, name: str) -> tuple[Polygon, ...]:
     if items and isinstance(items[0], list | tuple | np.ndarray) and len(items[0]) and np.isscalar(items[0][0]):
         items = [items]
     parts = [part for item in items for part in (item.geoms if isinstance(item, MultiPolygon) else [item])]
-    return tuple(as_polygon(part, f"{name} {index}") for index, part in enumerate(parts, 1))
+    return tuple(canonical(as_polygon(part, f"{name} {index}")) for index, part in enumerate(parts, 1))
 
 
 def floor_plan(corners: Any, holes: Any) -> Polygon:

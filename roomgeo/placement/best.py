@@ -86,6 +86,10 @@ def _fewest_for_target(problem: Problem) -> Choice:
             True,
         ):
             bound += 1
+    # That many APs may cover more than the target asks.
+    met = _settled(matrix, swaps, swaps.layout(np.searchsorted(matrix.pool, chosen).tolist()))
+    if (more := _settled(matrix, swaps, swaps.search(met, effort=0.2))).missed < met.missed:
+        chosen = matrix.pool[more.rows].tolist()
     return Choice(chosen, len(chosen) <= bound, bound, _thinning(problem, matrix))
 
 

@@ -16,6 +16,8 @@ _PASSES, _TRIES = 10, 8
 
 def tidy(problem: Problem, chosen: list[int], count: int) -> list[int]:
     """Add APs until there are `count`, then move each where it costs least. No point that is served loses service."""
+    if not count:
+        return []
     sight, rng, chosen = problem.sight, problem.rng(), list(chosen)
     while len(chosen) < count:
         chosen.append(_furthest(problem, chosen))

@@ -93,7 +93,7 @@ def _interval(values: Floats, panel: Panel) -> tuple[float, float]:
         half = (z2 * share * (1 - share) + z2**2 / 4) ** 0.5
         return min(100 * (share + z2 / 2 - half) / (1 + z2), mean), max(100 * (share + z2 / 2 + half) / (1 + z2), mean)
     half = float(stdtrit(count - 1, 0.975) * values.std(ddof=1)) / count**0.5
-    return max(mean - half, 0), min(mean + half, 100 if "%" in panel.y else np.inf)
+    return max(mean - half, min(mean, 0)), min(mean + half, 100 if "%" in panel.y else np.inf)
 
 
 def csv_text(study: Study) -> str:
@@ -119,7 +119,7 @@ def figure_png(study: Study, dpi: int) -> bytes:
             axes.legend(loc="upper left", fontsize=8)
         else:
             legend |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(legend.values(), legend.keys(), loc="outside right center", frameon=False, fontsize=9)  # type: ignore[call-overload]
+    figure.legend(legend.values(), legend.keys(), loc="outside right center", frameon=False, fontsize=9)
     figure.suptitle(entry.title, fontweight="bold")
     figure.supxlabel(textwrap.fill(study.setting, int(15 * width)), fontsize=8, color="#444444")
     file = io.BytesIO()
@@ -144,7 +144,7 @@ def _draw(axes: Any, panel: Panel, rows: list[Row]) -> None:
                 "medianprops": {"color": "black", "linewidth": 2},
                 "label": label,
             }
-            axes.bxp(stats, at, 0.024, patch_artist=True, showfliers=False, manage_ticks=False, **look)
+            axes.bxp(stats, at, widths=0.024, patch_artist=True, showfliers=False, manage_ticks=False, **look)
             continue
         dashes = "" if panel.style == "dots" else _DASHES.get(method, "-") if by_count else "-"
         marker = _MARKERS[index] if len(own) < 30 else ""

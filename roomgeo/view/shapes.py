@@ -93,7 +93,7 @@ def _glyphs(text: str) -> Floats:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import TextPath
 
-    path = TextPath((0, 0), text, size=20, prop=FontProperties("DejaVu Sans", weight="bold"))
+    path = TextPath((0, 0), text, size=20, prop=FontProperties(family="DejaVu Sans", weight="bold"))
     outline = reduce(shapely.symmetric_difference, (shapely.Polygon(ring).buffer(0) for ring in path.to_polygons()))
     triangles = slab(outline.simplify(0.25), 0)[..., :2] / 15
     return triangles - (triangles.min(axis=(0, 1)) + triangles.max(axis=(0, 1))) / 2

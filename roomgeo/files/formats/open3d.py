@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import os
 import re
 import tempfile
 from functools import cache
@@ -22,6 +23,8 @@ def open3d() -> Any:
         import libusb_package
 
         ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
+    # In a notebook it would start a viewer of its own, and say so.
+    os.environ.setdefault("OPEN3D_DISABLE_WEB_VISUALIZER", "true")
     try:
         import open3d as module
     except (ImportError, OSError) as error:

@@ -103,10 +103,11 @@ def _scale(reading: _Reading, model: Model) -> tuple[float, str]:
     ):
         return model.unit, "as the file states"
     options = sorted({*usual, *({1.0} & {*possible})}, reverse=True) if usual else possible
-    if len(options) > 1:
+    # Any piece of furniture is the size of a great hall in some unit, so a hall is never taken on a guess.
+    if len(options) > 1 or (not usual and options != [1]):
         names = {scale: unit for unit, scale in METRES.items()}
         readings = "; ".join(f'with units="{names[scale]}" it is {reading.size(scale)}' for scale in options)
-        raise RoomgeoError(f"cannot tell the room's units: {readings}. Set units to the right one.")
+        raise RoomgeoError(f"cannot tell the room's units: {readings}. Set units, if it is a room at all.")
     absurd = (
         f"; in {_unit_text(model.unit)}, as the file states, it would be {reading.size(model.unit)}"
         if model.unit
@@ -126,9 +127,10 @@ def _read(samples: Samples, up: str) -> _Reading:
     extent = np.maximum(high - low, 1e-9 * max(high - low))
     floor, top = _storey(view, low[2], high[2], extent[0] * extent[1])
     height = max(top - floor, 1e-3 * extent[2])
-    # Walls are upright and floors level.
+    # Walls are upright and floors level, though roofs may slope.
     rise = np.abs(view.normals[:, 2])
-    square = float(np.mean(np.exp(-((np.minimum(rise, np.sqrt(np.abs(1 - rise**2))) / 0.15) ** 2))))
+    true = np.exp(-((np.minimum(rise, np.sqrt(np.abs(1 - rise**2))) / 0.15) ** 2))
+    square = float(np.maximum(true, 0.8 * (view.z > low[2] + 0.45 * extent[2])).mean())
     # The floor is one plane under all of the room.
     cell = np.ravel_multi_index(
         tuple((np.clip((view.points - low) / extent, 0, 0.999)[:, :2] * 24).astype(int).T), (24, 24)
@@ -136,11 +138,15 @@ def _read(samples: Samples, up: str) -> _Reading:
     flat = len(np.unique(cell[view.level & (np.abs(view.z - floor) < 0.03 * height)])) / len(np.unique(cell))
     # Furniture stands on it.
     spot = (view.points - [*low[:2], floor]) / [*extent[:2], height]
-    inner = spot[(np.abs(spot - 0.5) < 0.45).all(axis=1) & (view.level | view.upright), 2]
+    things = (np.abs(spot - 0.5) < (0.45, 0.45, 0.4)).all(axis=1) & (view.level | view.upright)
+    for level, area in view.planes(0.01 * extent[2], 0.5):
+        things &= (area < 0.6 * extent[0] * extent[1]) | (np.abs(view.z - level) > 0.01 * extent[2])  # a false ceiling
+    inner = spot[things, 2]
     heavy = float((0.5 - inner).sum() / max(len(inner), 0.1 * len(spot)))
-    slim = math.log(extent[2] / extent.min())
+    # Most rooms are lower than they are wide, and most files hold one storey.
+    tall = 1.5 * min(math.log(extent[2] / extent.min()), 2) + min(abs(math.log(extent[2] / height)), 0.7)
     narrow, long = sorted(extent[:2].tolist())
-    return _Reading(up, rotation, height, (narrow, long), 10 * square + 2 * flat + 8 * heavy - 1.5 * min(slim, 2))
+    return _Reading(up, rotation, height, (narrow, long), 14 * square + 2 * flat + 8 * heavy - tall)
 
 
 def _storey(view: Samples, bottom: float, top: float, footprint: float) -> tuple[float, float]:

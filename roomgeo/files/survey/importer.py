@@ -19,6 +19,8 @@ from roomgeo.values import Bools, Floats, counted, point_text
 
 # Metres kept under the floor and round the walls.
 _BELOW, _AROUND = 0.2, 3.0
+# The share of directions with a wall in them: a half in a cutaway with two walls, a quarter on the seat of a chair.
+_LEAST_WALLED = 0.36
 
 
 def find_room(
@@ -47,12 +49,16 @@ def find_room(
 
     progress.report("Finding the ceiling and the walls")
     probe = Probe(triangles)
-    floor = np.isfinite(probe.first_hit(0.12, -_BELOW + 0.01)) & level.laid
+    floor = _floor_surface(probe) & level.laid
     ceiling = find_ceiling(probe, floor, _wall_top(triangles, samples, limit), limit)
     inside, remarks = find_floor(probe, floor, ceiling)
+    some = inside & (np.arange(inside.size).reshape(inside.shape) % 17 == 0)
+    if probe.enclosure(some, [1.0, 1.65, 2.1, 2.4])[some].mean() < _LEAST_WALLED:
+        raise RoomgeoError("no room was found in it: it has a level surface, but hardly any walls round that.")
     heights, top, remark = _settled(ceiling, inside, height)
     scan = Scan(vertices, faces, probe.grid, heights.ravel(), np.linalg.inv(from_file).astype(float))
-    return Room(outline(probe, inside, triangles), top, name=name, notes=(*notes, remark, *remarks), _scan=scan)
+    drawn = triangles if len(model.faces) else triangles[:0]
+    return Room(outline(probe, inside, drawn), top, name=name, notes=(*notes, remark, *remarks), _scan=scan)
 
 
 def _levelled(model: Model, units: str | None, up: str | None, notes: list[str]) -> tuple[Floats, Samples, Floats]:
@@ -94,6 +100,13 @@ def _cropped(triangles: Floats, samples: Samples, limit: float) -> Floats:
     for axis in (0, 1):
         triangles = mending.cut(triangles, axis, low[axis] - _AROUND, high[axis] + _AROUND)
     return triangles
+
+
+def _floor_surface(probe: Probe) -> Bools:
+    """Where there is one. The undersides of furniture, in a model that has no floor, are none."""
+    floor, (spaces, _) = np.isfinite(probe.first_hit(0.12, -_BELOW + 0.01)), probe.spaces(0.2)
+    enclosed = np.delete(np.bincount(spaces.ravel()), spaces[0, 0]).max(initial=0)
+    return floor & (np.bincount(spaces.ravel(), floor.ravel()).max() >= 0.2 * enclosed)
 
 
 def _wall_top(triangles: Floats, samples: Samples, limit: float) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial.transform import Rotation
 
 from roomgeo.values import Bools, Floats, Ints
 
@@ -12,6 +13,11 @@ HOLE = 0.5
 
 def ground_plane(triangles: Floats) -> tuple[Bools, str | None]:
     """The triangles of a flat ground that is many times wider than all the rest, and the axis that it faces."""
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    largest = normals[np.einsum("ij,ij->i", normals, normals).argmax()]
+    nearest = np.sign(largest) * (np.abs(largest) > 0.99 * np.linalg.norm(largest))
+    if nearest.any():  # it may be tilted
+        triangles = triangles @ Rotation.align_vectors([nearest], [largest])[0].as_matrix().T
     low, high = triangles.min(axis=1), triangles.max(axis=1)
     whole = high.max(axis=0) - low.min(axis=0)
     for axis in (2, 1):
@@ -25,7 +31,9 @@ def ground_plane(triangles: Floats) -> tuple[Bools, str | None]:
         if (3 * (stop - start)[across] < whole[across]).all():
             margin = 0.25 * (stop - start)[across].max()
             beyond = ((low < start - margin) | (high > stop + margin))[:, across].any(axis=1)
-            return beyond, "xyz"[axis]
+            # The floor and ceiling of a wide hall lie further apart than a ground is thick.
+            if beyond.any() and high[beyond, axis].max() - low[beyond, axis].min() < 0.5 * (stop - start)[axis]:
+                return beyond, "xyz"[axis]
     return np.zeros(len(triangles), bool), None
 
 
