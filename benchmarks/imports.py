@@ -27,7 +27,7 @@ def rows() -> Iterator[Row]:
     rng, room = np.random.default_rng(0), rg.sample("classroom").scene.to_mesh()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "scan.ply")
-        for edge in (0.19, 0.06):
+        for edge in (0.11, 0.031):
             mesh = room.subdivide_to_size(edge, max_iter=12)
             mesh.merge_vertices()
             mesh.vertices += rng.normal(0, 0.002, mesh.vertices.shape)

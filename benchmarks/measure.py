@@ -16,6 +16,7 @@ import roomgeo as rg
 from roomgeo.files.formats.open3d import open3d
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
+from roomgeo.values import counted
 from tests.rooms import furnished
 
 Row = tuple[str, float, str]
@@ -50,7 +51,7 @@ def peer_seconds() -> float:
 def verdict(plan: rg.Plan) -> str:
     """The count, and what is proved of it."""
     bound = f", at least {plan.lower_bound}" if plan.lower_bound else ""
-    return f"{len(plan.positions)} APs" + (", proved" if plan.optimal else bound)
+    return counted(len(plan.positions), "AP") + (", proved" if plan.optimal else bound)
 
 
 def alone(work: Callable[..., rg.Plan], *args: Any) -> tuple[float, str]:

@@ -1,5 +1,6 @@
 """The `roomgeo` command."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -34,6 +35,7 @@ def _root(_: Annotated[bool, typer.Option("--version", callback=_version, help="
 
 def main() -> None:
     """Run the command. Bad input ends in a message and status 1, never a traceback."""
+    gc.set_threshold(100_000)  # importing numba makes many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
@@ -48,4 +50,5 @@ def main() -> None:
             sys.stderr.write("roomgeo: stopped.\n")
             sys.stderr.flush()
             os._exit(130)
+        gc.freeze()  # nor is there any need to search them on the way out
         raise

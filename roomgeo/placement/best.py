@@ -16,6 +16,8 @@ from roomgeo.sight.matrix import Matrix
 
 # A layout that misses under this share of the points may be near one that misses none, which `Fewest` finds sooner.
 _NEARLY_ALL = 0.005
+# The curve is a guide, and should not take longer than the proof.
+_CURVE_CANDIDATES = 2500
 
 
 def best(problem: Problem, count: int | None) -> Choice:
@@ -98,7 +100,7 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, Swaps, Layout]:
     seconds = max(0.7 * problem.clock.limit, 2)
     whole = problem.affordable(seconds) == len(problem.sight.candidates)
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
-    matrix = problem.thinned(seconds, [] if whole or count else Fewest(problem).find([], None) or [])
+    matrix = problem.thinned(problem.affordable(seconds), [] if whole or count else Fewest(problem).find([], None) or [])
     swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
     layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if whole else [])
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
@@ -138,7 +140,7 @@ def curve(problem: Problem, chosen: list[int]) -> list[int]:
 
     Take the least useful AP away, and let the rest move if they are few.
     """
-    matrix = problem.thinned(0.6, chosen)
+    matrix = problem.thinned(min(problem.affordable(0.6), _CURVE_CANDIDATES), chosen)
     swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
     rows = np.searchsorted(matrix.pool, chosen).tolist()
     matrix.confirm(rows)
@@ -148,6 +150,6 @@ def curve(problem: Problem, chosen: list[int]) -> list[int]:
         progress.report("Tracing coverage against number of APs")
         layout = swaps.drop(layout)
         if len(layout.rows) <= 12:
-            layout = _settled(matrix, swaps, swaps.search(layout, effort=0.03))
+            layout = _settled(matrix, swaps, swaps.search(layout, effort=0.01))
         missed.append(layout.missed)
     return np.minimum.accumulate(missed[::-1]).tolist()

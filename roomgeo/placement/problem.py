@@ -54,9 +54,9 @@ class Problem:
         """How many rows take one core about `seconds`. It is the same on every machine."""
         return int(min(seconds * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
 
-    def thinned(self, seconds: float, keep: list[int]) -> Matrix:
-        """The rows of as many candidates as are affordable, evenly scattered, and of those in `keep`."""
-        total, count = len(self.sight.candidates), self.affordable(seconds)
+    def thinned(self, count: int, keep: list[int]) -> Matrix:
+        """The rows of `count` evenly scattered candidates and of those in `keep`; or all, if they are at hand."""
+        total = len(self.sight.candidates)
         if count == total or "matrix" in vars(self):
             return self.matrix
         scattered = np.argsort(np.arange(total) * _GOLDEN % 1)[: max(count, 64)]

@@ -76,7 +76,7 @@ class Swaps:
         best = current = self.climb(layout, goal)
         count = len(layout.rows)
         last_look = self._looks + effort * max(_EFFORT / self._matrix.bits.size, 100)
-        for turn in range(int(effort * (120 + 20 * count)) if 0 < count < len(self._matrix) else 0):
+        for turn in range(math.ceil(effort * (120 + 20 * count)) if 0 < count < len(self._matrix) else 0):
             if best.missed <= goal or self._looks > last_look or self._clock.expired(0.85):
                 break
             if count < _RESTART_LIMIT and turn % 6 == 0:

@@ -9,6 +9,7 @@ from roomgeo.values import Bools, Floats, Ints
 # Metres that an installer likes between an AP and a wall, and what each metre less costs, in metres of mean link.
 CLEARANCE = 0.5
 _WALL_COST = 6.0
+_WORTH_MOVING = 0.005
 # Points and candidates that stand for all when links are compared.
 _POINTS, _CANDIDATES = 1500, 500
 _PASSES, _TRIES = 10, 8
@@ -50,7 +51,7 @@ def _better(
     points, served = sight.points[sample], np.isfinite(np.minimum(others, own))
     share = max(np.count_nonzero(own < others), served.sum() / (2 * len(chosen)), 1)
     walls = _WALL_COST * np.maximum(CLEARANCE - problem.clearance, 0)
-    least = np.minimum(others, own)[served].sum() / share + walls[here] - 1e-3
+    least = np.minimum(others, own)[served].sum() / share + walls[here] - _WORTH_MOVING
     options = sight.seeing_all(vital[:32], np.setdiff1d(np.arange(len(walls)), chosen, assume_unique=True))
     for _ in range(_TRIES):
         if not len(options):
