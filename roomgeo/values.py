@@ -33,10 +33,12 @@ def number(value: object, name: str, *, above: float | None = None, least: float
     return result
 
 
-def whole(value: object, name: str, *, least: int) -> int:
-    """`value` as an int that is not under `least`."""
+def whole(value: object, name: str, *, least: int, most: float = math.inf) -> int:
+    """`value` as an int from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise RoomgeoError(f"{name} must be a whole number, {least} or more, not {reprlib.repr(value)}.")
+    if int(value) > most:
+        raise RoomgeoError(f"{name} is {reprlib.repr(value)}; the limit is {most:,}.")
     return int(value)
 
 
@@ -60,7 +62,7 @@ def lengths(value: Any, name: str) -> Floats:
     """`value` as an array of finite numbers that are not negative."""
     try:
         array = np.asarray(value, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         array = np.array(np.nan)
     if not ((array >= 0) & (array < _LARGEST)).all():
         raise RoomgeoError(f"{name} must be finite numbers, 0 or more, not {reprlib.repr(value)}.")
@@ -92,6 +94,13 @@ def point_list(value: Any, name: str, widths: tuple[int, ...] = (2, 3)) -> Float
     if array.ndim != 2:
         raise RoomgeoError(f"{name} must be a flat list of points, not an array of shape {array.shape}.")
     return array
+
+
+def listed(value: Any, name: str, noun: str) -> list[Any]:
+    """The items of any collection but text."""
+    if isinstance(value, str | bytes) or not np.iterable(value):
+        raise RoomgeoError(f"{name} must be a list of {noun}, not {reprlib.repr(value)}.")
+    return list(value)
 
 
 def time_span(value: object, name: str) -> float:

@@ -83,6 +83,10 @@ def test_sections_are_compared_in_every_share(room, count, shares):
     assert radius(room, count) <= paper.covering_radius(room, table.winner.positions) + 1e-6
 
 
+def test_merging_and_shifting_can_beat_every_share():
+    assert paper.compare_sections(rg.Room.l_shape(18, 8, (12, 4)), 6, rg.Clutter(0.2)).winner.name.startswith("AD")
+
+
 def test_a_share_is_judged_by_equation_12():
     case = next(case for case in paper.compare_sections(L, 2, rg.Clutter(0.2)).cases if case.name == "1-1")
     assert case.radii == pytest.approx((math.hypot(5, 10) / 2, math.hypot(7, 5) / 2))

@@ -101,6 +101,8 @@ def test_large_rooms_get_a_coarser_grid_and_too_fine_a_one_is_refused():
         (lambda: rg.evaluate(SMALL, [(1, 1)], rules=rg.Rules(keep_out=square(0, 0, 2, 2))), "keep_out 1"),
         (lambda: rg.place(SMALL, 2, target=0.9), "Give one of them"),
         (lambda: rg.place(SMALL, target=99), "write 0.99"),
+        (lambda: rg.place(SMALL, 10**400), "the limit is 2,000"),
+        (lambda: rg.evaluate(SMALL, np.array(1.5)), "must be a list of points"),
         (lambda: rg.place(SMALL, 0), "aps must be a whole number"),
         (lambda: rg.place(SMALL, 30, grid=1), "24 candidate"),
         (lambda: rg.place(SMALL, method="SES"), 'Did you mean "ses"'),

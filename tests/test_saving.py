@@ -111,6 +111,12 @@ def test_a_damaged_plan_is_refused(write, damage, words):
         rg.load_plan(write("plan.json", damage(json.loads((ROOT / "tests/format-1/plan.json").read_text()))))
 
 
+def test_a_scan_that_has_the_side_files_name_is_not_replaced(write, tmp_path):
+    original = write("office.scan.glb", (ROOT / "meshes/simulated-scan.glb").read_bytes())
+    with pytest.raises(rg.RoomgeoError, match="would replace office.scan.glb"):
+        rg.save(rg.load(original), tmp_path / "office.toml")
+
+
 def test_a_failed_write_leaves_the_old_file(write, tmp_path, monkeypatch):
     def full(_file):
         raise OSError(28, "No space left on device")

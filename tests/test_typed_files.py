@@ -117,6 +117,7 @@ def test_a_list_of_points(write, content):
         (CSV.replace("1.8", "-1"), "line 2: size height must be more than 0"),
         (CSV.replace("1.5", "1,5"), "line 2 has 8 cells"),
         (CSV.replace("angle", "x"), "twice"),
+        (CSV + "Total,5.5,4.25,2.6,1.4,2.55,30", "line 4 .*sum of the others"),
         (CSV.split("\n")[0], "no rows"),
         ("x (mm);y;length;width;height\n1.200;1;1;1;1", "decimals or thousands"),
         (b"PK\x03\x04\x14\0\0\0xl/", "save it as CSV"),

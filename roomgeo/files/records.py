@@ -23,7 +23,7 @@ from roomgeo.geometry.room import Room, obstacle_name
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.scan import Scan
 from roomgeo.placement.plan import Plan
-from roomgeo.values import coordinates, number, whole
+from roomgeo.values import coordinates, number, span, whole
 
 FORMAT = 1
 Record = dict[str, Any]
@@ -154,7 +154,10 @@ def plan_from(record: Record) -> Plan:
     arrays: Record = {name: _unpacked(record[name]).reshape(len(points)) for name in _PER_POINT}
     if len(record["curve"]) != len(positions) + 1 or arrays["serving"].max() >= len(positions):
         raise RoomgeoError("its APs no longer match its results. To change a plan, pass its positions to evaluate.")
-    number(record["grid"], "grid", above=0)
+    for name in ("grid", "target"):
+        number(record[name], name, above=0)
+    if record["client_height"] is not None:
+        span(record["client_height"], "client_height")
     height, interval = record["client_height"], record["interval"]
     return Plan(
         room=room_from(record["room"]),

@@ -31,6 +31,8 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
 _RULES = ("existing", "keep_out", "zones", "max_range", "redundancy", "mount", "wall_height")
 _NOT_LENGTHS = ("name", "angle", "redundancy", "faces", "storey")
 _HINTS = (
+    (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),
+    (r"\ufffd", "Save the file as UTF-8."),
     (r"=\s*-?\d+,\d", "Write decimals with a point, as in 2.5."),
     (r"[\u201c\u201d\u2018\u2019]", 'Use straight quotes, as in "desk".'),
     (r'=\s*"[^"]*\\', "Write paths with /, or put them in single quotes."),

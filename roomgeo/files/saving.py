@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import PathLike, as_path, check_writable, write_bytes
-from roomgeo.files.glb import glb_bytes
+from roomgeo.files.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
+from roomgeo.files.glb import glb_bytes, record_in
 from roomgeo.files.records import FORMAT, Record, plan_record, polygon_record, rules_record
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.room import Room, obstacle_name
@@ -72,6 +72,8 @@ def _toml(room: Room, path: Path) -> str:
     if not room._scan and isinstance(room.floor, shapely.Polygon):
         return room_text(room)
     side = path.with_suffix(".scan.glb")
+    if side.exists() and not record_in(read_bytes(side)):
+        raise RoomgeoError(f"saving {path.name} would replace {side.name}, a file of your own. Choose another name.")
     write_bytes(side, glb_bytes(replace(room, obstacles=(), rules=Rules())))
     return room_text(room, side.name)
 

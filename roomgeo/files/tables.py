@@ -19,7 +19,7 @@ from roomgeo.geometry.box import Box
 from roomgeo.values import Floats, number
 
 _BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base")
-_REMARKS = ("", "id", "no", "note", "notes", "comment", "comments", "description")
+_REMARKS = ("", "id", "no", "note", "notes", "comment", "comments", "remark", "remarks", "description")
 _HEADING = re.compile(r"(.*?)(?:[\s_]*[(\[]\s*([^)\]]*?)\s*[)\]]|[\s_]+(mm|cm|m|in|ft|deg|degrees))?", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -101,6 +101,8 @@ class _Table:
         if not rows:
             raise RoomgeoError(f"there are no rows under the header on line {line}. Add at least one.")
         for at, row in rows:
+            if row[0].lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+                raise RoomgeoError(f'line {at} ("{row[0]}") looks like a sum of the others. Remove or rename it.')
             if len(row) > len(names):
                 raise RoomgeoError(
                     f"line {at} has {len(row)} cells, but there are {len(names)} columns. "

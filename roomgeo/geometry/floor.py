@@ -1,7 +1,5 @@
 """Floor plans as shapely polygons."""
 
-import reprlib
-from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +7,7 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.values import Bools, Floats, point_list
+from roomgeo.values import Bools, Floats, listed, point_list
 
 Region: TypeAlias = Polygon | MultiPolygon
 
@@ -38,9 +36,7 @@ def as_polygons(shapes: Any, name: str) -> tuple[Polygon, ...]:
     """Polygons from a list of them, or from a single one."""
     if isinstance(shapes, Region):
         shapes = [shapes]
-    if isinstance(shapes, str | bytes) or not isinstance(shapes, Iterable):
-        raise RoomgeoError(f"{name} must be a list of polygons, not {reprlib.repr(shapes)}.")
-    items = list(shapes)
+    items = listed(shapes, name, "polygons")
     if items and isinstance(items[0], list | tuple | np.ndarray) and len(items[0]) and np.isscalar(items[0][0]):
         items = [items]
     parts = [part for item in items for part in (item.geoms if isinstance(item, MultiPolygon) else [item])]

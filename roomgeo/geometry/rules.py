@@ -1,13 +1,13 @@
 """What a plan must respect. A room file can hold rules, so they sit beside Room."""
 
-import reprlib
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.floor import as_polygons
-from roomgeo.values import number, point_list, whole
+from roomgeo.values import listed, number, point_list, whole
 
 MOUNTS = ("ceiling", "walls", "both")
 
@@ -42,7 +42,7 @@ class Rules:
         object.__setattr__(self, "existing", ap_positions(self.existing, "existing AP"))
         object.__setattr__(self, "keep_out", as_polygons(self.keep_out, "keep_out"))
         object.__setattr__(self, "zones", as_polygons(self.zones, "zone"))
-        object.__setattr__(self, "redundancy", whole(self.redundancy, "redundancy", least=1))
+        object.__setattr__(self, "redundancy", whole(self.redundancy, "redundancy", least=1, most=100))
         for name in ("max_range", "wall_height"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, number(value, name, above=0))
@@ -50,10 +50,8 @@ class Rules:
 
 def ap_positions(given: Any, noun: str) -> tuple[tuple[float, ...], ...]:
     """Each AP as two or three floats; the two forms may be mixed."""
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        raise RoomgeoError(f"{noun} positions must be a list of points, not {reprlib.repr(given)}.")
-    items = list(given)
-    if items and not isinstance(items[0], Iterable):
+    items = listed(given, f"{noun} positions", "points")
+    if items and not np.iterable(items[0]):
         items = [items]
     rows = [row for index, item in enumerate(items, 1) for row in point_list(item, f"{noun} {index}")]
     return tuple(tuple(row.tolist()) for row in rows)

@@ -97,10 +97,10 @@ def _fewest_for_target(problem: Problem) -> Choice:
 
 def _start(problem: Problem, count: int | None) -> tuple[Matrix, Swaps, Layout]:
     """The rows to search, and the plan of `ses`, so that the search can only do better."""
-    seconds = max(0.7 * problem.clock.limit, 2)
-    whole = problem.affordable(seconds) == len(problem.sight.candidates)
+    affordable = problem.affordable(max(0.7 * problem.clock.limit, 2))
+    whole = affordable == len(problem.sight.candidates)
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
-    matrix = problem.thinned(problem.affordable(seconds), [] if whole or count else Fewest(problem).find([], None) or [])
+    matrix = problem.thinned(affordable, [] if whole or count else Fewest(problem).find([], None) or [])
     swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
     layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if whole else [])
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):

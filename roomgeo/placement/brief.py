@@ -72,7 +72,8 @@ class Brief:
         clutter = None if clutter is None else as_clutter(clutter)
         if samples is not None and not clutter:
             raise RoomgeoError(f"samples={samples} counts rooms sampled from clutter. Give clutter, or leave it out.")
-        samples, seed = None if samples is None else whole(samples, "samples", least=24), whole(seed, "seed", least=0)
+        samples = None if samples is None else whole(samples, "samples", least=24, most=100_000)
+        seed = whole(seed, "seed", least=0)
         heights = _heights(room, client_height, clutter)
         height = sum(heights) / 2
         known, own_heights = (None, False) if clients is None else _clients(room, clients, heights, rules)

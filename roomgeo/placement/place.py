@@ -156,9 +156,7 @@ def _new_count(brief: Brief, aps: Any) -> int | None:
     """How many APs to add to the existing ones."""
     if aps is None:
         return None
-    total, existing = whole(aps, "aps", least=1), len(brief.existing)
-    if total > MAX_APS:
-        raise RoomgeoError(f"aps={total:,} is past the limit of {MAX_APS:,}. Plan the floor in parts.")
+    total, existing = whole(aps, "aps", least=1, most=MAX_APS), len(brief.existing)
     if brief.target < 1:
         raise RoomgeoError(f"aps={total} and target={brief.target:g} both set the number of APs. Give one of them.")
     if total < existing:

@@ -16,7 +16,7 @@ from roomgeo.studies.setting import Datum, Run
 ROOMS = {
     "table2": (Room.l_shape(12, 10, (7, 5)), 6, (0.2, 0.4)),
     "table3": (Room.u_shape(18, 12, (8, 7)), 9, (0.1, 0.2, 0.4)),
-    "table4": (Room.l_shape(19, 8, (15, 4)), 6, (0.2, 0.4)),
+    "table4": (Room.l_shape(18, 8, (12, 4)), 6, (0.2, 0.4)),
 }
 
 

@@ -44,9 +44,7 @@ def study(
         raise unknown("study", name, STUDIES)
     if not isinstance(furniture, str) or furniture not in FURNITURE:
         raise unknown("furniture", furniture, FURNITURE)
-    count = (QUICK_RUNS if quick else RUNS) if runs is None else whole(runs, "runs", least=2)
-    if count > MAX_RUNS:
-        raise RoomgeoError(f"runs={count:,} is past the limit of {MAX_RUNS:,}. The paper uses {RUNS}.")
+    count = (QUICK_RUNS if quick else RUNS) if runs is None else whole(runs, "runs", least=2, most=MAX_RUNS)
     seed, entry, folder = whole(seed, "seed", least=0), STUDIES[name], None if out is None else _folder(out)
     variant = "-tall" * (furniture == "tall") + "-quick" * bool(quick)
     experiments = list(dict.fromkeys(panel.experiment for panel in entry.panels))

@@ -31,7 +31,7 @@ class LiveView(ipywidgets.VBox):
     def __init__(
         self, subject: Subject, on_click: Callable[[Floats], None] | None = None, height: int = 480, aspect: float = 1.4
     ) -> None:
-        self._bounds, self._aspect = subject.room.floor.bounds, aspect
+        self._aspect = aspect
         self.subject, self.parts = subject, parts_of(subject)
         self.stream = Stream(self.parts, Camera.fitting(subject.room, aspect), on_click)
         self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
@@ -40,10 +40,11 @@ class LiveView(ipywidgets.VBox):
         super().__init__([self._title, frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
         self._describe()
 
-    def draw(self, subject: Subject, extra: Parts | None = None, *, refit: bool = False) -> None:
-        """Show something else from the same viewpoint; with `refit`, from one that suits it if its floor differs."""
-        moved = refit and subject.room.floor.bounds != self._bounds
-        self.subject, self.parts, self._bounds = subject, parts_of(subject) | (extra or {}), subject.room.floor.bounds
+    def draw(self, subject: Subject, extra: Parts) -> None:
+        """Show something else. The camera stays put, unless this is another room, which it might not have in view."""
+        old, new = self.subject.room, subject.room
+        moved = (old.name, old._scan) != (new.name, new._scan)
+        self.subject, self.parts = subject, parts_of(subject) | extra
         self.stream.set(self.parts, Camera.fitting(subject.room, self._aspect) if moved else None)
         self._describe()
 

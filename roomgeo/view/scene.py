@@ -117,7 +117,7 @@ def _scan(room: Room, surfaces: Floats) -> Part:
     """Like a doll's house: walls are cut low, beams and ducts are left off, and furniture stays whole."""
     x0, y0, x1, y1 = room.floor.buffer(0.7).bounds
     surfaces = cut(cut(cut(surfaces, 0, x0, x1), 1, y0, y1), 2, -0.06, room.height)
-    low, high = cut(surfaces, 2, -1, _WALL_CUT), cut(surfaces, 2, _WALL_CUT, max(2.3, 0.6 * room.height))
+    low, high = cut(surfaces, 2, -1, _WALL_CUT), cut(surfaces, 2, _WALL_CUT, max(2.05, 0.55 * room.height))
     low = low[within(room.floor, low.mean(axis=1), 0.7)]
     middles = high.mean(axis=1)
     high = high[within(room.floor, middles, -0.15) & (high[:, :, 2].max(axis=1) < ceiling_over(room, middles) - 0.3)]

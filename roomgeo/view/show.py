@@ -46,6 +46,8 @@ def _in_window(subject: Subject) -> None:
     stage.look(Camera.fitting(subject.room, 1.5))
     stage.plotter.enable_terrain_style(mouse_wheel_zooms=True)
     stage.plotter.add_text(f"{subject.title}\n{subject.caption}", font_size=11, color="black")
-    if entries := subject.legend:
-        stage.plotter.add_legend(entries, bcolor="#7a7f87", face="rectangle", size=(0.15, 0.03 * len(entries)))
+    for line, (label, colour) in enumerate(reversed(subject.legend)):
+        swatch = stage.plotter.add_text("oo", position=(12, 12 + 26 * line), font_size=8, color=colour).prop
+        swatch.background_color, swatch.background_opacity = colour, 1
+        stage.plotter.add_text(label, position=(42, 12 + 26 * line), font_size=9, color="black")
     stage.plotter.show()

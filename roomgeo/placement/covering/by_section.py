@@ -14,11 +14,13 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room, as_room
 from roomgeo.geometry.sections import Section, sections
-from roomgeo.placement.covering.radius import Ground
+from roomgeo.placement.covering.radius import Ground, survey, workspace
 from roomgeo.placement.covering.thinnest import in_section
 from roomgeo.values import Floats, frozen, whole
 
 _MOST_SECTIONS, _MOST_APS = 4, 16
+# How many of the most promising merges get their other APs shifted.
+_SHIFTED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ def compare_sections(room: Room, aps: int, clutter: Clutter, *, client_height: S
     """Compare every share of `aps` among a rectilinear room's sections (Eq. 13), and the best adjusted case.
 
     An adjusted case starts with one more AP for each joint that it merges, and there puts one AP midway between the
-    two that are closest. The paper also shifts other APs by eye; that is not done.
+    two that are closest. Where the paper then shifts the other APs by eye, a local search does.
     """
     rectangles, aps = sections(as_room(room).floor), whole(aps, "aps", least=1)
     if not 2 <= len(rectangles) <= _MOST_SECTIONS or not len(rectangles) <= aps <= _MOST_APS:
@@ -96,11 +98,36 @@ def compare_sections(room: Room, aps: int, clutter: Clutter, *, client_height: S
     for merges in range(1, len(joints) + 1):
         for name, layouts in _shares(rectangles, aps + merges):
             for merged in combinations(joints, merges):
-                option = case(f"AD {name}", _merged(layouts, merged))
+                joined = _merged(layouts, merged)
+                option = case(f"AD {name}", joined)
                 if len(option.positions) == aps and within(room.floor, option.positions, ON_SURFACE).all():
-                    adjusted.append(option)
+                    adjusted.append((option, joined, layouts))
+    shifted = [
+        case(option.name, list(map(_shifted, grounds, joined, before)))
+        for option, joined, before in sorted(adjusted, key=lambda entry: -entry[0].elp)[:_SHIFTED]
+    ]
     separate = [case(name, layouts) for name, layouts in _shares(rectangles, aps)]
-    return Comparison((*separate, *sorted(adjusted, key=lambda option: -option.elp)[:1]))
+    return Comparison((*separate, *sorted(shifted, key=lambda option: -option.elp)[:1]))
+
+
+def _shifted(ground: Ground, layout: Floats, before: Floats) -> Floats:
+    """A section's layout with the APs that no merge has moved shifted to make up for those that one has."""
+    from scipy.optimize import minimize
+
+    free, moving = np.all(layout == before, axis=1), ground.inwards(layout)
+    gradient, scratch = np.empty_like(moving), workspace(ground, len(moving))
+
+    def soft_radius(flat: Floats, sharpness: float) -> tuple[float, Floats]:
+        moving[free] = flat.reshape(-1, 2)
+        return survey(ground.tables, moving, sharpness, math.inf, gradient, scratch)[0], gradient[free].ravel()
+
+    if free.all() or not free.any():
+        return layout
+    for sharpness in (1e2, 1e3, 1e4):
+        moving[free] = minimize(soft_radius, moving[free].ravel(), (sharpness,), "BFGS", jac=True).x.reshape(-1, 2)
+    moving[free] = ground.nearest(moving[free])
+    better = ground.measure(moving)[0] < ground.measure(ground.inwards(layout))[0]
+    return np.where(free[:, None] & better, ground.outwards(moving), layout)
 
 
 def _shares(rectangles: list[Section], aps: int) -> Iterator[tuple[str, list[Floats]]]:

@@ -36,7 +36,7 @@ class Covering:
 def is_linear(length: float, width: float, aps: int) -> bool:
     """Theorem 1: whether the room is so long that APs along its middle are surely best. Shorter ones may be, too."""
     short, long = sorted((number(length, "length", above=0), number(width, "width", above=0)))
-    return long / short > whole(aps, "aps", least=1) / sqrt(3)
+    return long / short > whole(aps, "aps", least=1, most=10_000) / sqrt(3)
 
 
 def closed_form(length: float, width: float, aps: int) -> Covering:

@@ -64,9 +64,7 @@ def search(ground: Ground, count: int, starts: list[Floats], clock: Clock, seed:
         scores = np.concatenate([scores, more_scores])
         distinct = np.unique((scores / usual).round(4), return_index=True)[1]
         kept, scores = np.concatenate([kept, more])[distinct], scores[distinct]
-    best = descended(kept[: 2 + tries // 12], _FINE)[0][0]
-    # Moving an AP onto a convex floor takes it no further from any spot.
-    return shapely.get_coordinates(shapely.shortest_line(ground.floor, shapely.points(best)))[::2]
+    return ground.nearest(descended(kept[: 2 + tries // 12], _FINE)[0][0])
 
 
 def _even(spots: Floats, count: int, rng: np.random.Generator) -> Floats:

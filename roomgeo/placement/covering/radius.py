@@ -55,6 +55,10 @@ class Ground:
         """To metres."""
         return points * self.size + self.origin
 
+    def nearest(self, layout: Floats) -> Floats:
+        """Each AP moved onto the floor. If that is convex, this takes it no further from any spot."""
+        return shapely.get_coordinates(shapely.shortest_line(self.floor, shapely.points(layout)))[::2]
+
     def measure(self, layout: Floats) -> tuple[float, float]:
         """The radius over the floor that is in view, and the area that is not, both scaled."""
         layout = np.array(layout, float)

@@ -83,9 +83,7 @@ class Display:
         if plan and spot is not None:
             extra["sight"], words = overlays.sight_lines(plan, spot)
         unchanged = plan and view.subject.plan is plan and self._layers[side] == layer
-        view.draw(
-            view.subject if unchanged else Subject.of(plan, layer) if plan else Subject(design.room), extra, refit=True
-        )
+        view.draw(view.subject if unchanged else Subject.of(plan, layer) if plan else Subject(design.room), extra)
         self._layers[side] = layer
         if side == 0:
             self._controls.probe.value = plain(f"<b>{escape(' '.join(words))}</b>")
