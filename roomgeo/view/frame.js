@@ -8,7 +8,7 @@ function render({ model, el }) {
   frame.className = "roomgeo-view";
   frame.title = "3D view: drag to turn, scroll to zoom, shift-drag to pan";
   frame.src = `${base}/${model.get("secret")}/index.html?ui=${model.get("name")}&reconnect=auto`;
-  frame.style.cssText = `display: block; width: 100%; height: ${model.get("height")}px; border: 0; background: white`;
+  frame.style.cssText = `display: block; width: 100%; aspect-ratio: ${model.get("aspect")}; max-height: 480px; border: 0`;
   el.appendChild(frame);
 
   // The next output is a picture for readers who have no kernel. Hide it while this view is live.

@@ -16,40 +16,40 @@ from roomgeo.view.scene import Camera, Parts, parts_of
 from roomgeo.view.stage import Stream
 from roomgeo.view.still import still_png
 
+# A view is never narrower than this for its height, so the room stays in frame however little space it gets.
+_ASPECT = 1.3
+
 
 class _Frame(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
     port = traitlets.Int().tag(sync=True)
     secret = traitlets.Unicode().tag(sync=True)
     name = traitlets.Unicode().tag(sync=True)
-    height = traitlets.Int().tag(sync=True)
+    aspect = traitlets.Float().tag(sync=True)
 
 
 class LiveView(ipywidgets.VBox):
     """A title, the 3D scene and a legend."""
 
-    def __init__(
-        self, subject: Subject, on_click: Callable[[Floats], None] | None = None, height: int = 480, aspect: float = 1.4
-    ) -> None:
-        self._aspect = aspect
+    def __init__(self, subject: Subject, on_click: Callable[[Floats], None] | None = None) -> None:
         self.subject, self.parts = subject, parts_of(subject)
-        self.stream = Stream(self.parts, Camera.fitting(subject.room, aspect), on_click)
+        self.stream = Stream(self.parts, Camera.fitting(subject.room, _ASPECT), on_click)
         self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
         server = self.stream.server
-        frame = _Frame(port=server.port, secret=server.secret, name=self.stream.name, height=height)
+        frame = _Frame(port=server.port, secret=server.secret, name=self.stream.name, aspect=_ASPECT)
         super().__init__([self._title, frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
         self._describe()
 
-    def draw(self, subject: Subject, extra: Parts) -> None:
+    def draw(self, subject: Subject, extra: Parts, label: str) -> None:
         """Show something else. The camera stays put, unless this is another room, which it might not have in view."""
         old, new = self.subject.room, subject.room
         moved = (old.name, old._scan) != (new.name, new._scan)
         self.subject, self.parts = subject, parts_of(subject) | extra
-        self.stream.set(self.parts, Camera.fitting(subject.room, self._aspect) if moved else None)
-        self._describe()
+        self.stream.set(self.parts, Camera.fitting(subject.room, _ASPECT) if moved else None)
+        self._describe(label)
 
-    def _describe(self) -> None:
-        self._title.value = plain(f"<b>{escape(self.subject.title)}</b>")
+    def _describe(self, label: str = "") -> None:
+        self._title.value = plain(f"<b>{escape(self.subject.title)}</b> {escape(label)}")
         self._legend.value = plain(legend_html(self.subject))
 
 

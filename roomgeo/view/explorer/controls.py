@@ -66,12 +66,12 @@ class Controls:
         }
         self.upload = w.FileUpload(description="Upload a room", multiple=True, layout={"width": "270px"})
         self.options = {
-            "units": _menu("Its units", {"find out": None} | {unit: unit for unit in METRES}),
-            "up": _menu("Its up axis", {"find out": None} | {axis: axis for axis in ("z", "y", "x", "-z", "-y", "-x")}),
-            "storey": _menu("Its storey", {"the only one": None} | {str(n): n for n in range(20)}),
+            "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}),
+            "up": _menu("Its up axis", {"find out": ""} | {axis: axis for axis in ("z", "y", "x", "-z", "-y", "-x")}),
+            "storey": _menu("Its storey", {"the only one": ""} | {str(n): n for n in range(20)}),
         }
 
-        self.item = _menu("Selected", {"nothing": None})
+        self.item = _menu("Selected", {"nothing": ()})
         self.spot = {"x": _slider("x", 0, 1, 0.05), "y": _slider("y", 0, 1, 0.05)}
         self.box = {"angle": _slider("Angle", 0, 360, 5, 0), "base": _slider("Base", 0, 3, 0.05)}
         self.box |= {name: _slider(name.title(), 0.02, 5, 0.02) for name in ("length", "width", "height")}

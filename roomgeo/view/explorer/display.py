@@ -23,7 +23,7 @@ class Display:
 
     def __init__(self, controls: Controls, design: Design, on_click: Callable[[Floats], None]) -> None:
         self._controls, self._on_click = controls, on_click
-        self.views = [LiveView(Subject(design.room), on_click, aspect=1.2)]
+        self.views = [LiveView(Subject(design.room), on_click)]
         self.worker = Worker(self.tell, self.fail)
         self.plans: list[Plan | None] = [None, None]
         self.on_plan: Callable[[], None] = lambda: None
@@ -37,7 +37,7 @@ class Display:
     def _work(self, design: Design, layer: str, pick: Pick | None, spot: Floats | None) -> None:
         methods = [design.method, design.rival][: 1 + bool(design.rival)]
         if len(self.views) < len(methods):
-            self.views.append(LiveView(Subject(design.room), self._on_click, aspect=0.7))
+            self.views.append(LiveView(Subject(design.room), self._on_click))
         self._controls.views.children = self.views[: len(methods)]
         self._controls.results[1].layout.display = None if design.rival else "none"
         self._controls.notes.value = plain("<br>".join(map(escape, design.room.notes)))
@@ -83,7 +83,8 @@ class Display:
         if plan and spot is not None:
             extra["sight"], words = overlays.sight_lines(plan, spot)
         unchanged = plan and view.subject.plan is plan and self._layers[side] == layer
-        view.draw(view.subject if unchanged else Subject.of(plan, layer) if plan else Subject(design.room), extra)
+        subject = view.subject if unchanged else Subject.of(plan, layer) if plan else Subject(design.room)
+        view.draw(subject, extra, f"({(design.method, design.rival)[side]})" * bool(design.rival))
         self._layers[side] = layer
         if side == 0:
             self._controls.probe.value = plain(f"<b>{escape(' '.join(words))}</b>")

@@ -16,6 +16,7 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.files.loading import load, sample
 from roomgeo.files.saving import as_bytes
 from roomgeo.geometry.box import Box
+from roomgeo.geometry.floor import within
 from roomgeo.geometry.room import Room, as_room, obstacle_name
 from roomgeo.placement.layouts import LAYOUTS
 from roomgeo.placement.plan import Plan
@@ -102,7 +103,7 @@ class Explorer:
         for widget in (c.upload, *c.options.values()):
             on(widget, self._upload)
         on(c.sample, lambda name: self._load(lambda: sample(name)) if name else None)
-        on(c.item, self._select)
+        on(c.item, lambda pick: self._select(pick or None))
         on(c.layer, lambda _layer: None)
         c.undo.on_click(lambda _button: self._act(self._undo))
         c.delete.on_click(lambda _button: self._act(self._delete))
@@ -187,7 +188,7 @@ class Explorer:
         files = {
             PureWindowsPath(file["name"]).name or "room": bytes(file["content"]) for file in self._controls.upload.value
         }
-        options = {name: menu.value for name, menu in self._controls.options.items()}
+        options = {name: menu.value for name, menu in self._controls.options.items() if menu.value != ""}
         if files:
             self._load(lambda: _uploaded(files, options))
 
@@ -207,7 +208,8 @@ class Explorer:
     def _click(self, point: Floats) -> None:
         tool, design, spot = self._controls.tool.value, self._pinned(), tuple(point[:2].round(2).tolist())
         if tool == "sight":
-            self._pick, self._spot = None, np.array([*spot, design.client_height])
+            on_floor = within(design.room.floor, point[None], 0)[0]
+            self._pick, self._spot = None, np.array([*spot, design.client_height]) if on_floor else None
         elif tool != "select":
             self._commit(design.added(tool, spot))
             self._select((tool, len(design.items(tool))))
@@ -245,7 +247,7 @@ class Explorer:
         with self._quietly():
             design = self._pinned()
             first = {"box": 1, "ap": len(design.room.rules.existing) + 1, "client": 1}
-            options: list[tuple[str, Pick | None]] = [("nothing", None)]
+            options: list[tuple[str, Pick | tuple[()]]] = [("nothing", ())]
             for kind, noun in (("ap", "AP"), ("client", "client"), ("box", "obstacle")):
                 for index, item in enumerate(design.items(kind)):
                     options.append(
@@ -255,7 +257,7 @@ class Explorer:
                 self._pick = None
             if tuple(options) != self._controls.item.options:
                 self._controls.item.options = options
-            self._controls.item.value = self._pick
+            self._controls.item.value = self._pick or ()
             self._controls.describe(design, self._pick)
 
     def _refresh(self) -> None:
