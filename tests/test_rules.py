@@ -31,6 +31,11 @@ def test_existing_aps_come_first_and_count():
     assert rg.place(SMALL, 3, rules=rules).positions[0].tolist() == [1, 1, 3]
 
 
+def test_evaluating_a_plans_own_positions_counts_existing_aps_once():
+    plan = rg.place(SMALL, rules=rg.Rules(existing=[(1, 1)], keep_out=square(0, 0, 2, 2), redundancy=2))
+    assert np.array_equal(rg.evaluate(SMALL, plan.positions, rules=plan.rules).positions, plan.positions)
+
+
 @pytest.mark.parametrize("kind", ["drawn", "imported"])
 @pytest.mark.parametrize("question", [{}, {"target": 0.95}, {"aps": 4}, {"method": "ses"}])
 def test_rules_combine(kind, question):

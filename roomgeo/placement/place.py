@@ -127,7 +127,7 @@ def evaluate(
 
     Args:
         room: The room.
-        positions: The APs beside any existing ones: (x, y, z) in metres, or (x, y) on the ceiling.
+        positions: (x, y, z) in metres, or (x, y) on the ceiling. Existing APs count once, listed here or not.
         time_limit: Taken so that one set of options serves both functions; there is no search for it to stop.
     """
     time_span(time_limit, "time_limit")
@@ -144,12 +144,13 @@ def evaluate(
         searching=False,
     )
     aps = installed(room, [np.array(ap) for ap in ap_positions(positions, "AP")], "AP")
+    new = np.linalg.norm(aps[:, None] - brief.existing, axis=2).min(axis=1, initial=np.inf) > 1e-3
     for number, zone in enumerate(brief.rules.keep_out, 1):
-        for index in np.flatnonzero(within(zone, aps, -ON_SURFACE)):
+        for index in np.flatnonzero(new & within(zone, aps, -ON_SURFACE)):
             raise RoomgeoError(
                 f"AP {index + 1} at {point_text(aps[index])} is in keep_out {number}. Move it, or list it as existing."
             )
-    return score(brief, aps, "given")
+    return score(brief, aps[new], "given")
 
 
 def _new_count(brief: Brief, aps: Any) -> int | None:

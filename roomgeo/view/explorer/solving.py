@@ -31,7 +31,7 @@ def answers(design: Design, method: str) -> Iterator[tuple[Plan, bool]]:
         grid = round(max((room.area / _QUICK_CELLS) ** 0.5, 0.1), 2) if cast else None
         first = place(room, aps, method="ses", target=target, grid=grid, **known)
         yield (
-            (evaluate(room, first.positions[len(room.rules.existing) :], grid=grid, **quickly) if crowd else first),
+            (evaluate(room, first.positions, grid=grid, **quickly) if crowd else first),
             False,
         )
     elif crowd and method in LAYOUTS:
