@@ -135,6 +135,12 @@ def test_with_no_ceiling_the_walls_or_the_user_set_the_height(load, floor):
     assert rg.place(load(mesh, height=3.2)).positions[:, 2] == pytest.approx(3.12)
 
 
+def test_four_bare_planes_are_walls_and_a_small_room_stands_upright(load):
+    box = shell(False)
+    assert size(load(box.submesh([np.abs(box.face_normals[:, 2]) < 0.5], append=True))) == pytest.approx((24, 3))
+    assert size(load(block((0, 0, 0), (4, 3.5, 2.4)))) == pytest.approx((14, 2.4))
+
+
 def test_aps_follow_a_sloped_ceiling_and_ignore_lamps(load):
     mesh = shell(False)
     mesh.vertices[:, 2] *= 0.8 + mesh.vertices[:, 0] / 12

@@ -17,7 +17,7 @@ from roomgeo.files.units import METRES, UNIT_NAMES, turn
 from roomgeo.values import Floats
 
 # Odds of a storey's height in metres, and of its narrower side.
-_HEIGHT_ODDS = ((1.8, 2.0, 2.25, 3.4, 4.0, 5.0, 8.0, 15.0, 25.0), (-4, -1.5, 0, 0, -1.2, -2, -3.5, -5, -7))
+_HEIGHT_ODDS = ((1.8, 2.0, 2.25, 3.1, 3.5, 4.0, 5.0, 8.0, 15.0, 25.0), (-4, -1.5, 0, 0, -0.6, -1.2, -2, -3.5, -5, -7))
 _WIDTH_ODDS = ((1.0, 2.0, 100.0, 1000.0), (-4, 0, 0, -4))
 _UNIT_ODDS = {"m": 0.0, "mm": 0.0, "cm": -0.3, "in": -1.0, "ft": -3.0}
 _USUAL_HEIGHTS = (1.9, 5.5)
@@ -131,6 +131,9 @@ def _read(samples: Samples, up: str) -> _Reading:
     rise = np.abs(view.normals[:, 2])
     true = np.exp(-((np.minimum(rise, np.sqrt(np.abs(1 - rise**2))) / 0.15) ** 2))
     square = float(np.maximum(true, 0.8 * (view.z > low[2] + 0.45 * extent[2])).mean())
+    # Walls face more than one way.
+    facing = view.normals[view.upright, :2]
+    tube = np.linalg.eigvalsh(facing.T @ facing)[0] < 0.01 * len(facing)
     # The floor is one plane under all of the room.
     cell = np.ravel_multi_index(
         tuple((np.clip((view.points - low) / extent, 0, 0.999)[:, :2] * 24).astype(int).T), (24, 24)
@@ -146,7 +149,7 @@ def _read(samples: Samples, up: str) -> _Reading:
     # Most rooms are lower than they are wide, and most files hold one storey.
     tall = 1.5 * min(math.log(extent[2] / extent.min()), 2) + min(abs(math.log(extent[2] / height)), 0.7)
     narrow, long = sorted(extent[:2].tolist())
-    return _Reading(up, rotation, height, (narrow, long), 14 * square + 2 * flat + 8 * heavy - tall)
+    return _Reading(up, rotation, height, (narrow, long), 14 * square + 2 * flat + 8 * heavy - tall - 3 * bool(tube))
 
 
 def _storey(view: Samples, bottom: float, top: float, footprint: float) -> tuple[float, float]:
