@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from roomgeo import interrupts
+
 Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -13,6 +15,7 @@ def report(doing: str = "", share: float | None = None) -> None:
 
     A listener may raise to stop the work, so long loops report even when they have nothing new to say.
     """
+    interrupts.check()
     if listener := _listener.get():
         listener(doing, share)
 

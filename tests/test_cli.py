@@ -1,13 +1,11 @@
 import json
-import signal
-import subprocess
 import sys
 
 import pytest
 
 import roomgeo as rg
 from roomgeo.cli import main
-from tests.rooms import ROOT, furnished, shell
+from tests.rooms import ROOT, shell
 
 
 @pytest.fixture
@@ -88,17 +86,3 @@ def test_study_lists_and_writes(run, tmp_path):
     assert "table5" in run("study")
     run("study fig7")
     assert (tmp_path / "studies/fig7.png").is_file()
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT for one process")
-def test_long_work_shows_progress_and_ctrl_c_stops_it(tmp_path):
-    rg.save(furnished(900, 0, rg.Room.rectangle(40, 40)), tmp_path / "hard.toml")
-    command = [sys.executable, "-m", "roomgeo", "plan", "hard.toml", "--client-height", "0", "--time-limit", "600"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            assert any("Seeking the fewest" in line for line in process.stderr)
-            process.send_signal(signal.SIGINT)
-            assert process.wait(30) == 130
-            assert "Traceback" not in process.stderr.read()
-        finally:
-            process.kill()

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -46,9 +47,9 @@ def main() -> None:
     except MemoryError:
         sys.exit("roomgeo: out of memory. Use a coarser --grid, or a smaller file.")
     except SystemExit as stop:
-        if stop.code == 130:  # after Ctrl-C, do not wait for a solver's thread to notice
-            sys.stderr.write("roomgeo: stopped.\n")
-            sys.stderr.flush()
-            os._exit(130)
+        if stop.code == 130:
+            print("roomgeo: stopped.", file=sys.stderr, flush=True)
+            if any(thread.name == "roomgeo-proof" for thread in threading.enumerate()):
+                os._exit(130)  # HiGHS may take seconds to notice
         gc.freeze()  # nor is there any need to search them on the way out
         raise

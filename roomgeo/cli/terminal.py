@@ -14,6 +14,7 @@ import typer
 import roomgeo
 from roomgeo import progress
 from roomgeo.geometry.room import Room
+from roomgeo.interrupts import interruptible
 
 
 def option(text: str, panel: str, metavar: str | None = None, *names: str) -> Any:
@@ -61,7 +62,7 @@ def as_flags(message: str) -> str:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Progress on standard error: a bar on a terminal, and a line now and then elsewhere. Quick work shows none."""
-    with warnings.catch_warnings():
+    with interruptible(), warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"roomgeo: {message}", file=sys.stderr)
         if sys.stderr.isatty():
             from rich.console import Console
@@ -79,12 +80,13 @@ def showing_progress() -> Iterator[None]:
                 with progress.listening(move):
                     yield
             return
-        due, said = time.monotonic() + 2, ""
+        due, said, line = time.monotonic() + 2, "", ""
 
         def log(doing: str, share: float | None) -> None:
-            nonlocal due, said
-            line = printable(doing) + ("" if share is None else f" {share:.0%}")
-            if doing and line != said and time.monotonic() > due:
+            nonlocal due, said, line
+            if doing:
+                line = printable(doing) + ("" if share is None else f" {share:.0%}")
+            if line != said and time.monotonic() > due:
                 print(line, file=sys.stderr, flush=True)
                 due, said = time.monotonic() + 2, line
 

@@ -13,10 +13,12 @@ from roomgeo.files.room_file import read_room
 from roomgeo.files.text import decode, wide_encoding
 from roomgeo.files.units import unit_name, up_name
 from roomgeo.geometry.room import Room
+from roomgeo.interrupts import interruptible
 from roomgeo.placement.plan import Plan
 from roomgeo.values import number, whole
 
 
+@interruptible()
 def load(
     path: PathLike,
     *,

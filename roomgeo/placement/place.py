@@ -12,6 +12,7 @@ from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules, ap_positions
+from roomgeo.interrupts import interruptible
 from roomgeo.placement.best import best, curve
 from roomgeo.placement.brief import Brief
 from roomgeo.placement.brute_force import brute_force
@@ -38,6 +39,7 @@ METHODS = (*_SEARCHES, *LAYOUTS)
 MAX_APS = 2000
 
 
+@interruptible()
 def place(
     room: Room,
     aps: int | None = None,
@@ -109,6 +111,7 @@ def place(
     return _search(brief, method, count, clock)
 
 
+@interruptible()
 def evaluate(
     room: Room,
     positions: ArrayLike,

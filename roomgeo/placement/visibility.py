@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules
+from roomgeo.interrupts import interruptible
 from roomgeo.placement.brief import Brief
 from roomgeo.sight.bits import unpack
 from roomgeo.values import Bools, Floats, frozen
@@ -33,6 +34,7 @@ class Visibility:
         return f"Visibility: {len(self.candidates):,} candidates by {len(self.points):,} points"
 
 
+@interruptible()
 def visibility(
     room: Room,
     *,

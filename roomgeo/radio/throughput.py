@@ -7,6 +7,7 @@ import numpy as np
 
 from roomgeo.clutter.scatter import Scatter
 from roomgeo.errors import RoomgeoError
+from roomgeo.interrupts import interruptible
 from roomgeo.placement.plan import Plan
 from roomgeo.placement.summary import too_long
 from roomgeo.radio.network import Radio, serve
@@ -51,6 +52,7 @@ class Throughput:
         return "\n".join([figures, *self.notes])
 
 
+@interruptible()
 def throughput(
     plan: Plan,
     *,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, obstacle_label, surfaces
+from roomgeo.interrupts import interruptible
 from roomgeo.sight import embree
 from roomgeo.sight.bits import ONE, Bits, unpack, words
 from roomgeo.sight.embree import QUERY_COHERENT, call
@@ -100,6 +101,7 @@ def blockers(room: Room, a: Floats, b: Floats) -> list[tuple[str, Floats] | None
     ]
 
 
+@interruptible()
 def line_of_sight(room: Room, a: ArrayLike, b: ArrayLike) -> Bools:
     """Whether the segment from `a` to `b` is clear.
 

@@ -3,8 +3,9 @@
 import json
 import signal
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, as_completed
+from contextlib import ExitStack, contextmanager, nullcontext
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -13,38 +14,54 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.sight import kernels
 from roomgeo.studies.setting import Run
 
+Submit = Callable[..., Future[str]]
+
 
 @contextmanager
-def executor_for(cluster: str | None) -> Iterator[Executor]:
-    """A process for each local core, or the workers of the Dask scheduler at the address `cluster`."""
+def workers(cluster: str | Executor | None) -> Iterator[Submit]:
+    """Submits jobs to local cores, a Dask scheduler's address or an executor. Leaving drops those unfinished."""
     if cluster is None:
-        # Unlike the standard library's, these workers do not run the user's script again when they start.
-        from loky import BrokenProcessPool, ProcessPoolExecutor
-
-        pool = ProcessPoolExecutor(kernels.CORES, initializer=_start_worker)
-        try:
-            yield pool
-        except BrokenProcessPool as error:
-            raise RoomgeoError("a worker process died, perhaps for want of memory. Run the study again.") from error
-        finally:
-            pool.shutdown()
+        with _local() as submit:
+            yield submit
         return
+    with nullcontext(cluster) if isinstance(cluster, Executor) else _dask(cluster) as executor, ExitStack() as leaving:
+
+        def submit_until_leaving(*job: Any) -> Future[str]:
+            future = executor.submit(*job)
+            leaving.callback(future.cancel)
+            return future
+
+        yield submit_until_leaving
+
+
+@contextmanager
+def _local() -> Iterator[Submit]:
+    # Unlike the standard library's, these workers do not run the user's script again when they start.
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(kernels.CORES, initializer=_start_worker)
     try:
-        from dask.distributed import Client
-    except ImportError:
-        raise RoomgeoError('a cluster needs an extra. Install it with: pip install "roomgeo[cluster]"') from None
-    try:
-        client = Client(cluster, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise RoomgeoError(
-            f'no Dask scheduler answers at "{cluster}" ({error}). Start one with: dask scheduler'
-        ) from None
-    with client:
-        if not client.nthreads():
-            raise RoomgeoError(
-                f'the Dask scheduler at "{cluster}" has no workers. Start one with: dask worker {cluster}'
-            )
-        yield client.get_executor(pure=False)
+        with _unheard_by_children():
+            pool.submit(int)  # starts the workers
+        yield pool.submit
+    except BrokenProcessPool as error:
+        raise RoomgeoError("a worker process died, perhaps for want of memory. Run the study again.") from error
+    except BaseException:
+        pool.shutdown(kill_workers=True)  # a job may have minutes left, and nobody wants its result
+        raise
+    finally:
+        pool.shutdown()
+
+
+@contextmanager
+def _unheard_by_children() -> Iterator[None]:
+    """A process started inside does not hear Ctrl-C, even while it is still importing."""
+    with ExitStack() as leaving:
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # started later, it would lift the mask
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            leaving.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
 
 
 def _start_worker() -> None:
@@ -53,29 +70,43 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+@contextmanager
+def _dask(address: str) -> Iterator[Executor]:
+    try:
+        from dask.distributed import Client
+    except ImportError:
+        raise RoomgeoError('a cluster needs an extra. Install it with: pip install "roomgeo[cluster]"') from None
+    try:
+        client = Client(address, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RoomgeoError(
+            f'no Dask scheduler answers at "{address}" ({error}). Start one with: dask scheduler'
+        ) from None
+    with client:
+        if not client.nthreads():
+            raise RoomgeoError(
+                f'the Dask scheduler at "{address}" has no workers. Start one with: dask worker {address}'
+            )
+        yield client.get_executor(pure=False)
+
+
 def _done(job: Callable[[Run], Any], run: Run) -> str:
     """The result as JSON, so that a fresh one and a resumed one are alike to the last digit."""
     result = job(run)
     return json.dumps([run.number, result if isinstance(result, dict) else list(result)], default=float)
 
 
-def results(
-    executor: Executor, job: Callable[[Run], Any], runs: list[Run], journal: Path | None, doing: str
-) -> list[Any]:
+def results(submit: Submit, job: Callable[[Run], Any], runs: list[Run], journal: Path | None, doing: str) -> list[Any]:
     """Each run's result, in order. Those in the `journal` are not run again, and new ones join it as they finish."""
     found = _kept(journal) if journal else {}
-    futures = [executor.submit(_done, job, run) for run in runs if run.number not in found]
-    try:
-        progress.report(doing, 1 - len(futures) / len(runs))
-        for finished, future in enumerate(as_completed(futures), 1):
-            line = future.result()
-            number, found[number] = json.loads(line)
-            if journal:
-                _append(journal, line)
-            progress.report(doing, 1 - (len(futures) - finished) / len(runs))
-    finally:
-        for future in futures:
-            future.cancel()
+    futures = [submit(_done, job, run) for run in runs if run.number not in found]
+    progress.report(doing, 1 - len(futures) / len(runs))
+    for finished, future in enumerate(as_completed(futures), 1):
+        line = future.result()
+        number, found[number] = json.loads(line)
+        if journal:
+            _append(journal, line)
+        progress.report(doing, 1 - (len(futures) - finished) / len(runs))
     return [found[run.number] for run in runs]
 
 

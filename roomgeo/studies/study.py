@@ -1,16 +1,17 @@
 """`study`."""
 
+import reprlib
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import roomgeo
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.files.disk import PathLike, as_path, write_bytes
+from roomgeo.interrupts import interruptible
 from roomgeo.studies.catalogue import EXACT, NEED_LAYOUTS, STUDIES
-from roomgeo.studies.jobs import executor_for, results
+from roomgeo.studies.jobs import results, workers
 from roomgeo.studies.result import Study, csv_text, figure_png, summarised
 from roomgeo.studies.setting import FURNITURE, Run
 from roomgeo.studies.unknown_furniture import DENSITIES, best_layouts
@@ -19,6 +20,7 @@ from roomgeo.values import whole
 RUNS, QUICK_RUNS, MAX_RUNS = 500, 12, 100_000
 
 
+@interruptible()
 def study(
     name: str,
     *,
@@ -44,18 +46,18 @@ def study(
         raise unknown("study", name, STUDIES)
     if not isinstance(furniture, str) or furniture not in FURNITURE:
         raise unknown("furniture", furniture, FURNITURE)
+    if not isinstance(cluster, str | Executor | None):
+        raise RoomgeoError(f"cluster must be a Dask scheduler's address or an executor, not {reprlib.repr(cluster)}.")
     count = (QUICK_RUNS if quick else RUNS) if runs is None else whole(runs, "runs", least=2, most=MAX_RUNS)
     seed, entry, folder = whole(seed, "seed", least=0), STUDIES[name], None if out is None else _folder(out)
     variant = "-tall" * (furniture == "tall") + "-quick" * bool(quick)
     experiments = list(dict.fromkeys(panel.experiment for panel in entry.panels))
     data, layouts = {}, dict[str, Any]()
-    with nullcontext(cluster) if isinstance(cluster, Executor) else executor_for(cluster) as executor:
+    with workers(cluster) as submit:
 
         def done(job: Callable[[Run], Any], count: int, doing: str) -> list[Any]:
             journal = folder and folder / "runs" / f"{job.__name__}{variant}-seed{seed}-v{roomgeo.__version__}.jsonl"
-            return results(
-                executor, job, [Run(n, seed, furniture, quick, layouts) for n in range(count)], journal, doing
-            )
+            return results(submit, job, [Run(n, seed, furniture, quick, layouts) for n in range(count)], journal, doing)
 
         if set(experiments) & set(NEED_LAYOUTS):
             layouts = {

@@ -11,6 +11,7 @@ import roomgeo
 from roomgeo import progress
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.disk import PathLike, as_path, check_writable, write_bytes
+from roomgeo.interrupts import interruptible
 from roomgeo.placement import summary
 from roomgeo.placement.plan import Plan
 from roomgeo.view.dimensions import dimension, wall_gaps
@@ -20,6 +21,7 @@ from roomgeo.view.offline import viewer_page
 from roomgeo.view.still import still_png
 
 
+@interruptible()
 def report(plan: Plan, path: PathLike) -> None:
     """Write one HTML file, which works offline, for a colleague or an installer.
 

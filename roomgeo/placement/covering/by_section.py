@@ -14,6 +14,7 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room, as_room
 from roomgeo.geometry.sections import Section, sections
+from roomgeo.interrupts import interruptible
 from roomgeo.placement.covering.radius import Ground, survey, workspace
 from roomgeo.placement.covering.thinnest import in_section
 from roomgeo.values import Floats, frozen, whole
@@ -68,6 +69,7 @@ class Comparison:
         return f"<table><thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{body}</tbody></table>"
 
 
+@interruptible()
 def compare_sections(room: Room, aps: int, clutter: Clutter, *, client_height: Size = CLIENT_HEIGHTS) -> Comparison:
     """Compare every share of `aps` among a rectilinear room's sections (Eq. 13), and the best adjusted case.
 
