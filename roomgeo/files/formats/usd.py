@@ -10,9 +10,10 @@ import numpy as np
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.disk import side_file
 from roomgeo.files.formats.containers import opened_zip
-from roomgeo.files.formats.model import Model, joined, triangulated
+from roomgeo.files.formats.model import Model, check_size, joined, triangulated
+from roomgeo.files.formats.roomplan import Part, pierced
 from roomgeo.files.text import decode
-from roomgeo.values import Floats, Ints
+from roomgeo.values import Floats, Ints, counted
 
 _SUFFIXES = (".usd", ".usda", ".usdc")
 
@@ -38,7 +39,15 @@ def read_usd(data: bytes, path: Path) -> Model:
         layers: dict[Path, Any] = {}  # a layer lives only while something holds it
         stage = Usd.Stage.Open(_confined(Sdf, root, home, folder, layers))
         unit = UsdGeom.GetStageMetersPerUnit(stage) if UsdGeom.StageHasAuthoredMetersPerUnit(stage) else None
-        return Model(*joined(_parts(stage)), unit, str(UsdGeom.GetStageUpAxis(stage)).lower())
+        parts, triangles, points = [], 0, 0
+        for part in _parts(stage):
+            parts.append(part)
+            triangles, points = triangles + len(part.faces), points + len(part.vertices)
+            check_size(triangles=triangles, points=points, parts=len(parts))
+        doorways = [part for part in parts if part.doorway]
+        solids = joined(piece for part in parts if not part.doorway for piece in pierced(part, doorways))
+        notes = (f"Left {counted(len(doorways), 'doorway')} open.",) * bool(doorways)
+        return Model(*solids, unit, str(UsdGeom.GetStageUpAxis(stage)).lower(), notes=notes)
 
 
 def _confined(sdf: Any, path: Path, home: Path, folder: Path, opened: dict[Path, Any]) -> Any:
@@ -52,13 +61,13 @@ def _confined(sdf: Any, path: Path, home: Path, folder: Path, opened: dict[Path,
     return opened[path]
 
 
-def _parts(stage: Any) -> Iterator[tuple[Floats, Ints, Floats]]:
+def _parts(stage: Any) -> Iterator[Part]:
     from pxr import Usd, UsdGeom
 
     time = Usd.TimeCode.EarliestTime()
     transforms = UsdGeom.XformCache(time)
 
-    def under(top: Any, outer: Floats) -> Iterator[tuple[Floats, Ints, Floats]]:
+    def under(top: Any, outer: Floats) -> Iterator[Part]:
         prims = iter(Usd.PrimRange(top, Usd.TraverseInstanceProxies(Usd.PrimIsActive & ~Usd.PrimIsAbstract)))
         for prim in prims:
             image = UsdGeom.Imageable(prim)
@@ -76,9 +85,15 @@ def _parts(stage: Any) -> Iterator[tuple[Floats, Ints, Floats]]:
                     parent = np.array(transforms.GetParentToWorldTransform(models[index])).T
                     yield from under(models[index], move @ np.array(place).T @ np.linalg.inv(parent))
             elif shape := _shape(prim, time):
-                yield *shape, move
+                yield Part(*shape, move, _category(prim), prim.GetTypeName() == "Cube")
 
     yield from under(stage.GetPseudoRoot(), np.eye(4))
+
+
+def _category(prim: Any) -> str:
+    """Read from the prim's own layer: on the stage, a wall and its doors share one parent, with one category."""
+    owners = (owner for spec in prim.GetPrimStack() for owner in (spec, spec.nameParent) if owner)
+    return next((str(own.customData["Category"]) for own in owners if "Category" in own.customData), prim.GetName())
 
 
 def _shape(prim: Any, time: Any) -> tuple[Floats, Ints] | None:
