@@ -2,6 +2,8 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+import roomgeo as rg
+
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -18,3 +20,14 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Export a mesh or cloud, and find the room in the file."""
+
+    def load(geometry, suffix="ply", **options):
+        geometry.export(tmp_path / f"room.{suffix}")
+        return rg.load(tmp_path / f"room.{suffix}", **options)
+
+    return load

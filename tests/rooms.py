@@ -48,6 +48,25 @@ def shell(furniture=True):
     return trimesh.util.concatenate([block((0, 0, 0), (6, 4, 3)), *things])
 
 
+def size(room):
+    return room.area, room.height
+
+
+def walls(length=6, width=4, low=0, high=3, thick=0.2):
+    """Four overlapping solid walls round a room."""
+    spans = [((-thick, -thick), (0, width + thick)), ((length, -thick), (length + thick, width + thick))]
+    spans += [((-thick, -thick), (length + thick, 0)), ((-thick, width), (length + thick, width + thick))]
+    return [block((*a, low), (*b, high)) for a, b in spans]
+
+
+def slab(low, high, margin=0.2):
+    return block((-margin, -margin, low), (6 + margin, 4 + margin, high))
+
+
+def join(*meshes):
+    return trimesh.util.concatenate(meshes)
+
+
 def y_up(mesh):
     return mesh.copy().apply_transform([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 

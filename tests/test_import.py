@@ -6,42 +6,14 @@ import shapely
 import trimesh
 
 import roomgeo as rg
-from tests.rooms import SHARED, block, needs_shared, shell, y_up
+from tests.rooms import SHARED, block, join, needs_shared, shell, size, slab, walls, y_up
 
 UNITS = {"m": 1, "cm": 100, "mm": 1000, "in": 1 / 0.0254, "ft": 1 / 0.3048}
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(geometry, suffix="ply", **options):
-        geometry.export(tmp_path / f"room.{suffix}")
-        return rg.load(tmp_path / f"room.{suffix}", **options)
-
-    return load
-
-
-def size(room):
-    return room.area, room.height
 
 
 def answer(room):
     plan = rg.place(room, 1)
     return round(room.area, 2), round(room.height, 2), len(plan.points), int(plan.covered.sum())
-
-
-def walls(length=6, width=4, low=0, high=3, thick=0.2):
-    """Four overlapping solid walls round a room."""
-    spans = [((-thick, -thick), (0, width + thick)), ((length, -thick), (length + thick, width + thick))]
-    spans += [((-thick, -thick), (length + thick, 0)), ((-thick, width), (length + thick, width + thick))]
-    return [block((*a, low), (*b, high)) for a, b in spans]
-
-
-def slab(low, high, margin=0.2):
-    return block((-margin, -margin, low), (6 + margin, 4 + margin, high))
-
-
-def join(*meshes):
-    return trimesh.util.concatenate(meshes)
 
 
 @pytest.mark.parametrize("suffix", ["obj", "glb"])

@@ -19,6 +19,8 @@ from roomgeo.values import Bools, Floats, Ints, point_text
 _SCAN_GAP = 0.08
 _WALL_GAP = 0.02
 _WALL_DROP = 0.3
+# No AP hangs lower under eaves or stairs.
+_LOWEST_CEILING = 1.7
 # How far outside a room's faces a given point may lie: a millimetre, or the error of an imported outline.
 _DRAWN_SLACK, _SCAN_SLACK = 1e-3, 0.15
 
@@ -54,6 +56,7 @@ def candidates(room: Room, grid: Grid, rules: Rules) -> Sites:
     """Where a new AP may go: over the cell centres, along the walls at the same spacing, or both."""
     ceiling = on_ceiling(room, grid.centers())
     used = _allowed(room, ceiling, rules) if rules.mount != "walls" else np.zeros(len(ceiling), bool)
+    used &= ceiling[:, 2] >= min(_LOWEST_CEILING, room.height / 1.2)
     if rules.mount == "ceiling":
         return Sites(ceiling[used], None if room._scan else Plane.of(grid, room.height, used))
     walls = _on_walls(room, grid.step, rules.wall_height)

@@ -20,10 +20,10 @@ IN_SCAN = -2
 # Scanned furniture has holes, so a point that sees this share of the ceiling's directions is still inside it.
 _SCAN_LEAK = 0.05
 _DIRECTIONS = 96
-# How far under an imported ceiling a ray counts as having reached it. Metres.
-_CEILING_ZONE = 0.3
-# A point that near the ceiling is inside a beam or a lintel unless it can see this far down.
-_DROP = 1.3
+# How far under an imported ceiling a ray counts as having reached it: about where an AP hangs. Metres.
+_CEILING_GAP = 0.08
+# A point within this zone under the ceiling is inside a beam or a lintel unless it can see this far down.
+_CEILING_ZONE, _DROP = 0.3, 1.3
 
 
 def occupant(room: Room, points: Floats) -> Ints:
@@ -81,9 +81,9 @@ def _in_scan(room: Room, points: Floats) -> Bools:
     """Normals cannot be trusted, so a point is inside something if it sees almost none of the room."""
     rays, floor = rays_for(room), room.floor.buffer(0.1)
     shapely.prepare(floor)
-    ceiling = ceiling_over(room, points) - _CEILING_ZONE
-    low = points[:, 2] < ceiling
-    inside = ~_sees_out(rays, points, np.where(low, ceiling, points[:, 2] - _DROP), _SCAN_LEAK, floor)
+    ceiling = ceiling_over(room, points) - _CEILING_GAP
+    low = points[:, 2] < ceiling + _CEILING_GAP - _CEILING_ZONE
+    inside = ~_sees_out(rays, points, np.where(low, ceiling, np.maximum(points[:, 2] - _DROP, 0.3)), _SCAN_LEAK, floor)
     # A closet shows little of its ceiling, but it has elbow room and nothing overhead.
     narrow = np.flatnonzero(inside & low)
     narrow = narrow[rays.clear(points[narrow], at_height(points[narrow, :2], ceiling[narrow]))]

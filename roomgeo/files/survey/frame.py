@@ -103,8 +103,8 @@ def _scale(reading: _Reading, model: Model) -> tuple[float, str]:
     ):
         return model.unit, "as the file states"
     options = sorted({*usual, *({1.0} & {*possible})}, reverse=True) if usual else possible
-    # Any piece of furniture is the size of a great hall in some unit, so a hall is never taken on a guess.
-    if len(options) > 1 or (not usual and options != [1]):
+    # A great hall could be a piece of furniture in a smaller unit, unless it is in the smallest, or in metres.
+    if len(options) > 1 or (not usual and options not in ([1], [METRES["mm"]])):
         names = {scale: unit for unit, scale in METRES.items()}
         readings = "; ".join(f'with units="{names[scale]}" it is {reading.size(scale)}' for scale in options)
         raise RoomgeoError(f"cannot tell the room's units: {readings}. Set units, if it is a room at all.")
@@ -154,12 +154,21 @@ def _read(samples: Samples, up: str) -> _Reading:
 
 def _storey(view: Samples, bottom: float, top: float, footprint: float) -> tuple[float, float]:
     """Floor and ceiling of the tallest storey, roughly and with no sense of scale."""
-    planes = sorted(height for height, area in view.planes((top - bottom) / 100, 0.35) if area > 0.15 * footprint)
+    found = view.planes((top - bottom) / 100, 0.1)
+    planes = sorted(height for height, area in found if area > max(0.15 * footprint, 0.35 * found[0][1]))
+    walls = view.points[view.upright & (view.z > 0.9 * bottom + 0.1 * top)]
+    if len(walls) and np.ptp(np.quantile(walls[:, :2], [0.05, 0.95], axis=0), axis=0).prod() < 0.3 * footprint:
+        # A house on a wide ground: its ceiling is too small to count, and trees or masts may rise above it.
+        amount, edges = np.histogram(walls[:, 2], 50, (bottom, top))
+        top = float(edges[1:][amount >= 0.3 * np.quantile(amount, 0.85)].max())
+        planes = [height for height in planes if height <= top]
     marks = np.array([*planes, top] if planes and planes[0] < top - 0.15 * (top - bottom) else [bottom, *planes, top])
     widest = int(np.diff(marks).argmax())
     low, high = marks[widest : widest + 2]
-    # Desks and cabinets make planes too.
-    return float(marks[marks >= low - 0.6 * (high - low)].min()), float(marks[marks <= high + 0.4 * (high - low)].max())
+    # Desks and cabinets make planes too, and a bed may hide most of a scan's floor.
+    glimpsed = [height for height, area in found if area > 0.08 * footprint and height > low - (high - low) / 3]
+    floor = min([*marks[marks >= low - 0.6 * (high - low)], *glimpsed])
+    return float(floor), float(marks[marks <= high + 0.4 * (high - low)].max())
 
 
 def _levelling(view: Samples) -> Floats:

@@ -6,6 +6,7 @@ from scipy import ndimage
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.survey.ceiling import UNDER, Ceiling
+from roomgeo.files.survey.pillars import pillars
 from roomgeo.files.survey.probe import Probe, share_by_label, size_by_label
 from roomgeo.files.survey.storeys import HEADROOM
 from roomgeo.geometry.floor import Region
@@ -20,8 +21,9 @@ _MOST_LINES = 20_000
 
 def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, list[str]]:
     """The map of the floor that needs service, and notes. `floor` is where a floor surface was found."""
+    overhead = ceiling.heights - UNDER
     (low, _, _), (middle, walls, open_air), (high, high_walls, _) = (
-        _air(probe, height) for height in (0.2, 1.65, ceiling.heights - UNDER)
+        _air(probe, height) for height in (0.2, np.minimum(1.65, overhead), overhead)
     )
     walls = walls | high_walls
     if not floor.any():  # the walls are all there is to go by, so count every lintel
@@ -57,9 +59,17 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
         # A scan bulges through its windows, above and below the wall that a person would meet.
         fringe = inside & open_air
         inside &= ~fringe | (probe.enclosure(fringe, [1.0, 1.65]) >= 0.8) | probe.opened(fringe, 1.2)
+    if (solid := inside & pillars(probe, inside, floor, ceiling)).any():
+        inside &= ~solid
+        area = solid.sum() * probe.cell_area
+        notes.append(f"Left out {area:.1f} m² as the inside of pillars or tall furniture.")
     parts, _ = ndimage.label(inside)
     wide = share_by_label(parts, probe.opened(inside, 0.7)) > 0.3
     inside &= wide & (size_by_label(parts) * probe.cell_area >= _CLOSET)
+    if len(np.unique(parts[inside])) > 1:
+        # A tree or a carport beside the house has a roof and no walls.
+        enclosed = share_by_label(parts, probe.enclosure(inside, [1.0, 1.65]))
+        inside &= enclosed >= enclosed[inside].max() / 2
     if inside.sum() * probe.cell_area < 2:
         raise RoomgeoError(
             "no room was found in it: no floor, and no walls round a space. If it is one, check units and up."
@@ -76,7 +86,7 @@ def _filled(mask: Bools) -> Bools:
 def _air(probe: Probe, height: float | Floats) -> tuple[Bools, Bools, Bools]:
     """The cells at `height` in a space too wide to be the inside of a wall, beside a surface, and open to outdoors."""
     spaces, beside = probe.spaces(height)
-    roomy = ndimage.distance_transform_edt(~beside) * probe.grid.step >= _WALL / 2
+    roomy = probe.clearance(beside) >= _WALL / 2
     wide = (share_by_label(spaces, roomy) > 0.02) & (size_by_label(spaces) * probe.cell_area >= _CLOSET)
     return wide, beside, spaces == spaces[0, 0]
 

@@ -42,16 +42,30 @@ class Probe:
 
     def spaces(self, height: float | Floats) -> tuple[Ints, Bools]:
         """Labels of the spaces that surfaces part at `height`, and the cells that lie beside such a surface."""
-        points, number = at_height(self._xy, height), np.arange(math.prod(self.shape)).reshape(self.shape)
-        starts = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
-        ends = np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
-        a, b = points.reshape(-1, 3)[starts], points.reshape(-1, 3)[ends]
-        # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
-        clear = self._rays.clear(a - (b - a) * 0.02, b + (b - a) * 0.02)
-        links = coo_array((np.ones(clear.sum(), bool), (starts[clear], ends[clear])), shape=(number.size,) * 2)
-        beside = np.zeros(number.size, bool)
+        starts, ends = self.neighbours()
+        clear = self._rays.clear(*self._segments(starts, ends, height))
+        beside = np.zeros(math.prod(self.shape), bool)
         beside[starts[~clear]] = beside[ends[~clear]] = True
-        return connected_components(links, directed=False)[1].reshape(self.shape), beside.reshape(self.shape)
+        return self._linked(starts[clear], ends[clear]), beside.reshape(self.shape)
+
+    def sheets(self, heights: Floats, step: float) -> Ints:
+        """Labels of the patches within which `heights` changes by less than `step` from cell to cell."""
+        starts, ends = self.neighbours()
+        smooth = np.abs(heights.ravel()[starts] - heights.ravel()[ends]) < step
+        return self._linked(starts[smooth], ends[smooth])
+
+    def borders(self, spaces: Ints, where: Bools, height: float) -> tuple[Ints, Ints, Bools]:
+        """Cells `where`, their neighbours in other `spaces`, and whether one surface alone parts each pair."""
+        starts, ends = self.neighbours()
+        near, far = np.concatenate([starts, ends]), np.concatenate([ends, starts])
+        parted = where.ravel()[near] & (spaces.ravel()[near] != spaces.ravel()[far])
+        a, b = self._segments(near[parted], far[parted], height)
+        thickness = np.linalg.norm(b - a, axis=1) - self._rays.distance(a, b) - self._rays.distance(b, a)
+        return near[parted], far[parted], thickness < 0.003
+
+    def clearance(self, beside: Bools) -> Floats:
+        """Metres from each cell to the nearest of those `beside` a surface."""
+        return ndimage.distance_transform_edt(~beside) * self.grid.step
 
     def enclosure(self, where: Bools, heights: list[float]) -> Floats:
         """For the cells `where`, the share of level directions in which a wall stands at any of these heights."""
@@ -74,6 +88,22 @@ class Probe:
     def opened(self, mask: Bools, metres: float) -> Bools:
         """The mask less its parts that are narrower than `metres`."""
         return ~self.closed(~mask, metres)
+
+    def neighbours(self) -> tuple[Ints, Ints]:
+        """Each pair of adjoining cells, once, numbered as in a flattened map."""
+        number = np.arange(math.prod(self.shape)).reshape(self.shape)
+        starts = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
+        return starts, np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
+
+    def _linked(self, starts: Ints, ends: Ints) -> Ints:
+        links = coo_array((np.ones(len(starts), bool), (starts, ends)), shape=(math.prod(self.shape),) * 2)
+        return connected_components(links, directed=False)[1].reshape(self.shape)
+
+    def _segments(self, starts: Ints, ends: Ints, height: float | Floats) -> tuple[Floats, Floats]:
+        points = at_height(self._xy, height).reshape(-1, 3)
+        a, b = points[starts], points[ends]
+        # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
+        return a - (b - a) * 0.02, b + (b - a) * 0.02
 
 
 def share_by_label(labels: Ints, mask: Bools | Floats) -> Floats:

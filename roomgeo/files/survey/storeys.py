@@ -28,8 +28,8 @@ def find_storeys(samples: Samples) -> list[Storey]:
     """Lowest first. A floor is a wide, level surface with headroom over it and walls around it."""
     if samples.upright.sum() < 0.02 * len(samples.z):
         raise RoomgeoError("it has no walls, so it is not a room. If it is one, check units and up.")
-    low, high = np.quantile(samples.points[:, :2], [0.001, 0.999], axis=0)
-    grid = Grid.over((*low, *high), max(0.25, 2 * math.sqrt(samples.area)))
+    samples = _indoors(samples)
+    grid = _grid(samples)
     cell, z = grid.index(samples.points), samples.z
 
     def under(which: Bools) -> Bools:
@@ -39,7 +39,8 @@ def find_storeys(samples: Samples) -> list[Storey]:
     for height, area in samples.planes(0.03, 0.08):
         slab = under(samples.level & (np.abs(z - height) < 0.06))
         standing = slab & ~under(samples.level & (z > height + 0.12) & (z < height + HEADROOM))
-        wall_length = (samples.upright & (z > height + 1.4) & (z < height + 1.8)).sum() * samples.area / 0.4
+        beside = ndimage.maximum_filter(slab, 2 * math.ceil(1.5 / grid.step) + 1).ravel()[cell]
+        wall_length = (samples.upright & beside & (z > height + 1.4) & (z < height + 1.8)).sum() * samples.area / 0.4
         # The tops of racks and cabinets are too narrow to be a storey.
         wide = ndimage.binary_opening(slab, np.ones((math.ceil(2.5 / grid.step),) * 2)).sum() > slab.sum() / 3
         # Those of walls and sills are too narrow to be any floor.
@@ -53,13 +54,34 @@ def find_storeys(samples: Samples) -> list[Storey]:
     floors = sorted(_finished(samples, floor) for floor in floors)
     foot = _foot(samples)
     bare = not floors or (2.1 < floors[0] - foot < 5.5 and _walled(samples, foot, floors[0]))
-    if floors and 0.3 < floors[0] - foot <= 2.1 and max(offers)[0] * grid.step**2 < 0.2 * np.prod(high - low):
+    if floors and 0.3 < floors[0] - foot <= 2.1 and max(offers)[0] < 0.2 * grid.nx * grid.ny:
         # A desk or a sill, in a model whose walls stand on nothing.
         bare = _walled(samples, foot, floors[0])
         floors = floors[bare:]
     levels = [foot] * bare + floors
     tops = [*levels[1:], math.inf]
     return [Storey(level, top, not bare or level != foot) for level, top in zip(levels, tops, strict=True)]
+
+
+def _grid(samples: Samples) -> Grid:
+    low, high = np.quantile(samples.points[:, :2], [0.001, 0.999], axis=0)
+    return Grid.over((*low, *high), max(0.25, 2 * math.sqrt(samples.area)))
+
+
+def _indoors(samples: Samples) -> Samples:
+    """Without the ground round a house, which may lie a step below its floor and be far larger."""
+    grid = _grid(samples)
+    cell, gap = grid.index(samples.points), 2 * math.ceil(0.65 / grid.step) + 1
+    wall_area = np.bincount(cell[samples.upright], minlength=grid.nx * grid.ny) * samples.area
+    walls = np.pad(wall_area.reshape(grid.ny, grid.nx) > grid.step, gap)
+    closed = ndimage.maximum_filter(walls, gap)
+    filled = ndimage.binary_fill_holes(closed)
+    within = ndimage.minimum_filter(filled, gap)[gap:-gap, gap:-gap].ravel()[cell]
+    if (filled & ~closed).sum() * grid.step**2 < 4 or within[samples.upright].mean() < 0.6:
+        return samples
+    if samples.level[within].sum() > samples.level[~within].sum() * 4:
+        return samples
+    return Samples(samples.points[within], samples.normals[within], samples.area)
 
 
 def _finished(samples: Samples, height: float) -> float:
