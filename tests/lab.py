@@ -51,7 +51,7 @@ def chromium():
 
 @contextmanager
 def jupyter_lab(folder):
-    """The address and token of a Lab that serves `folder` behind a base URL. Its kernels can load no OpenGL."""
+    """The address and token of `roomgeo lab` serving `folder` behind a base URL. Its kernels can load no OpenGL."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -66,14 +66,12 @@ def jupyter_lab(folder):
     env = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     env |= {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home), "__EGL_VENDOR_LIBRARY_FILENAMES": "none"}
     env["PATH"] = os.path.dirname(sys.executable) + os.pathsep + env["PATH"]
-    options = ["--no-browser", "--allow-root", "--expose-app-in-browser", "--ip=127.0.0.1", f"--port={port}"]
-    options += [
-        f"--IdentityProvider.token={token}",
-        f"--ServerApp.base_url={BASE}",
-        "--LabApp.extension_manager=readonly",
-    ]
+    config = {"ServerApp": {"ip": "127.0.0.1", "base_url": BASE}, "IdentityProvider": {"token": token}}
+    config["LabApp"] = {"expose_app_in_browser": True, "extension_manager": "readonly"}
+    (home / "jupyter_server_config.json").write_text(json.dumps(config))
+    command = [sys.executable, "-m", "roomgeo", "lab", ".", "--no-browser", f"--port={port}"]
     with (folder / "lab.log").open("w") as log:
-        process = subprocess.Popen([sys.executable, "-m", "jupyterlab", *options], cwd=folder, env=env, stderr=log)
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
     address, direct = f"http://127.0.0.1:{port}{BASE}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def answers():

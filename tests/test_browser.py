@@ -95,11 +95,12 @@ def test_the_explorer_by_mouse(folder, lab, page):
     assert len(rg.load_points(download.value.path())) == 2
 
     page.get_by_role("tab", name="Room").click()
-    shell().export(folder / "upload.stl")
+    # Blank lines take it past the 10 MB at which a plain Jupyter drops the connection.
+    (folder / "upload.obj").write_text(shell().export(file_type="obj") + (" " * 999 + "\n") * 15_000)
     floor = count(view, layers.WALL)
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Upload a room").click()
-    chooser.value.set_files(folder / "upload.stl")
+    chooser.value.set_files(folder / "upload.obj")
     page.get_by_text("Up: z, judged from the shape.").wait_for()
     assert python(page, "print(round(explorer.room.area), explorer.wait().room.name)") == "24 upload"
     until(lambda: count(view, layers.WALL) != floor and count(view, layers.SERVED) > 10_000)

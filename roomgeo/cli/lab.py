@@ -1,8 +1,6 @@
 """`roomgeo lab`."""
 
 import os
-import subprocess
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +8,9 @@ import typer
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.disk import write_bytes
+
+# Bytes. Jupyter's own limit of 10 MB is less than many phone scans.
+_LARGEST_UPLOAD = 500 * 10**6
 
 
 def lab(
@@ -30,18 +31,17 @@ def lab(
     for notebook in missing:
         write_bytes(folder / notebook.name, notebook.read_bytes())
     print(f"{folder}: copied {len(missing)} notebooks, kept {len(notebooks) - len(missing)}.", flush=True)
-    if not start:
-        return
-    command = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        f"--ServerApp.root_dir={folder.resolve()}",
-        str(folder.resolve() / notebooks[0].name),
-    ]
-    command += ["--no-browser"] * (not browser) + [f"--port={port}"] * bool(port)
+    if start:
+        _start_lab(folder.resolve() / notebooks[0].name, browser, port)
+
+
+def _start_lab(notebook: Path, browser: bool, port: int | None) -> None:
+    from jupyterlab.labapp import LabApp
+
+    options = [f"--ServerApp.root_dir={notebook.parent}", str(notebook)]
+    options += ["--no-browser"] * (not browser) + [f"--port={port}"] * bool(port)
     # In a container the only user is often root, whom Jupyter turns away by default.
-    command += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    if os.name == "posix":
-        os.execv(sys.executable, command)
-    raise typer.Exit(subprocess.call(command))
+    options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    # As a default, so that the user's own Jupyter settings still win.
+    LabApp.serverapp_config |= {"tornado_settings": {"websocket_max_message_size": _LARGEST_UPLOAD}}
+    LabApp.launch_instance(options)
