@@ -41,6 +41,13 @@ def test_the_fewest_is_that_of_the_whole_integer_programme(seed, redundancy):
     assert np.array_equal(plan.covered, plan.reachable)
 
 
+def test_a_plan_of_many_aps_shrinks_in_strides_to_the_proved_fewest():
+    room, options = rg.Room.rectangle(24, 8), {"grid": 1, "rules": rg.Rules(max_range=2.5)}
+    plan = rg.place(room, **options)
+    assert plan.optimal
+    assert len(plan.positions) == fewest_by_milp(rg.visibility(room, **options).sees) > 20
+
+
 def test_ses_takes_the_best_step_each_time():
     room = furnished(15, 2)
     found, plan = rg.visibility(room, grid=0.25), rg.place(room, method="ses", grid=0.25)

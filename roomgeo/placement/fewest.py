@@ -18,6 +18,8 @@ from roomgeo.values import Bools
 # Counting swaps, not seconds, keeps the plan the same whichever thread is faster.
 _BURST = 1000
 _PATIENCE = 30
+# A large first plan sheds one AP in this many at a time, while that is easy.
+_STRIDES = 10
 
 
 class Fewest:
@@ -36,12 +38,14 @@ class Fewest:
     def solve(self) -> Choice:
         """The smallest plan found in time. A first plan is always completed, whatever the time limit."""
         best = self.find([], None) or []
+        stride = len(best) // _STRIDES
         while len(best) > self.bound:
-            progress.report(f"Seeking the fewest APs: {len(best)} suffice, at least {self.bound} are needed")
-            smaller = self.find(best, len(best) - 1)
-            if smaller is None:
+            needed = f", at least {self.bound} are needed" * (self.bound > 1)
+            progress.report(f"Seeking the fewest APs: {len(best)} suffice{needed}")
+            smaller = self.find(best, len(best) - max(stride, 1), bursts=3 if stride > 1 else None)
+            if smaller is None and stride <= 1:
                 break
-            best = smaller
+            best, stride = smaller or best, stride if smaller else stride // 2
         if len(best) > self.bound:
             self._last_bound(len(best) - 1)
         return Choice(best, optimal=len(best) <= self.bound, lower_bound=min(self.bound, len(best)))
