@@ -51,7 +51,7 @@ def _most_coverage(problem: Problem, count: int) -> Choice:
     if count > 2 and (whole := _serving_all(problem, matrix, layout)):
         return Choice(whole, optimal=True)
     layout, proved = _settled(matrix, swaps, layout), False
-    while _is_whole(problem, matrix) and layout.missed:
+    while matrix.whole and layout.missed:
         better, proved = beat(matrix, problem.need, count, layout.missed, problem.clock)
         if better is None:
             break
@@ -64,45 +64,57 @@ def _most_coverage(problem: Problem, count: int) -> Choice:
 
 def _fewest_for_target(problem: Problem) -> Choice:
     matrix, swaps, layout = _start(problem, None)
-    spare, whole = problem.spare, _is_whole(problem, matrix)
-    chosen, bound = matrix.pool[layout.rows].tolist(), 1
-    while len(chosen) > bound and not problem.clock.expired(0.85):
-        progress.report(f"Seeking the fewest APs: {len(chosen)} meet the target")
-        layout = _settled(matrix, swaps, swaps.search(swaps.drop(layout), spare, effort=0.5))
-        if layout.missed > spare and whole:
-            better, complete = beat(matrix, problem.need, len(layout.rows), spare + 1, problem.clock)
+    met, bound = _shrunk(problem, matrix, swaps, layout)
+    if matrix.whole:
+        bound = _bound(problem, matrix, bound, len(met.rows))
+    # That many APs may cover more than the target asks.
+    met = _settled(matrix, swaps, met)
+    met = min(met, _settled(matrix, swaps, swaps.search(met, effort=0.2)), key=lambda option: option.missed)
+    return Choice(matrix.pool[met.rows].tolist(), len(met.rows) <= bound, bound, _thinning(problem, matrix))
+
+
+def _shrunk(problem: Problem, matrix: Matrix, swaps: Swaps, met: Layout) -> tuple[Layout, int]:
+    """Take APs away while the target stays met. Returns the last such layout, and a bound on its size."""
+    spare = problem.spare
+    while len(met.rows) > 1 and not problem.clock.expired(0.85):
+        progress.report(f"Seeking the fewest APs: {len(met.rows)} meet the target")
+        fewer = _settled(matrix, swaps, swaps.search(swaps.drop(met), spare, effort=0.5))
+        if fewer.missed > spare and matrix.whole:
+            better, complete = beat(matrix, problem.need, len(fewer.rows), spare + 1, problem.clock)
             if better:
-                layout = _settled(matrix, swaps, swaps.layout(better))
+                fewer = _settled(matrix, swaps, swaps.layout(better))
             elif complete:
-                bound = len(chosen)
-        if layout.missed <= spare:
-            chosen = matrix.pool[layout.rows].tolist()
-        elif len(chosen) > bound and whole and (exact := _serving_all(problem, matrix, layout)):
-            chosen, layout = exact, swaps.layout(exact)
+                return met, len(met.rows)
+        if fewer.missed <= spare:
+            met = fewer
+        elif matrix.whole and (exact := _serving_all(problem, matrix, fewer)):
+            matrix.confirm(exact)
+            met = swaps.layout(exact)
         else:
             break
-    if whole and len(chosen) > bound:
-        bound = max(bound, fewest_possible(matrix, problem.need, spare, len(chosen), problem.clock))
-        while bound < min(len(chosen) - 1, 4) and beat(matrix, problem.need, bound, spare + 1, problem.clock) == (
-            None,
-            True,
-        ):
-            bound += 1
-    # That many APs may cover more than the target asks.
-    met = _settled(matrix, swaps, swaps.layout(np.searchsorted(matrix.pool, chosen).tolist()))
-    if (more := _settled(matrix, swaps, swaps.search(met, effort=0.2))).missed < met.missed:
-        chosen = matrix.pool[more.rows].tolist()
-    return Choice(chosen, len(chosen) <= bound, bound, _thinning(problem, matrix))
+    return met, 1
+
+
+def _bound(problem: Problem, matrix: Matrix, bound: int, enough: int) -> int:
+    """Raise a `bound` on the APs that the target needs, towards a number known to be `enough`."""
+    if bound < enough:
+        bound = max(bound, fewest_possible(matrix, problem.need, problem.spare, enough, problem.clock))
+    while bound < min(enough - 1, 4):
+        better, complete = beat(matrix, problem.need, bound, problem.spare + 1, problem.clock)
+        if better or not complete:
+            break
+        bound += 1
+    return bound
 
 
 def _start(problem: Problem, count: int | None) -> tuple[Matrix, Swaps, Layout]:
     """The rows to search, and the plan of `ses`, so that the search can only do better."""
     affordable = problem.affordable(max(0.7 * problem.clock.limit, 2))
-    whole = affordable == len(problem.sight.candidates)
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
-    matrix = problem.thinned(affordable, [] if whole or count else Fewest(problem).find([], None) or [])
+    for_target = not count and affordable < len(problem.sight.candidates)
+    matrix = problem.thinned(affordable, (for_target and Fewest(problem).find([], None)) or [])
     swaps = Swaps(matrix, problem.need, problem.clock, problem.rng())
-    layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if whole else [])
+    layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if matrix.whole else [])
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
         layout = swaps.layout(layout.rows)
     return matrix, swaps, layout
@@ -122,12 +134,8 @@ def _serving_all(problem: Problem, matrix: Matrix, layout: Layout) -> list[int] 
     return Fewest(problem).find(matrix.pool[layout.rows].tolist(), len(layout.rows), bursts=20)
 
 
-def _is_whole(problem: Problem, matrix: Matrix) -> bool:
-    return len(matrix) == len(problem.sight.candidates)
-
-
 def _thinning(problem: Problem, matrix: Matrix) -> tuple[str, ...]:
-    if _is_whole(problem, matrix):
+    if matrix.whole:
         return ()
     return (
         f"The time limit allowed for {len(matrix):,} of the {len(problem.sight.candidates):,} candidates. "

@@ -11,6 +11,7 @@ import shapely
 
 from roomgeo import progress
 from roomgeo.clutter.model import Clutter, as_clutter
+from roomgeo.clutter.sizes import spread_evenly
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, as_room
@@ -22,10 +23,13 @@ from roomgeo.placement.problem import Problem
 from roomgeo.sight import sites
 from roomgeo.sight.scanline import Plane
 from roomgeo.sight.sites import Sites
+from roomgeo.sight.solids import FREE, occupant
 from roomgeo.sight.visibility import Visibility
 from roomgeo.values import Bools, Floats, Ints, number, point_list, point_text, span, whole
 
 CLIENT_HEIGHT = 1.0
+# A range of client heights is taken as this many, equally likely.
+_LEVELS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +120,14 @@ class Brief:
     def lacking(self) -> Ints:
         """How many APs each point needs beside the existing ones."""
         return np.maximum(self.rules.redundancy - self.sight.cast_from(self.existing).sum(axis=0), 0)
+
+    @cached_property
+    def stances(self) -> tuple[Floats, Bools]:
+        """Each point at each height that its client may have, (levels, m, 3), and where no known obstacle is."""
+        points = self.points.xyz[None]
+        if self.heights and self.heights[0] < self.heights[1]:
+            points = np.array([at_height(points[0, :, :2], z) for z in spread_evenly(self.heights, _LEVELS)])
+        return points, np.array([occupant(self.room, level) == FREE for level in points])
 
     def reachable(self, covered: Bools) -> Bools:
         """The points that candidates can serve, or that are `covered` anyway."""

@@ -10,18 +10,13 @@ import numpy as np
 from roomgeo import progress
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.scatter import Scatter
-from roomgeo.clutter.sizes import spread_evenly
-from roomgeo.geometry.triangles import at_height
 from roomgeo.placement.brief import Brief
 from roomgeo.sight.bits import unpack
 from roomgeo.sight.rays import rays_for
-from roomgeo.sight.solids import FREE, occupant
-from roomgeo.values import Bools, Floats
+from roomgeo.values import Floats
 
 # Streams of randomness, so that a search never meets the rooms on which its plan is judged.
 FOR_SEARCH, FOR_JUDGING = 1, 2
-# A range of client heights is taken as this many, equally likely.
-_LEVELS = 12
 _RAYS = 2e7
 
 
@@ -36,18 +31,9 @@ class Chances:
     samples: int
 
 
-def stances(brief: Brief) -> tuple[Floats, Bools]:
-    """Each point at each height that its client may have, (levels, m, 3), and where no known obstacle is."""
-    heights = brief.heights
-    points = brief.points.xyz[None]
-    if heights and heights[0] < heights[1]:
-        points = np.array([at_height(points[0, :, :2], z) for z in spread_evenly(heights, _LEVELS)])
-    return points, np.array([occupant(brief.room, level) == FREE for level in points])
-
-
 def chances(brief: Brief, clutter: Clutter, positions: Floats, seed: int, samples: int | None) -> Chances:
     """The same seed gives the same rooms, whatever the layout."""
-    points, standing = stances(brief)
+    points, standing = brief.stances
     levels, count = standing.shape
     if samples is None:
         samples = levels * int(np.clip(_RAYS / (count * max(len(positions), 3)), 48, 3000) // levels)

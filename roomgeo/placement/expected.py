@@ -8,9 +8,10 @@ from roomgeo import progress
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.scatter import Scatter
 from roomgeo.placement.brief import Brief
-from roomgeo.placement.chances import FOR_SEARCH, stances
+from roomgeo.placement.chances import FOR_SEARCH
 from roomgeo.placement.clock import Clock
 from roomgeo.placement.swaps import Layout, Swaps
+from roomgeo.placement.tidy import spread_out
 from roomgeo.sight.bits import sizes, transposed, unpack
 from roomgeo.sight.matrix import BitMatrix
 from roomgeo.sight.rays import rays_for
@@ -28,9 +29,9 @@ class Expected:
     """Layouts that serve most of the sampled clients."""
 
     def __init__(self, brief: Brief, clutter: Clutter, clock: Clock, seed: int, effort: float = 1.0) -> None:
-        self._effort = effort
+        self._effort, self._existing = effort, brief.existing
         self._rng = rng = np.random.default_rng((seed, FOR_SEARCH))
-        points, standing = stances(brief)
+        points, standing = brief.stances
         candidates, count = brief.candidates, points.shape[1]
         fast = candidates.plane is not None and Visibility(brief.room, candidates, brief.points).scanline_columns
         if not fast and len(candidates) > _CAST_CANDIDATES:
@@ -67,11 +68,7 @@ class Expected:
         progress.report(f"Searching layouts of {count} APs")
         swaps = self._swaps
         rows, xyz = swaps.search(swaps.grow(swaps.layout([]), count), effort=self._effort).rows, self._matrix.xyz
-        gaps = np.linalg.norm(xyz[:, None] - xyz[rows], axis=2).min(axis=1, initial=1e9)
-        while len(rows) < count:  # every sampled client is served, so spread the rest out
-            rows.append(int(gaps.argmax()))
-            gaps = np.minimum(gaps, np.linalg.norm(xyz - xyz[rows[-1]], axis=1))
-        return xyz[rows]
+        return xyz[spread_out(xyz, rows, count, self._existing)]  # fewer may already serve every sampled client
 
     def ever_more(self, target: float) -> Iterator[Floats]:
         """Layouts of one more AP each, from the first that may meet the target to the last that gains anything."""

@@ -19,9 +19,8 @@ def tidy(problem: Problem, chosen: list[int], count: int) -> list[int]:
     """Add APs until there are `count`, then move each where it costs least. No point that is served loses service."""
     if not count:
         return []
-    sight, rng, chosen = problem.sight, problem.rng(), list(chosen)
-    while len(chosen) < count:
-        chosen.append(_furthest(problem, chosen))
+    sight, rng = problem.sight, problem.rng()
+    chosen = spread_out(sight.candidates, chosen, count, problem.existing)
     positions = np.concatenate([sight.candidates[chosen], problem.existing])
     seen = sight.cast_from(positions)
     sample = rng.permutation(len(sight.points))[: max(_POINTS, 40 * len(positions))]
@@ -75,13 +74,16 @@ def _better(
     return None
 
 
-def _furthest(problem: Problem, chosen: list[int]) -> int:
-    """The candidate furthest from every AP so far."""
-    candidates = problem.sight.candidates
-    gaps = np.full(len(candidates), 1e9)
-    for position in (*candidates[chosen], *problem.existing):
-        gaps = np.minimum(gaps, np.linalg.norm(candidates - position, axis=1))
-    return int(gaps.argmax())
+def spread_out(candidates: Floats, chosen: list[int], count: int, existing: Floats) -> list[int]:
+    """Add to `chosen` the candidate furthest from every AP so far, until there are `count`."""
+    chosen, gaps = list(chosen), np.full(len(candidates), np.inf)
+    fresh = [*candidates[chosen], *existing]
+    while len(chosen) < count:
+        for position in fresh:
+            gaps = np.minimum(gaps, np.linalg.norm(candidates - position, axis=1))
+        chosen.append(int(gaps.argmax()))
+        fresh = [candidates[chosen[-1]]]
+    return chosen
 
 
 def _distances(a: Floats, b: Floats) -> Floats:

@@ -75,6 +75,7 @@ class Matrix(BitMatrix):
     def __init__(self, sight: Visibility, pool: Ints | None = None) -> None:
         self._sight = sight
         self.pool = np.arange(len(sight.candidates)) if pool is None else pool
+        self.whole = len(self.pool) == len(sight.candidates)
         self._confirmed: set[int] = set()
         first, width = _bands(sight, self.pool)
         bits = sight.band(self.pool, first, width, "Finding who sees what")
