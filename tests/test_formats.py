@@ -100,6 +100,8 @@ WHOLE = {suffix: lambda s=suffix: shell().export(file_type=s) for suffix in ("ob
 WHOLE |= {suffix: lambda s=suffix: y_up(shell()).export(file_type=s) for suffix in ("glb", "dae")}
 WHOLE |= {
     "text.stl": lambda: shell().export(file_type="stl_ascii"),
+    "padded.stl": lambda: shell().export(file_type="stl") + b"\r\n",
+    "draco.glb": lambda: y_up(shell()).export(file_type="glb", extension_draco=True),
     "amf": amf,
     "zipped.amf": lambda: zipped(a_amf=amf()),
 }
@@ -154,6 +156,13 @@ def test_empty_and_truncated_files_are_refused(write, name, share):
 def test_bad_files_are_named(write, name, content, words):
     with pytest.raises(rg.RoomgeoError, match=words):
         rg.load(write(name, content))
+
+
+def test_one_part_that_draco_cannot_unpack_is_not_left_out_in_silence(write):
+    data = trimesh.Scene(y_up(shell()).split()).export(file_type="glb", extension_draco=True)
+    head, _, tail = data.rpartition(b"DRACO")
+    with pytest.raises(rg.RoomgeoError, match="Draco cannot be unpacked"):
+        rg.load(write("room.glb", head + b"\0" * 5 + tail))
 
 
 def test_side_files_are_read_only_from_the_meshs_own_folder(write):

@@ -14,8 +14,7 @@ from roomgeo.files.disk import read_bytes, side_file
 from roomgeo.files.formats.model import Model, check_size, cut_short, joined
 from roomgeo.files.text import decode
 
-_UNREADABLE = {"KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"}
-_UNREADABLE |= {"KHR_mesh_quantization", "EXT_mesh_gpu_instancing"}
+_UNREADABLE = {"EXT_meshopt_compression", "KHR_meshopt_compression", "KHR_mesh_quantization", "EXT_mesh_gpu_instancing"}
 
 
 def header_of(data: bytes) -> Any:
@@ -56,6 +55,11 @@ def read_gltf(data: bytes, path: Path) -> Model:
         process=False,
     )
     placed = [(scene.geometry[name], move) for move, name in map(scene.graph.get, scene.graph.nodes_geometry)]
+    # trimesh only logs a part that it cannot unpack, and leaves zeros in its place.
+    if "KHR_draco_mesh_compression" in header.get("extensionsUsed", ()) and not all(
+        s.vertices.any() for s, _ in placed
+    ):
+        raise cut_short("a part that is compressed with Draco cannot be unpacked")
     parts = (
         (shape.vertices, getattr(shape, "faces", np.empty((0, 3), int)), move)
         for shape, move in placed

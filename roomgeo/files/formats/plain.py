@@ -67,8 +67,8 @@ def read_xyz(data: bytes, _path: Path) -> Model:
 def read_stl(data: bytes, _path: Path) -> Model:
     """Binary or text."""
     if is_binary_stl(data):
-        check_size(triangles=(len(data) - 84) // 50)
-        vertices = np.frombuffer(data, _STL_RECORD, offset=84)["corners"].reshape(-1, 3).astype(float)
+        check_size(triangles=(count := (len(data) - 84) // 50))
+        vertices = np.frombuffer(data, _STL_RECORD, count, 84)["corners"].reshape(-1, 3).astype(float)
     else:
         text = decode(data)[0].lower() if b"\0\0" not in data[:1000] else ""
         if "endsolid" not in text[-1000:]:
@@ -79,8 +79,9 @@ def read_stl(data: bytes, _path: Path) -> Model:
 
 
 def is_binary_stl(data: bytes) -> bool:
-    """Binary STL has no signature, but its length follows from its count."""
-    return len(data) == 84 + 50 * int.from_bytes(data[80:84], "little")
+    """Binary STL has no signature, but its length follows from its count. Some writers add a few bytes of padding."""
+    count = int.from_bytes(data[80:84], "little")
+    return 0 <= len(data) - 84 - 50 * count < (50 if count else 1)
 
 
 def _rows(lines: list[str] | io.StringIO, noun: str) -> Floats:
