@@ -157,7 +157,8 @@ def _storey(view: Samples, bottom: float, top: float, footprint: float) -> tuple
     found = view.planes((top - bottom) / 100, 0.1)
     planes = sorted(height for height, area in found if area > max(0.15 * footprint, 0.35 * found[0][1]))
     walls = view.points[view.upright & (view.z > 0.9 * bottom + 0.1 * top)]
-    if len(walls) and np.ptp(np.quantile(walls[:, :2], [0.05, 0.95], axis=0), axis=0).prod() < 0.3 * footprint:
+    built = np.ptp(np.quantile(walls[:, :2], [0.05, 0.95], axis=0), axis=0).prod() if len(walls) else footprint
+    if built < 0.3 * footprint and max(planes, default=bottom) < (bottom + top) / 2:
         # A house on a wide ground: its ceiling is too small to count, and trees or masts may rise above it.
         amount, edges = np.histogram(walls[:, 2], 50, (bottom, top))
         top = float(edges[1:][amount >= 0.3 * np.quantile(amount, 0.85)].max())

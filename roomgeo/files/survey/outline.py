@@ -37,7 +37,7 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
 
     roof, near_floor = probe.opened(probe.closed(ceiling.found, 0.5), 0.9), probe.closed(floor, 1.5)
     support = probe.closed(floor | (probe.first_hit(HEADROOM, 0) < 1.3), 0.3) | (roof & near_floor)
-    notes, outdoors = [], np.zeros(probe.shape, bool)
+    outdoors = np.zeros(probe.shape, bool)
     inside = envelope & air
     if floor.any():
         unsure = (envelope | roof) & ~support & air
@@ -48,8 +48,6 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
         beyond = ((support & near_floor) | (roof & walled)) & air & ~envelope
         outdoors = _outdoors(probe, beyond, probe.opened(inside, 1.0), roof)
         inside |= beyond & ~outdoors
-        if (area := (outdoors & floor).sum() * probe.cell_area) >= 0.5:
-            notes.append(f"Left out {area:.1f} m² of floor outside the walls.")
         holes, _ = ndimage.label(_filled(inside) & ~inside)
         inside |= (holes > 0) & (share_by_label(holes, air) > 0.5) & (size_by_label(holes) * probe.cell_area < 3)
     else:
@@ -59,22 +57,30 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
         # A scan bulges through its windows, above and below the wall that a person would meet.
         fringe = inside & open_air
         inside &= ~fringe | (probe.enclosure(fringe, [1.0, 1.65]) >= 0.8) | probe.opened(fringe, 1.2)
-    if (solid := inside & pillars(probe, inside, floor, ceiling)).any():
-        inside &= ~solid
-        area = solid.sum() * probe.cell_area
-        notes.append(f"Left out {area:.1f} m² as the inside of pillars or tall furniture.")
-    parts, _ = ndimage.label(inside)
-    wide = share_by_label(parts, probe.opened(inside, 0.7)) > 0.3
-    inside &= wide & (size_by_label(parts) * probe.cell_area >= _CLOSET)
-    if len(np.unique(parts[inside])) > 1:
-        # A tree or a carport beside the house has a roof and no walls.
-        enclosed = share_by_label(parts, probe.enclosure(inside, [1.0, 1.65]))
-        inside &= enclosed >= enclosed[inside].max() / 2
+    solid = inside & pillars(probe, inside, floor, ceiling)
+    inside, unwalled = _rooms(probe, inside & ~solid)
     if inside.sum() * probe.cell_area < 2:
         raise RoomgeoError(
             "no room was found in it: no floor, and no walls round a space. If it is one, check units and up."
         )
-    return inside, notes
+    left_out = (
+        ((outdoors & floor) | unwalled, "of floor outside the walls", 0.5),
+        (solid, "as the inside of pillars or tall furniture", 0.05),
+    )
+    areas = ((where.sum() * probe.cell_area, why, least) for where, why, least in left_out)
+    return inside, [f"Left out {area:.1f} m² {why}." for area, why, least in areas if area >= least]
+
+
+def _rooms(probe: Probe, inside: Bools) -> tuple[Bools, Bools]:
+    """The parts that are wide and walled enough to be rooms; and those that only have a roof, as under a tree."""
+    parts, _ = ndimage.label(inside)
+    wide = share_by_label(parts, probe.opened(inside, 0.7)) > 0.3
+    inside = inside & wide & (size_by_label(parts) * probe.cell_area >= _CLOSET)
+    if len(np.unique(parts[inside])) < 2:
+        return inside, np.zeros_like(inside)
+    enclosed = share_by_label(parts, probe.enclosure(inside, [1.0, 1.65]))
+    walled = enclosed >= enclosed[inside].max() / 2
+    return inside & walled, inside & ~walled
 
 
 def _filled(mask: Bools) -> Bools:
