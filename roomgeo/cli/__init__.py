@@ -51,5 +51,5 @@ def main() -> None:
             print("roomgeo: stopped.", file=sys.stderr, flush=True)
             if any(thread.name == "roomgeo-proof" for thread in threading.enumerate()):
                 os._exit(130)  # HiGHS may take seconds to notice
-        gc.freeze()  # nor is there any need to search them on the way out
+        gc.freeze()  # spare a last search of numba's many objects on the way out
         raise

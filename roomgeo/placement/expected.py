@@ -30,7 +30,7 @@ class Expected:
 
     def __init__(self, brief: Brief, clutter: Clutter, clock: Clock, seed: int, effort: float = 1.0) -> None:
         self._effort, self._existing = effort, brief.existing
-        self._rng = rng = np.random.default_rng((seed, FOR_SEARCH))
+        rng = np.random.default_rng((seed, FOR_SEARCH))
         points, standing = brief.stances
         candidates, count = brief.candidates, points.shape[1]
         fast = candidates.plane is not None and Visibility(brief.room, candidates, brief.points).scanline_columns

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from roomgeo.values import Floats, Ints
 MAX_TRIANGLES = 10_000_000
 MAX_POINTS = 30_000_000
 MAX_PARTS = 200_000
+AnyPart = TypeVar("AnyPart", bound=tuple[Any, ...])
 
 
 @dataclass(frozen=True)
@@ -58,17 +60,24 @@ def check_corners(corners: Ints, vertices: int) -> None:
         raise cut_short(f"a face refers to a vertex beyond the {vertices:,} that it holds")
 
 
-def joined(parts: Iterable[tuple[Floats, Ints, Floats]]) -> tuple[Floats, Ints]:
-    """One mesh from parts of (vertices, faces, 4 x 4 transform). All are counted before any is copied."""
+def within_limits(parts: Iterable[AnyPart]) -> list[AnyPart]:
+    """List parts that begin (vertices, faces), and refuse as soon as they pass the limits together."""
     listed, triangles, points = [], 0, 0
     for part in parts:
         listed.append(part)
         points, triangles = points + len(part[0]), triangles + len(part[1])
         check_size(triangles=triangles, points=points, parts=len(listed))
+    return listed
+
+
+def joined(parts: Iterable[tuple[Floats, Ints, Floats]]) -> tuple[Floats, Ints]:
+    """One mesh from parts of (vertices, faces, 4 x 4 transform). All are counted before any is copied."""
+    listed = within_limits(parts)
+    meshed = any(len(corners) for _, corners, _ in listed)
     vertices, faces, start = [np.empty((0, 3))], [np.empty((0, 3), np.int64)], 0
     for own, corners, transform in listed:
         check_corners(corners, len(own))
-        if len(corners) or not triangles:
+        if len(corners) or not meshed:
             vertices.append(np.asarray(own, float).reshape(-1, 3) @ transform[:3, :3].T + transform[:3, 3])
             faces.append(np.asarray(corners, np.int64).reshape(-1, 3) + start)
             start += len(own)

@@ -1,7 +1,7 @@
 """Apple's RoomPlan draws a doorway as one more box, laid over a whole wall. Here it is cut out of that wall."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from roomgeo.values import Floats, Ints
 _NEAR, _SLIVER = 0.3, 1e-3
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """A prim's shape and 4 x 4 transform. `category` is RoomPlan's, or else the prim's name."""
 
     vertices: Floats

@@ -10,7 +10,7 @@ import numpy as np
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.disk import side_file
 from roomgeo.files.formats.containers import opened_zip
-from roomgeo.files.formats.model import Model, check_size, joined, triangulated
+from roomgeo.files.formats.model import Model, joined, triangulated, within_limits
 from roomgeo.files.formats.roomplan import Part, pierced
 from roomgeo.files.text import decode
 from roomgeo.values import Floats, Ints, counted
@@ -39,11 +39,7 @@ def read_usd(data: bytes, path: Path) -> Model:
         layers: dict[Path, Any] = {}  # a layer lives only while something holds it
         stage = Usd.Stage.Open(_confined(Sdf, root, home, folder, layers))
         unit = UsdGeom.GetStageMetersPerUnit(stage) if UsdGeom.StageHasAuthoredMetersPerUnit(stage) else None
-        parts, triangles, points = [], 0, 0
-        for part in _parts(stage):
-            parts.append(part)
-            triangles, points = triangles + len(part.faces), points + len(part.vertices)
-            check_size(triangles=triangles, points=points, parts=len(parts))
+        parts = within_limits(_parts(stage))
         doorways = [part for part in parts if part.doorway]
         solids = joined(piece for part in parts if not part.doorway for piece in pierced(part, doorways))
         notes = (f"Left {counted(len(doorways), 'doorway')} open.",) * bool(doorways)

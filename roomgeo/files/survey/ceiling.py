@@ -79,7 +79,6 @@ def _eaves(probe: Probe, first: Floats) -> Floats:
     layers = np.array([*_layers(probe, _LOWEST_EAVE, HEADROOM), top])
     heights, cells = layers.reshape(len(layers), -1), top.size
     starts, ends = probe.neighbours()
-    starts, ends = np.concatenate([starts, ends]), np.concatenate([ends, starts])
     # Every hit is a node, linked to those a little lower beside it. One more node leads to all of the top layer.
     seeds = (len(layers) - 1) * cells + np.flatnonzero(np.isfinite(top))
     steps = [(np.full(len(seeds), layers.size), seeds)]

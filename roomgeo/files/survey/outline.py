@@ -7,7 +7,7 @@ from scipy import ndimage
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.survey.ceiling import UNDER, Ceiling
 from roomgeo.files.survey.pillars import pillars
-from roomgeo.files.survey.probe import Probe, share_by_label, size_by_label
+from roomgeo.files.survey.probe import Probe, filled, share_by_label, size_by_label
 from roomgeo.files.survey.storeys import HEADROOM
 from roomgeo.geometry.floor import Region
 from roomgeo.values import Bools, Floats
@@ -29,7 +29,7 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
     if not floor.any():  # the walls are all there is to go by, so count every lintel
         walls |= probe.spaces(2.1)[1] | probe.spaces(2.4)[1]
     reach = probe.cells(_OPENING)
-    envelope = ndimage.minimum_filter(_filled(ndimage.maximum_filter(np.pad(walls, reach), reach)), reach)
+    envelope = ndimage.minimum_filter(filled(ndimage.maximum_filter(np.pad(walls, reach), reach)), reach)
     envelope = envelope[reach:-reach, reach:-reach]
     # A window's recess is open at neither the floor nor the ceiling. A desk under a beam is not, but lies within.
     air = low | high
@@ -48,7 +48,7 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling) -> tuple[Bools, lis
         beyond = ((support & near_floor) | (roof & walled)) & air & ~envelope
         outdoors = _outdoors(probe, beyond, probe.opened(inside, 1.0), roof)
         inside |= beyond & ~outdoors
-        holes, _ = ndimage.label(_filled(inside) & ~inside)
+        holes, _ = ndimage.label(filled(inside) & ~inside)
         inside |= (holes > 0) & (share_by_label(holes, air) > 0.5) & (size_by_label(holes) * probe.cell_area < 3)
     else:
         # Between the two faces of an outer wall and its closed gaps lie slivers of the outdoors.
@@ -81,12 +81,6 @@ def _rooms(probe: Probe, inside: Bools) -> tuple[Bools, Bools]:
     enclosed = share_by_label(parts, probe.enclosure(inside, [1.0, 1.65]))
     walled = enclosed >= enclosed[inside].max() / 2
     return inside & walled, inside & ~walled
-
-
-def _filled(mask: Bools) -> Bools:
-    """The mask without holes."""
-    spaces, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
-    return (spaces != spaces[0, 0])[1:-1, 1:-1]
 
 
 def _air(probe: Probe, height: float | Floats) -> tuple[Bools, Bools, Bools]:

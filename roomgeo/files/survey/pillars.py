@@ -21,7 +21,8 @@ def pillars(probe: Probe, inside: Bools, floor: Bools, ceiling: Ceiling) -> Bool
     scanner saw into it.
     """
     spaces, beside = probe.spaces(_HEIGHT)
-    wide = probe.clearance(beside) >= _ROOM / 2
+    clearance = probe.clearance(beside)
+    wide = clearance >= _ROOM / 2
     empty = inside & (ceiling.heights > HEADROOM) & np.isnan(probe.first_hit(ceiling.heights - UNDER, 0.15))
 
     def hollow(labels: Ints) -> Bools:
@@ -35,7 +36,7 @@ def pillars(probe: Probe, inside: Bools, floor: Bools, ceiling: Ceiling) -> Bool
     if (floor & ceiling.found)[inside].mean() > 0.5:  # a gap in its sides does not make a blank in both a room
         blanks, _ = ndimage.label(inside & ~floor & ~ceiling.found)
         rim = (blanks > 0) & ndimage.binary_dilation(blanks == 0)
-        walled = share_by_label(blanks, rim & (probe.clearance(beside) < 0.3)) > 0.8 * share_by_label(blanks, rim)
+        walled = share_by_label(blanks, rim & (clearance < 0.3)) > 0.8 * share_by_label(blanks, rim)
         solid |= (blanks > 0) & hollow(blanks) & walled
     return solid
 

@@ -42,7 +42,7 @@ class Probe:
 
     def spaces(self, height: float | Floats) -> tuple[Ints, Bools]:
         """Labels of the spaces that surfaces part at `height`, and the cells that lie beside such a surface."""
-        starts, ends = self.neighbours()
+        starts, ends = self._pairs()
         clear = self._rays.clear(*self._segments(starts, ends, height))
         beside = np.zeros(math.prod(self.shape), bool)
         beside[starts[~clear]] = beside[ends[~clear]] = True
@@ -50,14 +50,13 @@ class Probe:
 
     def sheets(self, heights: Floats, step: float) -> Ints:
         """Labels of the patches within which `heights` changes by less than `step` from cell to cell."""
-        starts, ends = self.neighbours()
+        starts, ends = self._pairs()
         smooth = np.abs(heights.ravel()[starts] - heights.ravel()[ends]) < step
         return self._linked(starts[smooth], ends[smooth])
 
     def borders(self, spaces: Ints, where: Bools, height: float) -> tuple[Ints, Ints, Bools]:
         """Cells `where`, their neighbours in other `spaces`, and whether one surface alone parts each pair."""
-        starts, ends = self.neighbours()
-        near, far = np.concatenate([starts, ends]), np.concatenate([ends, starts])
+        near, far = self.neighbours()
         parted = where.ravel()[near] & (spaces.ravel()[near] != spaces.ravel()[far])
         a, b = self._segments(near[parted], far[parted], height)
         thickness = np.linalg.norm(b - a, axis=1) - self._rays.distance(a, b) - self._rays.distance(b, a)
@@ -90,7 +89,11 @@ class Probe:
         return ~self.closed(~mask, metres)
 
     def neighbours(self) -> tuple[Ints, Ints]:
-        """Each pair of adjoining cells, once, numbered as in a flattened map."""
+        """Each pair of adjoining cells, both ways round, numbered as in a flattened map."""
+        starts, ends = self._pairs()
+        return np.concatenate([starts, ends]), np.concatenate([ends, starts])
+
+    def _pairs(self) -> tuple[Ints, Ints]:
         number = np.arange(math.prod(self.shape)).reshape(self.shape)
         starts = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
         return starts, np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
@@ -104,6 +107,12 @@ class Probe:
         a, b = points[starts], points[ends]
         # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
         return a - (b - a) * 0.02, b + (b - a) * 0.02
+
+
+def filled(mask: Bools) -> Bools:
+    """The mask without holes."""
+    spaces, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
+    return (spaces != spaces[0, 0])[1:-1, 1:-1]
 
 
 def share_by_label(labels: Ints, mask: Bools | Floats) -> Floats:

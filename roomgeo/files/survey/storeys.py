@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from roomgeo.errors import RoomgeoError
+from roomgeo.files.survey.probe import filled
 from roomgeo.files.survey.samples import Samples
 from roomgeo.geometry.grid import Grid
 from roomgeo.values import Bools
@@ -75,9 +76,9 @@ def _indoors(samples: Samples) -> Samples:
     wall_area = np.bincount(cell[samples.upright], minlength=grid.nx * grid.ny) * samples.area
     walls = np.pad(wall_area.reshape(grid.ny, grid.nx) > grid.step, gap)
     closed = ndimage.maximum_filter(walls, gap)
-    filled = ndimage.binary_fill_holes(closed)
-    within = ndimage.minimum_filter(filled, gap)[gap:-gap, gap:-gap].ravel()[cell]
-    if (filled & ~closed).sum() * grid.step**2 < 4 or within[samples.upright].mean() < 0.6:
+    built = filled(closed)
+    within = ndimage.minimum_filter(built, gap)[gap:-gap, gap:-gap].ravel()[cell]
+    if (built & ~closed).sum() * grid.step**2 < 4 or within[samples.upright].mean() < 0.6:
         return samples
     if samples.level[within].sum() > samples.level[~within].sum() * 4:
         return samples
