@@ -8,7 +8,7 @@ lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
 test: .venv/ready
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .

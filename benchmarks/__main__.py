@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 
 from benchmarks.measure import peer_seconds
-from roomgeo.sight.kernels import CORES
+from roomgeo.compute.kernels import CORES
 
 GROUPS = ("sight", "search", "scale", "imports", "models", "explorer")
 

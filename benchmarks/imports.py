@@ -10,8 +10,8 @@ import trimesh
 
 import roomgeo as rg
 from benchmarks.measure import Row, alone
+from tests.importing.test_import import REAL
 from tests.rooms import SHARED
-from tests.test_import import REAL
 
 
 def _plan(path: Path, options: dict[str, Any]) -> rg.Plan:

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 import roomgeo as rg
-from roomgeo.files.formats.open3d import open3d
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
+from roomgeo.importing.readers.open3d import open3d
 from roomgeo.values import counted
 from tests.rooms import furnished
 

@@ -8,16 +8,17 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules
+from roomgeo.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from roomgeo import paper
     from roomgeo.files.loading import load, load_plan, sample
     from roomgeo.files.saving import save
     from roomgeo.files.tables import load_boxes, load_points
-    from roomgeo.placement.place import evaluate, place
-    from roomgeo.placement.plan import Plan
-    from roomgeo.placement.visibility import visibility
-    from roomgeo.radio.throughput import throughput
+    from roomgeo.planning.place import evaluate, place
+    from roomgeo.planning.plan import Plan
+    from roomgeo.planning.throughput import throughput
+    from roomgeo.planning.visibility import visibility
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.studies.study import study
     from roomgeo.view.explorer.panel import explore
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from roomgeo.view.report import report
     from roomgeo.view.show import show
 
-__version__ = "0.1.0"
 __all__ = [
     "Box",
     "Clutter",
@@ -54,23 +54,23 @@ __all__ = [
 
 # Imported on first use, since numba, matplotlib and VTK each take a while to load.
 _HOMES = {
-    "Plan": "placement.plan",
-    "evaluate": "placement.place",
+    "Plan": "planning.plan",
+    "evaluate": "planning.place",
     "line_of_sight": "sight.rays",
     "load": "files.loading",
     "load_plan": "files.loading",
     "load_boxes": "files.tables",
     "load_points": "files.tables",
-    "place": "placement.place",
+    "place": "planning.place",
     "plot": "view.floor_map",
     "sample": "files.loading",
     "save": "files.saving",
     "show": "view.show",
     "explore": "view.explorer.panel",
     "report": "view.report",
-    "visibility": "placement.visibility",
+    "visibility": "planning.visibility",
     "study": "studies.study",
-    "throughput": "radio.throughput",
+    "throughput": "planning.throughput",
 }
 
 

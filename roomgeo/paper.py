@@ -16,9 +16,9 @@ from roomgeo.clutter.printed import (
 )
 from roomgeo.geometry.room import Room, as_room
 from roomgeo.geometry.triangles import at_height
-from roomgeo.placement.covering import radius
-from roomgeo.placement.covering.by_section import compare_sections
-from roomgeo.placement.covering.closed_forms import closed_form, is_linear
+from roomgeo.methods.covering import radius
+from roomgeo.methods.covering.by_section import compare_sections
+from roomgeo.methods.covering.closed_forms import closed_form, is_linear
 from roomgeo.sight.sites import check_in_room
 from roomgeo.values import point_list
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Annotated
 
 from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import check_writable, write_bytes
 from roomgeo.values import point_text
 
 

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import roomgeo as rg
 from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import check_writable, write_bytes
 from roomgeo.values import percent, point_text
 
 if TYPE_CHECKING:
-    from roomgeo.placement.plan import Plan
+    from roomgeo.planning.plan import Plan
 
 _OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
 _METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
@@ -149,7 +149,7 @@ def _write(result: Plan, rates: Any, path: Path) -> None:
 
 def _as_json(result: Plan, rates: Any) -> str:
     from roomgeo.files.records import plan_summary
-    from roomgeo.placement.summary import findings
+    from roomgeo.planning.summary import findings
 
     record = plan_summary(result) | {"kind": "summary", "findings": findings(result), "import_notes": result.room.notes}
     record |= {"area": result.room.area, "height": result.room.height}
@@ -160,7 +160,7 @@ def _as_json(result: Plan, rates: Any) -> str:
 
 
 def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
-    from roomgeo.placement.summary import as_text
+    from roomgeo.planning.summary import as_text
 
     room = result.room
     lines = [repr(room), *(f"  {note}" for note in room.notes), "", as_text(result, most=None)]

@@ -6,15 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from roomgeo.clutter.model import Clutter, draw
+from roomgeo.compute.bits import Bits, pack, words
 from roomgeo.geometry.box import rectangles
 from roomgeo.geometry.floor import Region
 from roomgeo.geometry.triangles import prisms
-from roomgeo.sight.bits import Bits, pack, words
 from roomgeo.sight.rays import Rays
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.solids import FREE, box_around
 from roomgeo.values import Bools, Floats
+
+# Streams of randomness, so that a search never meets the rooms on which its plan is judged.
+FOR_SEARCH, FOR_JUDGING = 1, 2
 
 
 class Scatter:

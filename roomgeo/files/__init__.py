@@ -1,1 +1,1 @@
-"""Room files, tables, meshes and point clouds in; plans and rooms out."""
+"""The room file, tables, and saved rooms and plans."""

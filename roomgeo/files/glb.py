@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.files.formats.gltf import header_of
 from roomgeo.files.records import FORMAT, Record, check_format, plan_record, room_record
-from roomgeo.files.units import turn
 from roomgeo.geometry.room import Room
-from roomgeo.placement.plan import Plan
+from roomgeo.geometry.units import turn
+from roomgeo.importing.readers.gltf import header_of
+from roomgeo.planning.plan import Plan
 
 _GENERATOR = "roomgeo"
 _AP_COLOUR, _SHADOW_COLOUR = (213, 94, 0, 255), (40, 30, 90, 255)

@@ -4,17 +4,17 @@ import json
 import re
 from pathlib import Path
 
+from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
-from roomgeo.files.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
-from roomgeo.files.formats.reading import format_of, read_model
 from roomgeo.files.glb import record_in
 from roomgeo.files.records import Record, check_format, plan_from, room_from, undamaged
 from roomgeo.files.room_file import read_room
-from roomgeo.files.text import decode, wide_encoding
-from roomgeo.files.units import unit_name, up_name
 from roomgeo.geometry.room import Room
+from roomgeo.geometry.units import unit_name, up_name
+from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.interrupts import interruptible
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.plan import Plan
+from roomgeo.text import decode, wide_encoding
 from roomgeo.values import number, whole
 
 
@@ -129,7 +129,7 @@ def _imported(
         None if storey is None else whole(storey, "storey", least=0),
     )
     model = read_model(data, path)
-    from roomgeo.files.survey.importer import find_room  # scipy takes a while to import, and drawn rooms need none
+    from roomgeo.importing.importer import find_room  # scipy takes a while to import, and drawn rooms need none
 
     return find_room(model, path.stem, *options)
 

@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 
 from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.formats.containers import MAX_UNPACKED_BYTES
-from roomgeo.files.formats.model import check_corners
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import Region, floor_plan, rings
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, obstacle_name
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.scan import Scan
-from roomgeo.placement.plan import Plan
+from roomgeo.importing.readers.containers import MAX_UNPACKED_BYTES
+from roomgeo.importing.readers.model import check_corners
+from roomgeo.planning.plan import Plan
 from roomgeo.values import coordinates, number, span, whole
 
 FORMAT = 1

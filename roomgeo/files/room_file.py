@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.disk import as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.files import tables
-from roomgeo.files.disk import as_path, read_bytes
-from roomgeo.files.formats.model import check_corners
-from roomgeo.files.formats.reading import read_model
 from roomgeo.files.records import Record, check_format, mesh_of, rules_from
-from roomgeo.files.text import CODE_PAGE_NOTE, decode
-from roomgeo.files.units import METRES, turn, unit_name, up_name
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.room import Room
+from roomgeo.geometry.units import METRES, turn, unit_name, up_name
+from roomgeo.importing.readers.model import check_corners
+from roomgeo.importing.readers.reading import read_model
+from roomgeo.text import CODE_PAGE_NOTE, decode
 from roomgeo.values import number, numbers, point_list
 
 _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]] = {

@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from roomgeo.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
 from roomgeo.files.glb import glb_bytes, record_in
 from roomgeo.files.records import FORMAT, Record, plan_record, polygon_record, rules_record
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.room import Room, obstacle_name
 from roomgeo.geometry.rules import Rules
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.plan import Plan
 
 PLAN_SUFFIXES = (".json", ".csv", ".glb")
 

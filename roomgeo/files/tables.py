@@ -11,11 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
+from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
-from roomgeo.files.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
-from roomgeo.files.text import CODE_PAGE_NOTE, decode
-from roomgeo.files.units import METRES, known_unit
 from roomgeo.geometry.box import Box
+from roomgeo.geometry.units import METRES, known_unit
+from roomgeo.text import CODE_PAGE_NOTE, decode
 from roomgeo.values import Floats, number
 
 _BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base")

@@ -7,13 +7,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from roomgeo.compute.bits import ONE, Bits, unpack, words
+from roomgeo.compute.kernels import inner, kernel, spread
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, obstacle_label, surfaces
 from roomgeo.interrupts import interruptible
 from roomgeo.sight import embree
-from roomgeo.sight.bits import ONE, Bits, unpack, words
 from roomgeo.sight.embree import QUERY_COHERENT, call
-from roomgeo.sight.kernels import inner, kernel, spread
 from roomgeo.values import Bools, Floats, Ints, coordinates
 
 # The ends of a sight line may lie on a surface, so this much of each is not tested. Metres.

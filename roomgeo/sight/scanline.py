@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from roomgeo.compute.bits import FULL, Bits
+from roomgeo.compute.kernels import inner, kernel
 from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import ON_SURFACE, edges
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room
-from roomgeo.sight.bits import FULL, Bits
-from roomgeo.sight.kernels import inner, kernel
 from roomgeo.sight.rays import RANGE_SLACK
 from roomgeo.values import Bools, Floats, Ints
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 import shapely
 
+from roomgeo.compute.bits import sizes
+from roomgeo.compute.kernels import kernel
 from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.room import Room, ceiling_over, obstacle_triangles
 from roomgeo.geometry.triangles import at_height
-from roomgeo.sight.bits import sizes
-from roomgeo.sight.kernels import kernel
 from roomgeo.sight.rays import Rays, rays_for
 from roomgeo.values import Bools, Floats, Ints
 

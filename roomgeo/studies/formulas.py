@@ -6,9 +6,9 @@ import numpy as np
 
 from roomgeo.clutter.printed import expected_los
 from roomgeo.geometry.room import Room
-from roomgeo.placement.covering.by_section import compare_sections
-from roomgeo.placement.covering.radius import covering_radius
-from roomgeo.placement.covering.thinnest import in_section
+from roomgeo.methods.covering.by_section import compare_sections
+from roomgeo.methods.covering.radius import covering_radius
+from roomgeo.methods.covering.thinnest import in_section
 from roomgeo.radio import antenna
 from roomgeo.studies.setting import Datum, Run
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from roomgeo import progress
+from roomgeo.compute import kernels
 from roomgeo.errors import RoomgeoError
-from roomgeo.sight import kernels
 from roomgeo.studies.setting import Run
 
 Submit = Callable[..., Future[str]]

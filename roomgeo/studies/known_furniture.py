@@ -7,15 +7,15 @@ from functools import cache
 import numpy as np
 
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
-from roomgeo.placement.best import best
-from roomgeo.placement.brute_force import brute_force
-from roomgeo.placement.clock import Clock, now
-from roomgeo.placement.cls import cls
-from roomgeo.placement.expected import Expected
-from roomgeo.placement.fewest import Fewest
-from roomgeo.placement.problem import Choice, Problem
-from roomgeo.placement.ses import ses
-from roomgeo.studies.setting import BASELINES, Datum, Run, brief_for, problem_for, sees
+from roomgeo.methods.best import best
+from roomgeo.methods.brute_force import brute_force
+from roomgeo.methods.cls import cls
+from roomgeo.methods.hard_points import set_cover
+from roomgeo.methods.problem import Choice, Problem
+from roomgeo.methods.sample_average import SampleAverage
+from roomgeo.methods.ses import ses
+from roomgeo.solvers.clock import Clock, now
+from roomgeo.studies.setting import BASELINES, Datum, Run, problem_for, request_for, sees
 from roomgeo.values import Floats
 
 _BOXES = (2, 4, 6, 8, 10)
@@ -30,7 +30,7 @@ def _fine(run: Run) -> float:
 
 
 def _fewest(problem: Problem, _count: int | None) -> Choice:
-    return Fewest(problem).solve()
+    return Choice(set_cover(problem).solve())
 
 
 @cache
@@ -38,14 +38,17 @@ def _warm_up() -> None:
     """Load the kernels, so that a worker's first timed run is like the rest."""
     run = Run(0, 0, "paper", True)
     for search in (ses, best, brute_force):
-        search(problem_for(brief_for(run.with_boxes(4), 1.0)), None)
+        search(problem_for(request_for(run.with_boxes(4), 1.0)), None)
 
 
 def by_clients(run: Run) -> Iterator[Datum]:
     """SES, `best` and the baselines with 1 to 4 APs at density 0.2."""
     room = run.furnished(0.2)
     clients = run.clients(room, 15)
-    fine, coarse = problem_for(brief_for(room, _fine(run))), problem_for(brief_for(room, 0.5 if run.quick else 0.25))
+    fine, coarse = (
+        problem_for(request_for(room, _fine(run))),
+        problem_for(request_for(room, 0.5 if run.quick else 0.25)),
+    )
     greedy = _placed(fine, ses(fine, 4))
     for count in range(1, 5):
         layouts = {"ses": greedy[:count], "best": _placed(coarse, best(coarse, count))}
@@ -67,7 +70,7 @@ def by_clients(run: Run) -> Iterator[Datum]:
 def against_brute_force(run: Run) -> Iterator[Datum]:
     """SES, brute force and `best` with 1 to 3 APs among six pieces."""
     room, grid = run.with_boxes(6), 0.5
-    clients, problem = run.clients(room, 10), problem_for(brief_for(room, grid))
+    clients, problem = run.clients(room, 10), problem_for(request_for(room, grid))
     for method, search in (("ses", ses), ("brute-force", brute_force), ("best", best)):
         for count in (1, 2, 3):
             choice = search(problem, count)
@@ -85,7 +88,7 @@ def until_clear(run: Run) -> Iterator[Datum]:
         room = run.with_boxes(boxes)
         for method, search, grid in methods:
             start = now()
-            count = len(search(problem_for(brief_for(room, grid)), None).chosen)
+            count = len(search(problem_for(request_for(room, grid)), None).chosen)
             yield Datum("seconds", method, boxes, now() - start)
             if search is not brute_force:
                 yield Datum("aps", method, boxes, count)
@@ -94,20 +97,20 @@ def until_clear(run: Run) -> Iterator[Datum]:
 def until_clear_by_density(run: Run) -> Iterator[Datum]:
     """The same by density."""
     for density in (0.1, 0.2, 0.3, 0.4):
-        problem = problem_for(brief_for(run.furnished(density), 0.5 if run.quick else 0.25))
+        problem = problem_for(request_for(run.furnished(density), 0.5 if run.quick else 0.25))
         yield Datum("aps by density", "ses", density, len(ses(problem, None).chosen))
-        yield Datum("aps by density", "best", density, len(Fewest(problem).solve().chosen))
+        yield Datum("aps by density", "best", density, len(set_cover(problem).solve()))
 
 
 def among_people(run: Run) -> Iterator[Datum]:
     """Known furniture at density 0.2, and a growing crowd."""
     room = run.furnished(0.2)
-    problem = problem_for(brief_for(room, _fine(run)))
+    problem = problem_for(request_for(room, _fine(run)))
     greedy = _placed(problem, ses(problem, 3))
     for people in (0, 0.1, 0.2, 0.35, 0.5):
         crowd = run.clutter(people=people)
-        brief = brief_for(room, 0.5, CLIENT_HEIGHTS, clutter=crowd)
-        search = Expected(brief, crowd, Clock(math.inf), run.seed + run.number, effort=0.1)
+        request = request_for(room, 0.5, CLIENT_HEIGHTS, clutter=crowd)
+        search = SampleAverage(request.among(crowd), Clock(math.inf), run.seed + run.number, effort=0.1)
         crowded = crowd.sample(room, int(run.rng(4, people).integers(2**62)))
         clients = run.clients(crowded, 40)
         for count in (2, 3):
@@ -128,7 +131,7 @@ def known_clients(run: Run) -> Iterator[Datum]:
         for method, search in methods.items():
             start = now()
             problem = problem_for(
-                brief_for(room, _fine(run)) if search is ses else brief_for(room, _fine(run), 1, clients)
+                request_for(room, _fine(run)) if search is ses else request_for(room, _fine(run), 1, clients)
             )
             aps = _placed(problem, search(problem, 2))
             yield Datum("seconds to place", method, boxes, now() - start)

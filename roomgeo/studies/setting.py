@@ -8,18 +8,18 @@ import numpy as np
 
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
+from roomgeo.compute.bits import unpack
 from roomgeo.geometry.floor import scattered
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.triangles import at_height
-from roomgeo.placement import baselines
-from roomgeo.placement.brief import Brief
-from roomgeo.placement.clock import Clock
-from roomgeo.placement.covering.closed_forms import closed_form
-from roomgeo.placement.problem import Problem
+from roomgeo.methods import baselines
+from roomgeo.methods.covering.closed_forms import closed_form
+from roomgeo.methods.problem import Problem
+from roomgeo.planning.request import Request
 from roomgeo.radio.network import Radio, serve
-from roomgeo.sight.bits import unpack
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
+from roomgeo.solvers.clock import Clock
 from roomgeo.values import Bools, Floats
 
 LENGTH, WIDTH = 12, 8
@@ -89,11 +89,11 @@ def sees(room: Room, aps: Floats, clients: Floats) -> Bools:
     return unpack(rays_for(room).fan(aps, clients), len(clients))
 
 
-def brief_for(room: Room, grid: float, client_height: Any = 0.0, clients: Any = None, clutter: Any = None) -> Brief:
+def request_for(room: Room, grid: float, client_height: Any = 0.0, clients: Any = None, clutter: Any = None) -> Request:
     """By default on the paper's shadow plane, the floor."""
-    return Brief.of(room, grid=grid, client_height=client_height, clients=clients, clutter=clutter, searching=True)
+    return Request.of(room, grid=grid, client_height=client_height, clients=clients, clutter=clutter, searching=True)
 
 
-def problem_for(brief: Brief) -> Problem:
+def problem_for(request: Request) -> Problem:
     """With no time limit, so that every machine finds the same plan."""
-    return brief.problem(Clock(math.inf))[0]
+    return request.problem(Clock(math.inf))[0]

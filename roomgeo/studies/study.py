@@ -6,9 +6,8 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-import roomgeo
+from roomgeo.disk import PathLike, as_path, write_bytes
 from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.files.disk import PathLike, as_path, write_bytes
 from roomgeo.interrupts import interruptible
 from roomgeo.studies.catalogue import EXACT, NEED_LAYOUTS, STUDIES
 from roomgeo.studies.jobs import results, workers
@@ -16,6 +15,7 @@ from roomgeo.studies.result import Study, csv_text, figure_png, summarised
 from roomgeo.studies.setting import FURNITURE, Run
 from roomgeo.studies.unknown_furniture import DENSITIES, best_layouts
 from roomgeo.values import whole
+from roomgeo.version import __version__
 
 RUNS, QUICK_RUNS, MAX_RUNS = 500, 12, 100_000
 
@@ -56,7 +56,7 @@ def study(
     with workers(cluster) as submit:
 
         def done(job: Callable[[Run], Any], count: int, doing: str) -> list[Any]:
-            journal = folder and folder / "runs" / f"{job.__name__}{variant}-seed{seed}-v{roomgeo.__version__}.jsonl"
+            journal = folder and folder / "runs" / f"{job.__name__}{variant}-seed{seed}-v{__version__}.jsonl"
             return results(submit, job, [Run(n, seed, furniture, quick, layouts) for n in range(count)], journal, doing)
 
         if set(experiments) & set(NEED_LAYOUTS):

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
-from roomgeo.placement.clock import Clock
-from roomgeo.placement.expected import Expected
-from roomgeo.studies.setting import BASELINES, EMPTY, Datum, Run, brief_for, sees
+from roomgeo.methods.sample_average import SampleAverage
+from roomgeo.solvers.clock import Clock
+from roomgeo.studies.setting import BASELINES, EMPTY, Datum, Run, request_for, sees
 from roomgeo.values import Floats
 
 DENSITIES = (0.1, 0.2, 0.3, 0.4, 0.5)
@@ -23,8 +23,8 @@ def best_layouts(run: Run) -> dict[str, Any]:
     """What `best` places for 1 to 6 APs, at the density that the run's number picks, on rooms of its own."""
     density = DENSITIES[run.number]
     clutter = run.clutter(density)
-    brief = brief_for(EMPTY, 0.5 if run.quick else 0.2, CLIENT_HEIGHTS, clutter=clutter)
-    search = Expected(brief, clutter, Clock(math.inf), run.seed, effort=0.1 if run.quick else 1)
+    request = request_for(EMPTY, 0.5 if run.quick else 0.2, CLIENT_HEIGHTS, clutter=clutter)
+    search = SampleAverage(request.among(clutter), Clock(math.inf), run.seed, effort=0.1 if run.quick else 1)
     return {f"{density} {count}": search.best(count).tolist() for count in COUNTS}
 
 

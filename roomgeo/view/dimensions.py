@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from roomgeo.geometry.floor import edges
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
 from roomgeo.view.layers import INK
 

@@ -13,12 +13,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.survey.mending import cut
 from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import rings
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room
-from roomgeo.placement.plan import Plan
+from roomgeo.importing.mending import cut
+from roomgeo.planning.plan import Plan
 from roomgeo.values import percent
 from roomgeo.view import layers
 from roomgeo.view.layers import Drawable, Layer, Subject

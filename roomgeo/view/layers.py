@@ -7,9 +7,9 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.room import Room
-from roomgeo.placement import summary
-from roomgeo.placement.plan import Plan
-from roomgeo.radio.throughput import Throughput, throughput
+from roomgeo.planning import summary
+from roomgeo.planning.plan import Plan
+from roomgeo.planning.throughput import Throughput, throughput
 from roomgeo.values import Floats, Ints
 
 LAYERS = {

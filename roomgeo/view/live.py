@@ -12,7 +12,7 @@ from IPython.display import display
 
 from roomgeo.values import Floats
 from roomgeo.view.layers import Subject, legend_html
-from roomgeo.view.scene import Camera, Parts, parts_of
+from roomgeo.view.scene import Camera, Drawing, parts_of
 from roomgeo.view.stage import Stream
 from roomgeo.view.still import still_png
 
@@ -40,7 +40,7 @@ class LiveView(ipywidgets.VBox):
         super().__init__([self._title, frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
         self._describe()
 
-    def draw(self, subject: Subject, extra: Parts, label: str) -> None:
+    def draw(self, subject: Subject, extra: Drawing, label: str) -> None:
         """Show something else. The camera stays put, unless this is another room, which it might not have in view."""
         old, new = self.subject.room, subject.room
         moved = (old.name, old._scan) != (new.name, new._scan)

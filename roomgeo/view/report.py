@@ -7,13 +7,13 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-import roomgeo
 from roomgeo import progress
+from roomgeo.disk import PathLike, as_path, check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import PathLike, as_path, check_writable, write_bytes
 from roomgeo.interrupts import interruptible
-from roomgeo.placement import summary
-from roomgeo.placement.plan import Plan
+from roomgeo.planning import summary
+from roomgeo.planning.plan import Plan
+from roomgeo.version import __version__
 from roomgeo.view.dimensions import dimension, wall_gaps
 from roomgeo.view.floor_map import draw_curve, fill, png_of
 from roomgeo.view.layers import Subject, legend_html
@@ -58,6 +58,6 @@ def report_html(plan: Plan) -> str:
         columns=columns + ["in the file's coordinates"] * bool(plan.room._scan),
         rows=rows,
         notes=plan.room.notes,
-        version=roomgeo.__version__,
+        version=__version__,
         **{name: base64.b64encode(png).decode() for name, png in pictures.items()},
     )

@@ -8,29 +8,29 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from roomgeo.files.formats.open3d import open3d
-from roomgeo.files.survey.mending import cut
 from roomgeo.geometry import triangles
 from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import Region, edges, within
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, ceiling_over, obstacle_triangles
 from roomgeo.geometry.triangles import at_height
-from roomgeo.placement.plan import Plan
+from roomgeo.importing.mending import cut
+from roomgeo.importing.readers.open3d import open3d
+from roomgeo.planning.plan import Plan
 from roomgeo.sight.rays import rays_for
 from roomgeo.values import Floats
 from roomgeo.view import layers, shapes
 from roomgeo.view.layers import Layer, Subject, rgb
-from roomgeo.view.shapes import Part
+from roomgeo.view.shapes import ColouredMesh
 
 if TYPE_CHECKING:
     from trimesh import Trimesh
 
-Parts = dict[str, Part]
+Drawing = dict[str, ColouredMesh]
 VIEW_ANGLE = 30.0
 # A scan's walls are cut at this height in metres; one with more triangles than this is simplified for display.
 _WALL_CUT, _MOST_TRIANGLES = 1.15, 130_000
-_ROOM_PARTS: WeakKeyDictionary[Room, Parts] = WeakKeyDictionary()
+_ROOM_PARTS: WeakKeyDictionary[Room, Drawing] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def unit_of(room: Room) -> float:
     return (max(x1 - x0, y1 - y0) + 4) / 110
 
 
-def parts_of(subject: Subject) -> Parts:
+def parts_of(subject: Subject) -> Drawing:
     """All that is drawn. The parts of a room are made once, so a live view need not send them again."""
     room, plan, size = subject.room, subject.plan, unit_of(subject.room)
     if room not in _ROOM_PARTS:
@@ -90,7 +90,7 @@ def parts_of(subject: Subject) -> Parts:
     return _ROOM_PARTS[room] | {"plan": shapes.together(marks)}
 
 
-def _room_parts(room: Room) -> Parts:
+def _room_parts(room: Room) -> Drawing:
     size = unit_of(room)
     solids = [shapes.flat(triangles.slab(room.floor, -0.03 if room._scan else 0), layers.FLOOR), *_rulers(room)]
     solids += [_outline(room.floor, 0, size / 9, layers.INK)]
@@ -113,7 +113,7 @@ def _room_parts(room: Room) -> Parts:
     return {"floor": shapes.together(solids), "walls": walls, "furniture": shapes.together(furniture)}
 
 
-def _scan(room: Room, surfaces: Floats) -> Part:
+def _scan(room: Room, surfaces: Floats) -> ColouredMesh:
     """Like a doll's house: walls are cut low, beams and ducts are left off, and furniture stays whole."""
     x0, y0, x1, y1 = room.floor.buffer(0.7).bounds
     surfaces = cut(cut(cut(surfaces, 0, x0, x1), 1, y0, y1), 2, -0.06, room.height)
@@ -141,11 +141,11 @@ def _simplified(surfaces: Floats) -> Floats:
     return surfaces
 
 
-def _outline(region: Region, z: float, radius: float, colour: str) -> Part:
+def _outline(region: Region, z: float, radius: float, colour: str) -> ColouredMesh:
     return shapes.lines(at_height(edges(region), z), radius, colour)
 
 
-def _rulers(room: Room) -> list[Part]:
+def _rulers(room: Room) -> list[ColouredMesh]:
     """Metres along the two near sides."""
     size, parts = unit_of(room), []
     bounds = np.reshape(room.floor.bounds, (2, 2))
@@ -164,7 +164,7 @@ def _rulers(room: Room) -> list[Part]:
     return parts
 
 
-def _cells(plan: Plan, layer: Layer) -> Part:
+def _cells(plan: Plan, layer: Layer) -> ColouredMesh:
     """Each cell's colour, laid on the surface under it. Like cells in a row share one tile."""
     points, room = plan.points, plan.room
     drop = rays_for(room).distance(points + np.array([0, 0, 2e-3]), at_height(points[:, :2], -0.1))
@@ -181,7 +181,7 @@ def _cells(plan: Plan, layer: Layer) -> Part:
     return shapes.flat(shapes.quads(corners), np.repeat(layer.colours[shown[first]], 2, axis=0))
 
 
-def _clients(plan: Plan, layer: Layer) -> Part:
+def _clients(plan: Plan, layer: Layer) -> ColouredMesh:
     size, served = unit_of(plan.room), np.flatnonzero(plan.serving >= 0)[:300]
     colours = np.where((layer.of_point == 1)[:, None] & (layer.name == "shadow"), rgb("#56b99b"), layer.colours)
     stems = np.stack([plan.points, plan.points * [1, 1, 0]], axis=1)[:300]
@@ -190,7 +190,7 @@ def _clients(plan: Plan, layer: Layer) -> Part:
     return shapes.together([shapes.balls(plan.points, 0.9 * size, colours), *rods])
 
 
-def _aps(plan: Plan) -> list[Part]:
+def _aps(plan: Plan) -> list[ColouredMesh]:
     size, parts, existing = unit_of(plan.room), [], len(plan.rules.existing)
     for colour, positions in ((layers.EXISTING, plan.positions[:existing]), (layers.AP, plan.positions[existing:])):
         plumb = np.stack([positions, positions * [1, 1, 0]], axis=1)

@@ -17,7 +17,7 @@ _QUAD = [(0, 1, 2), (0, 2, 3)]
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class ColouredMesh:
     """Triangles (n, 3, 3) with a colour each (n, 3). Those of a `one_sided` part vanish when seen from behind."""
 
     triangles: Floats
@@ -31,21 +31,23 @@ def normals(triangles: Floats) -> Floats:
     return crossed / np.maximum(np.linalg.norm(crossed, axis=1, keepdims=True), 1e-30)
 
 
-def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> Part:
+def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> ColouredMesh:
     """In one colour, or one for each triangle."""
     colours = np.broadcast_to(rgb(colour) if isinstance(colour, str) else colour, (len(triangles), 3))
-    return Part(triangles, np.rint(255 * colours * shade).clip(0, 255).astype(np.uint8))
+    return ColouredMesh(triangles, np.rint(255 * colours * shade).clip(0, 255).astype(np.uint8))
 
 
-def lit(triangles: Floats, colour: str | Floats) -> Part:
+def lit(triangles: Floats, colour: str | Floats) -> ColouredMesh:
     """The same, darker where it is turned from the light."""
     return flat(triangles, colour, 0.62 + 0.43 * np.abs(normals(triangles) @ _LIGHT)[:, None])
 
 
-def together(parts: Iterable[Part]) -> Part:
+def together(parts: Iterable[ColouredMesh]) -> ColouredMesh:
     """As one."""
     every = [flat(np.empty((0, 3, 3)), "#000000"), *parts]
-    return Part(np.concatenate([part.triangles for part in every]), np.concatenate([part.colours for part in every]))
+    return ColouredMesh(
+        np.concatenate([part.triangles for part in every]), np.concatenate([part.colours for part in every])
+    )
 
 
 def quads(corners: Floats) -> Floats:
@@ -53,7 +55,7 @@ def quads(corners: Floats) -> Floats:
     return corners[:, _QUAD].reshape(-1, 3, 3)
 
 
-def lines(segments: Floats, radius: float, colour: str) -> Part:
+def lines(segments: Floats, radius: float, colour: str) -> ColouredMesh:
     """Segments (n, 2, 3) as thin square rods."""
     along = segments[:, 1] - segments[:, 0]
     along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-12)
@@ -66,7 +68,7 @@ def lines(segments: Floats, radius: float, colour: str) -> Part:
     )
 
 
-def balls(centers: Floats, radius: float, colour: str | Floats) -> Part:
+def balls(centers: Floats, radius: float, colour: str | Floats) -> ColouredMesh:
     """In one colour, or one for each ball. Many balls get fewer faces."""
     ball = _ball(6 if len(centers) < 100 else 2)
     colours = colour if isinstance(colour, str) else np.repeat(colour, len(ball), axis=0)
@@ -80,7 +82,7 @@ def _ball(bands: int) -> Floats:
     return quads(np.stack([p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]], axis=2).reshape(-1, 4, 3))
 
 
-def label(text: str, center: Floats, size: float, colour: str, lean: float = 0) -> Part:
+def label(text: str, center: Floats, size: float, colour: str, lean: float = 0) -> ColouredMesh:
     """Text that reads along x: lying flat, or leaning up by `lean` degrees."""
     angle = np.radians(lean)
     axes = np.array([(1, 0, 0), (0, np.cos(angle), np.sin(angle))])

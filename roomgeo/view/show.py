@@ -4,8 +4,8 @@ import os
 import sys
 import warnings
 
+from roomgeo.disk import PathLike, as_path, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.files.disk import PathLike, as_path, write_bytes
 from roomgeo.view.floor_map import in_notebook
 from roomgeo.view.layers import Drawable, Subject
 from roomgeo.view.scene import Camera, parts_of

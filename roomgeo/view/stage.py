@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from roomgeo.values import Floats
-from roomgeo.view.scene import VIEW_ANGLE, Camera, Parts
+from roomgeo.view.scene import VIEW_ANGLE, Camera, Drawing
 from roomgeo.view.server import running
 
 _NUMBERS = itertools.count(1)
@@ -24,9 +24,9 @@ class Stage:
 
         self.plotter: Any = pyvista.Plotter(lighting="none", **options)
         self.plotter.set_background("white")
-        self._shown: Parts = {}
+        self._shown: Drawing = {}
 
-    def set(self, parts: Parts) -> None:
+    def set(self, parts: Drawing) -> None:
         """Change only the actors whose parts have changed. The camera stays put."""
         import pyvista
 
@@ -58,12 +58,12 @@ class Stage:
 class Stream:
     """A stage that browsers draw. Its methods may be called from any thread."""
 
-    def __init__(self, parts: Parts, camera: Camera, on_click: Callable[[Floats], None] | None = None) -> None:
+    def __init__(self, parts: Drawing, camera: Camera, on_click: Callable[[Floats], None] | None = None) -> None:
         self.server, self.name = running(), f"roomgeo{next(_NUMBERS)}"
         self._on_click, self._pressed = on_click, (0.0, 0.0)
         self.server.call(lambda: self._build(parts, camera)).result()
 
-    def _build(self, parts: Parts, camera: Camera) -> None:
+    def _build(self, parts: Drawing, camera: Camera) -> None:
         from trame.ui.html import DivLayout
         from trame_pyvista.widgets import PyVistaLocalView
 
@@ -99,7 +99,7 @@ class Stream:
         if self._on_click and on_screen and in_room and math.dist(on_screen[:2], self._pressed) <= _STEADY:
             self._on_click(np.array(in_room[:3], float))
 
-    def set(self, parts: Parts, camera: Camera | None = None) -> None:
+    def set(self, parts: Drawing, camera: Camera | None = None) -> None:
         """Show these parts, and wait until they are sent."""
 
         def push() -> None:

@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 from roomgeo.sight.rays import Rays
 from roomgeo.view import shapes
 from roomgeo.view.layers import INK, Subject
-from roomgeo.view.scene import VIEW_ANGLE, Camera, Parts, parts_of
+from roomgeo.view.scene import VIEW_ANGLE, Camera, Drawing, parts_of
 
 _SIZE = (860, 620)
 
 
-def rendered(parts: Parts, camera: Camera, width: int, height: int) -> NDArray[np.uint8]:
+def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray[np.uint8]:
     """Pixels (height, width, 3) on white, with four rays to each."""
     visible = []
     for part in parts.values():
         facing = np.einsum("ij,ij->i", shapes.normals(part.triangles), camera.position - part.triangles[:, 0]) > 0
         kept = facing | (not part.one_sided)
-        visible.append(shapes.Part(part.triangles[kept], part.colours[kept]))
+        visible.append(shapes.ColouredMesh(part.triangles[kept], part.colours[kept]))
     scene, (right, up, ahead) = shapes.together(visible), camera.axes
     rays, palette = Rays(scene.triangles), np.vstack([scene.colours, (255, 255, 255)])
     step, far = 2 * math.tan(math.radians(VIEW_ANGLE / 2)) / height, 3 * math.dist(camera.position, camera.focus)
@@ -32,7 +32,7 @@ def rendered(parts: Parts, camera: Camera, width: int, height: int) -> NDArray[n
     return np.rint(total / 4).astype(np.uint8).reshape(height, width, 3)
 
 
-def still_png(subject: Subject, parts: Parts | None = None) -> bytes:
+def still_png(subject: Subject, parts: Drawing | None = None) -> bytes:
     """With a title and a legend."""
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch

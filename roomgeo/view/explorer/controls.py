@@ -8,9 +8,9 @@ import ipywidgets as w
 import traitlets
 
 from roomgeo.files.loading import sample_files
-from roomgeo.files.units import METRES
 from roomgeo.geometry.box import Box
-from roomgeo.placement.place import METHODS
+from roomgeo.geometry.units import METRES
+from roomgeo.planning.place import METHODS
 from roomgeo.view.explorer.design import BY_HAND, Design, Pick
 from roomgeo.view.layers import LAYERS
 

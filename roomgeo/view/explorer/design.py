@@ -10,7 +10,7 @@ import shapely
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box, footprints
 from roomgeo.geometry.room import Room
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.plan import Plan
 from roomgeo.sight import sites
 from roomgeo.values import Floats
 

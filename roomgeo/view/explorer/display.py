@@ -6,8 +6,8 @@ from html import escape
 
 from roomgeo import progress
 from roomgeo.errors import RoomgeoError
-from roomgeo.placement import summary
-from roomgeo.placement.plan import Plan
+from roomgeo.planning import summary
+from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
 from roomgeo.view.explorer import overlays
 from roomgeo.view.explorer.controls import Controls

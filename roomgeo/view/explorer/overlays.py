@@ -6,19 +6,19 @@ import numpy as np
 
 from roomgeo.geometry.box import Box, footprints
 from roomgeo.geometry.triangles import at_height
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.plan import Plan
 from roomgeo.sight import sites
 from roomgeo.sight.rays import blockers
 from roomgeo.values import Floats, percent, point_text
 from roomgeo.view import layers, shapes
 from roomgeo.view.explorer.design import Design, Pick
 from roomgeo.view.scene import unit_of
-from roomgeo.view.shapes import Part
+from roomgeo.view.shapes import ColouredMesh
 
 _SELECTED, _CLEAR, _BLOCKED = "#0072b2", "#009e73", "#b3261e"
 
 
-def cage(design: Design, pick: Pick) -> Part:
+def cage(design: Design, pick: Pick) -> ColouredMesh:
     """A wire box round the selected item."""
     size, item = unit_of(design.room), design.items(pick[0])[pick[1]]
     if isinstance(item, Box):
@@ -33,7 +33,7 @@ def cage(design: Design, pick: Pick) -> Part:
     return shapes.lines(np.concatenate([np.stack(pair, axis=1) for pair in pairs]), size / 4, _SELECTED)
 
 
-def sight_lines(plan: Plan, spot: Floats) -> tuple[Part, list[str]]:
+def sight_lines(plan: Plan, spot: Floats) -> tuple[ColouredMesh, list[str]]:
     """The line from each of the nearest APs to a spot, and a sentence on each."""
     size = unit_of(plan.room)
     nearest = np.sort(np.argsort(np.linalg.norm(plan.positions - spot, axis=1))[:12])

@@ -18,8 +18,8 @@ from roomgeo.files.saving import as_bytes
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import within
 from roomgeo.geometry.room import Room, as_room, obstacle_name
-from roomgeo.placement.layouts import LAYOUTS
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.patterns import LAYOUTS
+from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
 from roomgeo.view.explorer.controls import Controls
 from roomgeo.view.explorer.design import BY_HAND, Design, Pick

@@ -5,9 +5,9 @@ from typing import Any
 
 from roomgeo.clutter.model import Clutter
 from roomgeo.geometry.box import Box
-from roomgeo.placement.layouts import LAYOUTS
-from roomgeo.placement.place import evaluate, place
-from roomgeo.placement.plan import Plan
+from roomgeo.planning.patterns import LAYOUTS
+from roomgeo.planning.place import evaluate, place
+from roomgeo.planning.plan import Plan
 from roomgeo.view.explorer.design import BY_HAND, Design
 
 _QUICK_SAMPLES = 24

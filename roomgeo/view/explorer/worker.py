@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 from roomgeo import progress
-from roomgeo.placement.clock import COMPILING
+from roomgeo.solvers.clock import COMPILING
 
 
 class Superseded(BaseException):

@@ -1,0 +1,85 @@
+"""Compiled loops, and the threads that run them.
+
+Kernels release the GIL and run on a plain pool. Numba's own `parallel=True` would clash with the TBB that embree loads.
+"""
+
+import os
+import threading
+from collections.abc import Callable
+from functools import cache, partial
+from queue import SimpleQueue
+from typing import Any, TypeVar, cast
+
+import numba
+
+from roomgeo import progress
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+# In nanoseconds: a thread is not worth waking for less, and Ctrl-C should not wait for more.
+_SHORTEST_JOB = 3e5
+_LONGEST_JOB = 5e7
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the result on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inner(function: Function) -> Function:
+    """A kernel for hot loops: it allocates nothing, and is inlined without counting references to its arrays."""
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+
+
+@cache
+def _jobs() -> SimpleQueue[Callable[[], None]]:
+    """The queue from which one thread for each core takes its work.
+
+    Ctrl-C can land between the lines of ThreadPoolExecutor.submit and leave its lock held for good. A SimpleQueue
+    has no such gap.
+    """
+    jobs = SimpleQueue[Callable[[], None]]()
+
+    def serve() -> None:
+        while True:
+            jobs.get()()
+
+    for core in range(CORES):
+        threading.Thread(target=serve, name=f"roomgeo-{core}", daemon=True).start()
+    return jobs
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_jobs.cache_clear)
+
+
+def spread(work: Callable[[slice], object], count: int, cost: float, doing: str = "") -> None:
+    """Run `work` on slices of range(count) on all cores; an item takes about `cost` nanoseconds."""
+    total = count * cost
+    jobs = int(min(count, max(min(total / _SHORTEST_JOB, 4 * CORES), total / _LONGEST_JOB)))
+    if jobs < 2 or (CORES == 1 and total < _LONGEST_JOB):
+        work(slice(0, count))
+        return
+    results, abandoned = SimpleQueue[BaseException | None](), False
+
+    def run(job: int) -> None:
+        try:
+            if not abandoned:
+                work(slice(count * job // jobs, count * (job + 1) // jobs))
+            results.put(None)
+        except BaseException as error:
+            results.put(error)
+
+    try:
+        for job in range(jobs):
+            _jobs().put(partial(run, job))
+        for done in range(jobs):
+            if doing:
+                progress.report(doing, done / jobs)
+            if error := results.get():
+                raise error
+    finally:
+        abandoned = True

@@ -1,1 +1,0 @@
-"""Finding the room in a model: unit, up, storey, ceiling and outline."""

@@ -1,0 +1,95 @@
+"""The ceiling over each spot of a storey: flat, sloped, partial or absent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from roomgeo.importing.probe import Probe, share_by_label, size_by_label
+from roomgeo.importing.storeys import HEADROOM
+from roomgeo.values import Bools, Floats
+
+# Metres: the widest thing that may stand or hang under a ceiling without being one, and the widest beam or lintel.
+_FITTING, _BEAM = 3.0, 0.7
+UNDER = 0.15
+_LOWEST_EAVE = 0.4
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """Maps of the ceiling's height, and of where a surface was really found there."""
+
+    heights: Floats
+    found: Bools
+
+
+def find_ceiling(probe: Probe, floor: Bools, wall_top: float, limit: float) -> Ceiling:
+    """The ceiling below `limit`. Where there is none it is continued, or else put at `wall_top`."""
+    hits = _layers(probe, HEADROOM, limit)
+    eaves = _eaves(probe, hits[0])
+    hits[0] = np.fmin(hits[0], eaves)
+    first, found = hits[0], np.isfinite(hits[0])
+    usual = float(np.quantile(first[found], 0.9)) if found.any() else wall_top
+    if (found & floor).sum() <= 0.6 * floor.sum():  # much of that floor may be the ground outside
+        indoors = probe.enclosure(floor, [1.0, 1.65]) > 0.5
+        floor = indoors if indoors.sum() * probe.cell_area >= 4 else floor
+    roofed = (found & floor).sum() > 0.6 * floor.sum() > 0
+    if not roofed and (usual < wall_top - 0.5 or not probe.opened(probe.closed(found, 0.3), 1.0).any()):
+        usual = wall_top
+    lowest = np.where(found, first, usual)
+    if roofed:
+        distance, nearest = ndimage.distance_transform_edt(~found, return_indices=True)
+        smooth = ndimage.median_filter(first[tuple(nearest)], 5)
+        lowest = np.where(~found & (distance * probe.grid.step < 0.3), smooth, lowest)
+
+    # Look past lamps, ducts and the tops of cabinets, to the ceiling that lies around them.
+    around = ndimage.grey_closing(lowest, probe.cells(_FITTING), mode="nearest")
+    near = [np.where((hit > around - 0.3) & (hit < around + 0.05), hit, np.nan) for hit in hits]
+    higher = np.fmin.reduce(near)
+    higher = np.where(np.isfinite(higher), higher, around)
+    # A false ceiling hides the space above it from the room. A cabinet does not.
+    raised = higher > lowest + 0.01
+    spaces, _ = probe.spaces(higher - UNDER)
+    in_the_open = share_by_label(spaces, ~raised & (floor | found | ~floor.any())) > 0.05
+    # Nor is the low side of a sloped roof a fitting: it runs on without a step into the high side.
+    sheets = probe.sheets(first, 1.2 * probe.grid.step)
+    roof = share_by_label(sheets, ~raised) * size_by_label(sheets) * probe.cell_area > 4
+    heights = np.where(raised & in_the_open & ~roof, higher, lowest)
+    real = np.any([np.abs(hit - heights) < 0.1 for hit in hits], axis=0)
+    bridged = ndimage.grey_closing(heights, probe.cells(_BEAM), mode="nearest")
+    return Ceiling(np.where((bridged > heights + UNDER) & np.isnan(eaves), bridged, heights), real)
+
+
+def _layers(probe: Probe, low: float, high: float) -> list[Floats]:
+    """Maps of the first surface on the way up, the second, and so on."""
+    hits = [probe.first_hit(low, high)]
+    while len(hits) < 8 and np.isfinite(hits[-1]).any():
+        hits.append(probe.first_hit(hits[-1] + 0.005, high))
+    return hits
+
+
+def _eaves(probe: Probe, first: Floats) -> Floats:
+    """The heights of an attic's roof where it slopes on down from the `first` surface over head height; else NaN."""
+    steepest = 2 * probe.grid.step
+    top = np.where(first < HEADROOM + steepest, first, np.nan)
+    if np.isnan(top).all():
+        return top
+    layers = np.array([*_layers(probe, _LOWEST_EAVE, HEADROOM), top])
+    heights, cells = layers.reshape(len(layers), -1), top.size
+    starts, ends = probe.neighbours()
+    # Every hit is a node, linked to those a little lower beside it. One more node leads to all of the top layer.
+    seeds = (len(layers) - 1) * cells + np.flatnonzero(np.isfinite(top))
+    steps = [(np.full(len(seeds), layers.size), seeds)]
+    for upper, own in enumerate(heights):
+        near, far = starts[np.isfinite(own[starts])], ends[np.isfinite(own[starts])]
+        fall = own[near] - heights[:-1, far]
+        lower, pair = np.nonzero((fall > 0.005) & (fall < steepest))
+        steps.append((upper * cells + near[pair], lower * cells + far[pair]))
+    tails, heads = np.concatenate(steps, axis=1)
+    links = csr_array((np.ones(len(tails)), (tails, heads)), shape=(layers.size + 1,) * 2)
+    reached = np.isin(np.arange(layers.size), breadth_first_order(links, layers.size)[0]).reshape(layers.shape)
+    lowest = np.fmin.reduce(np.where(reached, layers, np.nan)[:-1])
+    # The rounded top of a cupboard slopes too, but not far.
+    return np.where(probe.opened(np.isfinite(lowest), 0.3), lowest, np.nan)

@@ -1,0 +1,49 @@
+"""XML and ZIP, opened with care."""
+
+import contextlib
+import io
+import zipfile
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.importing.readers.model import cut_short
+from roomgeo.text import decode
+
+MAX_UNPACKED_BYTES = 2 * 10**9
+
+
+def opened_zip(data: bytes) -> zipfile.ZipFile:
+    """The archive, unless it would unpack past the limit."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except zipfile.BadZipFile:
+        raise cut_short("its ZIP directory is missing") from None
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
+        raise RoomgeoError(
+            f"it unpacks to {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Simplify the model."
+        )
+    return archive
+
+
+def parsed_xml(data: bytes) -> ElementTree.Element:
+    """The root element, with tags stripped of their namespaces. A document that declares entities is refused."""
+    text = decode(data)[0].lstrip()
+
+    def refuse(*_declaration: object) -> None:
+        raise RoomgeoError("it declares XML entities, which are never expanded. Export it again without them.")
+
+    def stop(*_element: object) -> None:
+        raise StopIteration
+
+    prolog = expat.ParserCreate()
+    prolog.EntityDeclHandler, prolog.StartElementHandler = refuse, stop
+    try:
+        with contextlib.suppress(StopIteration):
+            prolog.Parse(text, True)
+        root = ElementTree.fromstring(text)
+    except (expat.ExpatError, ElementTree.ParseError) as error:
+        raise cut_short(f"its XML breaks off ({error})") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root

@@ -1,0 +1,102 @@
+"""PLY meshes and point clouds, with polygons of any mixture of sizes."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.importing.readers.model import Model, check_size, cut_short, triangulated
+from roomgeo.text import decode, wide_encoding
+
+_TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
+
+
+@dataclass
+class _Element:
+    """`properties` are (name, type of a list's length or None, type of a value)."""
+
+    name: str
+    count: int
+    properties: list[tuple[str, np.dtype[Any] | None, np.dtype[Any]]] = field(default_factory=list)
+
+
+def read_ply(data: bytes, _path: Path) -> Model:
+    """Text, or binary in either byte order."""
+    if wide_encoding(data):
+        data = decode(data)[0].encode()
+    if not (end := re.search(rb"end_header[ \t]*(\r\n|\n|\r)", data[:1_000_000])):
+        raise cut_short("its header never ends")
+    header, body = data[: end.start()].decode("latin-1"), memoryview(data)[end.end() :]
+    text = bool(re.search(r"format\s+ascii", header))
+    elements = _elements(header, text)
+    counts = {element.name: element.count for element in elements}
+    check_size(triangles=counts.get("face", 0), points=counts.get("vertex", 0))
+    if text:  # as if it were binary, with every value a double
+        body = np.fromstring(bytes(body), sep=" ").data.cast("B")
+    found = {}
+    for element in elements:
+        found[element.name], body = _read(element, body)
+    if not {"x", "y", "z"} <= found.get("vertex", {}).keys():
+        raise RoomgeoError("its vertices have no x, y and z. Export it as a plain mesh or point cloud.")
+    vertices = np.column_stack([found["vertex"][axis] for axis in "xyz"]).astype(float)
+    polygons = next((value for name, value in found.get("face", {}).items() if name.startswith("vertex_ind")), None)
+    return Model(vertices, triangulated(vertices, *polygons)) if polygons else Model(vertices)
+
+
+def _elements(header: str, text: bool) -> list[_Element]:
+    order = ">" if re.search(r"format\s+binary_big", header) else "<"
+
+    def dtype(name: str) -> np.dtype[Any]:
+        return np.dtype(float) if text else np.dtype(_TYPES.get(name, name)).newbyteorder(order)  # type: ignore[arg-type]
+
+    elements: list[_Element] = []
+    for line in header.splitlines():
+        match line.split():
+            case ["element", name, count]:
+                elements.append(_Element(name, int(count)))
+            case ["property", "list", length, value, name]:
+                elements[-1].properties.append((name, dtype(length), dtype(value)))
+            case ["property", value, name]:
+                elements[-1].properties.append((name, None, dtype(value)))
+    return elements
+
+
+def _read(element: _Element, body: memoryview) -> tuple[dict[str, Any], memoryview]:
+    """Each property as an array, or a list as (lengths, values); and the rest of the body."""
+    if not element.count or not element.properties:
+        return {}, body
+    runs, left, ahead = [], element.count, element.count
+    while left:
+        # Read ahead as if the next records had lists as long as this one's, and keep those that do.
+        record = _record(element, body)
+        run = np.frombuffer(body, record, min(left, ahead, len(body) // record.itemsize))
+        for name, length, _ in element.properties:
+            if length and (differs := run[f"{name} length"] != run[f"{name} length"][0]).any():
+                run = run[: differs.argmax()]
+        runs.append(run)
+        left, body, ahead = left - len(run), body[run.nbytes :], 2 * len(run) + 16
+    columns: dict[str, Any] = {}
+    for name, length, _ in element.properties:
+        values = np.concatenate([run[name].ravel() for run in runs]) if len(runs) > 1 else runs[0][name].ravel()
+        columns[name] = (np.concatenate([run[f"{name} length"] for run in runs]), values) if length else values
+    return columns, body
+
+
+def _record(element: _Element, body: memoryview) -> np.dtype[Any]:
+    """The layout of the record at the start of `body`."""
+    fields: list[Any] = []
+    size = 0
+    for name, length, value in element.properties:
+        if length and size + length.itemsize <= len(body):
+            count = int(np.frombuffer(body, length, 1, size)[0])
+            fields += [(f"{name} length", length), (name, value, (count,))]
+            size += length.itemsize + count * value.itemsize
+        else:
+            fields.append((name, value))
+            size += (length or value).itemsize
+    if size > len(body):
+        raise cut_short(f'it ends before the last of its {element.count:,} "{element.name}" records')
+    return np.dtype(fields)

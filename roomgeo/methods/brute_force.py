@@ -1,0 +1,48 @@
+"""The paper's Eq. 10, solved by trying every combination of candidates."""
+
+import math
+
+import numpy as np
+
+from roomgeo import progress
+from roomgeo.compute.bits import words
+from roomgeo.errors import RoomgeoError
+from roomgeo.methods.problem import Choice, Problem
+from roomgeo.solvers.enumeration import best_combination
+
+# Words of shadow that a slow core compares in a second.
+_RATE = 1e9
+
+
+def brute_force(problem: Problem, count: int | None) -> Choice:
+    """The `count` candidates that leave least shadow; with no count, the fewest that meet the target."""
+    if count is not None:
+        return Choice(_least_shadow(problem, count), optimal=True)
+    chosen: list[int] = []
+    while problem.short(chosen).sum() > problem.spare:
+        chosen = _least_shadow(problem, len(chosen) + 1)
+    return Choice(chosen, optimal=True, lower_bound=len(chosen))
+
+
+def _least_shadow(problem: Problem, count: int) -> list[int]:
+    total, width = len(problem.sight.candidates), words(len(problem.need)) + 4
+    combinations = math.comb(total, count)
+    size = f"{combinations:,}" if combinations < 1e15 else f"about 10^{math.log10(combinations):.0f}"
+    refusal = RoomgeoError(
+        f"brute-force cannot try the {size} ways to place {count} APs on {total:,} candidates within the time limit "
+        f'of {problem.clock.limit:g} s. Use a coarser grid, fewer APs, a longer time_limit, or method "best".'
+    )
+    if combinations * width > _RATE * min(problem.clock.limit, 1e6):
+        raise refusal
+    if not count:
+        return []
+
+    def watch(tried: int) -> None:
+        if problem.clock.expired():
+            raise refusal
+        progress.report(f"Trying {size} layouts of {count} APs", tried / combinations)
+
+    while True:
+        best = best_combination(problem.matrix.dense(np.arange(total)), problem.need, count, watch)
+        if problem.matrix.confirm(best):
+            return best

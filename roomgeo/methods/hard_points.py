@@ -1,0 +1,38 @@
+"""The points of a room as the demands of a set cover, handed over a few at a time."""
+
+import numpy as np
+
+from roomgeo.compute.bits import column_sums, pick, sizes
+from roomgeo.methods.problem import Problem
+from roomgeo.solvers.constraints import Demands
+from roomgeo.solvers.set_cover import SetCover
+
+
+def set_cover(problem: Problem) -> SetCover:
+    """The search for the fewest candidates that serve every point."""
+    preferred = np.argsort(-problem.wall_gaps, kind="stable")
+    least = int(problem.need.max(initial=0))
+    return SetCover(HardPoints(problem).missed_by, preferred, least, problem.clock, problem.seed)
+
+
+class HardPoints:
+    """A point is hard if few of some scattered candidates see it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._rng = problem, problem.rng()
+        probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[:128])
+        self._ease = column_sums(problem.sight.rows(probes), np.zeros_like(probes), len(problem.need))
+
+    def missed_by(self, chosen: list[int]) -> Demands:
+        """The hardest of the points that these candidates leave short, and as many others of them."""
+        sight, need = self._problem.sight, self._problem.need
+        points = self._rng.permutation(np.flatnonzero(self._problem.short(chosen)))
+        most = max(256 if sight.scanline else 64, 4 * len(chosen))
+        if len(points) > most:
+            hard = np.argsort(self._ease[points], kind="stable")[: most // 2]
+            points = np.concatenate([points[hard], np.delete(points, hard)[: most // 2]])
+        columns = sight.columns(points)
+        # Where scanline and embree differ over a grazing line, embree decides.
+        disputed = (pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]) | (sizes(columns) < need[points])
+        columns[disputed] = sight.cast_columns(points[disputed])
+        return Demands(points, columns, need[points])

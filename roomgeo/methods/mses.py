@@ -1,0 +1,42 @@
+"""Shadowing-elimination search by sections: the paper's Algorithm 4, for rectilinear rooms (VI-B)."""
+
+import numpy as np
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.geometry.sections import Section, sections
+from roomgeo.methods.problem import Choice, Problem
+from roomgeo.methods.ses import eliminate
+from roomgeo.values import Floats, Ints
+
+
+def mses(problem: Problem, count: int | None) -> Choice:
+    """Clear each master section by itself, then what the APs in joint regions leave of the other sections.
+
+    The print never ends if a cell is hidden from its own section. Here a last round serves such cells from anywhere.
+    """
+    if count is not None:
+        raise RoomgeoError('"mses" adds APs until no shadow is left, so it takes no aps. Leave it out, or use "ses".')
+    rectangles = sections(problem.floor)
+    candidates = problem.sight.candidates
+    cell_section, candidate_section = _section_of(rectangles, problem.sight.points), _section_of(rectangles, candidates)
+
+    def clear(section: int, need: Ints) -> list[int]:
+        return eliminate(problem, need * (cell_section == section), allowed=candidate_section == section)
+
+    def left_by(aps: list[int]) -> Ints:
+        return problem.need - problem.matrix.tally(np.array(aps, int))
+
+    masters = [index for index, section in enumerate(rectangles) if section.joints]
+    chosen = [ap for master in masters for ap in clear(master, problem.need)]
+    joints = [joint for section in rectangles for joint in section.joints]
+    in_joints = [ap for ap in chosen if any(within(joint, candidates[[ap]], ON_SURFACE)[0] for joint in joints)]
+    for section in range(len(rectangles)):
+        if section not in masters:
+            chosen += clear(section, left_by(in_joints))
+    unused = ~np.isin(np.arange(len(candidates)), chosen)
+    return Choice(chosen + eliminate(problem, left_by(chosen), allowed=unused))
+
+
+def _section_of(rectangles: list[Section], points: Floats) -> Ints:
+    return np.argmax([within(section.shape, points, 10 * ON_SURFACE) for section in rectangles], axis=0)

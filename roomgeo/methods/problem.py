@@ -1,0 +1,103 @@
+"""What a method is given, and what it returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roomgeo.clutter.model import Clutter
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.floor import Region
+from roomgeo.geometry.room import Room
+from roomgeo.sight.engine import SightEngine
+from roomgeo.sight.matrix import Matrix
+from roomgeo.sight.sites import Sites
+from roomgeo.solvers.clock import Clock
+from roomgeo.values import Bools, Floats, Ints
+
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose candidates so that point i is seen by need[i] of them.
+
+    Attributes:
+        floor: The floor plan.
+        sight: Who sees what.
+        need: Zero for a point that the existing APs serve, or that cannot be served.
+        spare: How many points may be left short while the target is still met.
+        existing: Positions of the APs already installed.
+        wall_gaps: Each candidate's distance from the nearest wall; infinite for one mounted on a wall.
+        clock: The time limit.
+        seed: For all randomness.
+    """
+
+    floor: Region
+    sight: SightEngine
+    need: Ints
+    spare: int
+    existing: Floats
+    wall_gaps: Floats
+    clock: Clock
+    seed: int
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """Every candidate's row, built when a method first asks."""
+        if self.affordable(2 * max(self.clock.limit, 1)) < len(self.sight.candidates):
+            seconds = len(self.sight.candidates) * self.sight.row_cost / 1e9
+            raise RoomgeoError(
+                f"this method must find what each of {len(self.sight.candidates):,} candidates sees, about "
+                f"{seconds:.0f} s of work, and time_limit is {self.clock.limit:g} s. Raise it, or use a coarser grid."
+            )
+        return Matrix(self.sight)
+
+    def affordable(self, seconds: float) -> int:
+        """How many rows take one core about `seconds`. It is the same on every machine."""
+        return int(min(seconds * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
+
+    def thinned(self, count: int, keep: list[int]) -> Matrix:
+        """The rows of `count` evenly scattered candidates and of those in `keep`; or all, if they are at hand."""
+        total = len(self.sight.candidates)
+        if count == total or "matrix" in vars(self):
+            return self.matrix
+        scattered = np.argsort(np.arange(total) * _GOLDEN % 1)[: max(count, 64)]
+        return Matrix(self.sight, np.union1d(scattered, np.array(keep, int)))
+
+    def rng(self) -> np.random.Generator:
+        """A new stream, so that one stage's draws never depend on how long another ran."""
+        return np.random.default_rng(self.seed)
+
+    def short(self, chosen: list[int]) -> Bools:
+        """The points that these candidates leave short, by embree."""
+        return self.sight.cast_from(self.sight.candidates[chosen]).sum(axis=0) < self.need
+
+
+@dataclass(frozen=True, eq=False)
+class ClutterProblem:
+    """Choose candidates so that a client among random obstacles most often sees `redundancy` APs.
+
+    Attributes:
+        points: Shape (levels, m, 3): each point at each height that its client may have.
+        free: Shape (levels, m): whether no known obstacle is there.
+    """
+
+    room: Room
+    clutter: Clutter
+    candidates: Sites
+    points: Floats
+    free: Bools
+    existing: Floats
+    reach: float
+    redundancy: int
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The candidates chosen. `lower_bound` counts new APs only; `notes` are for the user."""
+
+    chosen: list[int]
+    optimal: bool = False
+    lower_bound: int | None = None
+    notes: tuple[str, ...] = ()

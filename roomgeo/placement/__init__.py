@@ -1,1 +1,0 @@
-"""Choosing where the APs go: `place`, `evaluate`, the plan, and one module for each method."""

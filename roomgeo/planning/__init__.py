@@ -1,0 +1,1 @@
+"""The request, `place`, `evaluate` and `throughput`, and the plan with its summary."""

@@ -1,0 +1,41 @@
+"""The result: where the APs go, and what they serve."""
+
+from dataclasses import dataclass
+
+from roomgeo.planning import summary
+from roomgeo.planning.figures import Figures
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan(Figures):
+    """An immutable plan, from `place`, `evaluate` or `load_plan`. Lengths are in metres.
+
+    Attributes:
+        room: The room.
+        positions: Shape (n, 3): all APs, existing ones first.
+        points: Shape (m, 3): the cells or clients that need service.
+        covered: Shape (m,): whether each point sees as many APs as the rules ask; with clutter, the chance.
+        reachable: Shape (m,): whether any choice of candidates could serve the point.
+        in_view: Shape (m,): how many APs within range each point sees; with clutter, the mean.
+        serving: Shape (m,): the index of the nearest AP that no known obstacle hides, or -1.
+        curve: Shape (n + 1,): coverage with 0, 1, ... n APs. For `best` without clutter, that of the best layouts
+            found, which need not be parts of this one; otherwise that of the first so many APs.
+        method: The method's name, or "given" for APs that the user chose.
+        grid: The side of a cell.
+        client_height: The height of the cells, or with clutter its range; None for known clients.
+        rules: The rules that it keeps.
+        target: The coverage that was asked for.
+        clutter: The random obstacles among which it was judged, if any.
+        samples: In how many sampled rooms; 0 without clutter.
+        interval: A 95% confidence interval of `coverage`; None without clutter.
+        optimal: True only with a proof, which holds for this grid's cells and candidates.
+        lower_bound: No plan on this grid meets the target with fewer APs; None if that was not asked.
+        timed_out: Whether the time limit cut the search short.
+        notes: What else the user should know, one sentence each.
+    """
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

@@ -1,0 +1,113 @@
+"""A plan in words."""
+
+from html import escape
+
+import numpy as np
+
+from roomgeo.planning.figures import Figures
+from roomgeo.values import counted, percent
+
+AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
+_SHORT_TABLE = 12
+# Metres: the longest link that the default radio of `throughput` can hold. A test keeps the two in step.
+LONGEST_LINK = 48.0
+
+
+def headline(plan: Figures) -> str:
+    """For example "Office: 3 APs, 99.2% covered"."""
+    name = f"{plan.room.name}: " if plan.room.name else ""
+    return f"{name}{counted(len(plan.positions), 'AP')}, {percent(plan.coverage)} covered"
+
+
+def findings(plan: Figures) -> list[str]:
+    """What is in shadow, what is proved, and the notes."""
+    return [_shadow(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
+
+
+def too_long(plan: Figures, reach: float) -> tuple[str, ...]:
+    """A warning if some points are served only from further than `reach` metres."""
+    served = plan.serving >= 0
+    links = np.linalg.norm(plan.points[served] - plan.positions[plan.serving[served]], axis=1)
+    if not (links > reach).any():
+        return ()
+    return (
+        f"Links of up to {links.max():.0f} m are too long for the link budget, which ends near {reach:.0f} m: "
+        f"{percent((links > reach).sum() / len(served))} of points see an AP but may get no signal. Set max_range.",
+    )
+
+
+def ap_rows(plan: Figures) -> list[tuple[str, ...]]:
+    """One row of AP_COLUMNS for each AP."""
+    rows = []
+    for index, position in enumerate(plan.positions):
+        own = plan.points[plan.serving == index]
+        longest = f"{np.linalg.norm(own - position, axis=1).max():.1f}" if len(own) else "-"
+        state = "existing" if index < len(plan.rules.existing) else ""
+        share = percent(len(own) / len(plan.points))
+        rows.append((str(index + 1), *(f"{part:.2f}" for part in position), share, longest, state))
+    return rows
+
+
+def as_text(plan: Figures, most: int | None = _SHORT_TABLE) -> str:
+    """The headline, the first `most` APs and the findings."""
+    rows = [AP_COLUMNS, *ap_rows(plan)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    if most is not None and len(table) > most + 2:
+        table[most + 1 :] = [f"  and {len(table) - most - 1} more"]
+    return "\n".join([headline(plan), *(table if len(rows) > 1 else []), *findings(plan)])
+
+
+def as_html(plan: Figures) -> str:
+    """The same, with a table."""
+    head = "".join(f"<th>{column}</th>" for column in AP_COLUMNS)
+    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in ap_rows(plan))
+    table = f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
+    # The classes keep Jupyter from reading dollar signs in a name as mathematics.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{table}'
+        f"<div>{'<br>'.join(map(escape, findings(plan)))}</div></div>"
+    )
+
+
+def _shadow(plan: Figures) -> str:
+    if plan.clutter and plan.interval:
+        amounts = ((plan.clutter.furniture, "pieces of furniture"), (plan.clutter.people, "people"))
+        among = " and ".join(f"{density:g} {noun}" for density, noun in amounts if density) or "no clutter"
+        beyond_all = f" {percent(float(np.mean(~plan.reachable)))} is unreachable." * (not plan.reachable.all())
+        return (
+            f"That is the mean chance with {among} per m², from {plan.samples:,} sampled rooms "
+            f"(95% interval {100 * plan.interval[0]:.2f} to {100 * plan.interval[1]:.2f}%).{beyond_all}"
+        )
+    missed, beyond = int((~plan.covered).sum()), int((~plan.reachable).sum())
+    if not missed:
+        return "No shadow is left." if plan.client_height is not None else "Every client is served."
+    if plan.client_height is None:
+        text, part = f"Not served: {missed:,} of {counted(len(plan.points), 'client')}", f"{beyond:,}"
+    else:
+        text, part = f"Shadow: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
+    if not beyond:
+        return f"{text}; none of it is unreachable."
+    return f"{text}; {'all of that' if beyond == missed else part} is unreachable from every allowed AP position."
+
+
+def _proof(plan: Figures) -> str:
+    count = len(plan.positions)
+    if plan.client_height is None:
+        scope = f"{counted(len(plan.points), 'client')} and AP positions on a {plan.grid:g} m grid"
+    else:
+        cells = counted(len(plan.points), "cell")
+        height = " to ".join(f"{height:g}" for height in np.atleast_1d(plan.client_height))
+        scope = f"{cells} at a height of {height} m and AP positions on the same {plan.grid:g} m grid"
+    all_of_it = plan.target == 1 or plan.coverage < plan.target
+    goal = "serve all that is reachable" if all_of_it else f"reach {100 * plan.target:g}%"
+    late = " before the time limit" if plan.timed_out else ""
+    if plan.optimal and plan.lower_bound is None:
+        return f"Proved: no layout of {counted(count, 'AP')} covers more. This holds for {scope}."
+    if plan.optimal:
+        return f"Proved: no fewer than {counted(count, 'AP')} can {goal}. This holds for {scope}."
+    if plan.lower_bound is not None:
+        return f"Not proved optimal{late}: it takes at least {counted(plan.lower_bound, 'AP')} to {goal}, for {scope}."
+    points = scope.partition(" and ")[0] + f" on a {plan.grid:g} m grid" * (plan.client_height is not None)
+    how = "Your APs," if plan.method == "given" else f'Placed by "{plan.method}", not proved optimal{late};'
+    return f"{how} evaluated for {points}."

@@ -1,0 +1,106 @@
+"""Which candidate sees which point, by the fastest engine that applies. Solvers see only this."""
+
+import math
+
+import numpy as np
+
+from roomgeo.compute.bits import Bits, sizes, unpack, words
+from roomgeo.compute.kernels import spread
+from roomgeo.geometry.room import Room
+from roomgeo.sight.rays import RAY_COST, rays_for
+from roomgeo.sight.scanline import Shadows
+from roomgeo.sight.sites import Sites
+from roomgeo.values import Bools, Floats, Ints
+
+
+class SightEngine:
+    """Rows (what a candidate sees) and columns (who sees a point), computed when asked for.
+
+    `rows` and `columns` may come from scanline shadows. The `cast` forms always come from embree.
+
+    Attributes:
+        row_cost: Rough nanoseconds of one core for one row.
+    """
+
+    def __init__(self, room: Room, candidates: Sites, points: Sites, reach: float = math.inf) -> None:
+        self.candidates, self.points, self.reach = candidates.xyz, points.xyz, reach
+        self.on_grid = points.plane is not None
+        self._rays = rays_for(room)
+        boxes = Shadows.can_handle(room)
+        self._down = Shadows.of(room, points.plane) if boxes and points.plane else None
+        self._up = Shadows.of(room, candidates.plane) if boxes and candidates.plane else None
+        near = points.plane.grid.share_within(reach) if points.plane else 1
+        self.row_cost = self._down.cost(reach) if self._down else len(points) * (1 + near * RAY_COST)
+
+    @property
+    def scanline(self) -> bool:
+        """Whether rows come from scanline shadows."""
+        return self._down is not None
+
+    @property
+    def scanline_columns(self) -> bool:
+        """Whether columns do."""
+        return self._up is not None
+
+    def rows(self, index: Ints) -> Bits:
+        """The points that each of these candidates sees."""
+        return self.band(index, np.zeros(len(index), np.int64), words(len(self.points)))
+
+    def band(self, index: Ints, first: Ints, width: int, doing: str = "") -> Bits:
+        """Like `rows`, but only `width` words of each, from word `first` on."""
+        eyes, seen = self.candidates[index], np.zeros((len(index), width), np.uint64)
+
+        def cast(part: slice) -> None:
+            if width == words(len(self.points)):
+                self._rays.fill(eyes[part], self.points, self.reach, seen[part])
+                return
+            for eye, word, row in zip(eyes[part], first[part], seen[part], strict=True):
+                self._rays.fill(eye[None], self.points[64 * word : 64 * (word + width)], self.reach, row[None])
+
+        if down := self._down:
+            spread(lambda s: down.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), self.row_cost, doing)
+        else:
+            spread(cast, len(eyes), self.row_cost, doing)
+        return seen
+
+    def columns(self, index: Ints) -> Bits:
+        """The candidates that see each of these points."""
+        if not (up := self._up):
+            return self.cast_columns(index)
+        eyes, first = self.points[index], np.zeros(len(index), np.int64)
+        seen = np.zeros((len(index), words(len(self.candidates))), np.uint64)
+        spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), up.cost(self.reach))
+        return seen
+
+    def cast_columns(self, index: Ints) -> Bits:
+        """`columns` by embree."""
+        return self._rays.fan(self.points[index], self.candidates, self.reach, inward=True)
+
+    def cast_from(self, positions: Floats) -> Bools:
+        """Which points an AP at each position sees, by embree: shape (positions, points)."""
+        return unpack(self._rays.fan(positions, self.points, self.reach), len(self.points))
+
+    def seeing_all(self, points: Ints, among: Ints) -> Ints:
+        """Those of the candidates `among` that see every one of these points, by embree."""
+        for start in range(0, len(points), 4):
+            seen = self._rays.fan(
+                self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True
+            )
+            among = among[unpack(np.bitwise_and.reduce(seen), len(among))]
+        return among
+
+    def can_meet(self, need: Ints) -> Bools:
+        """Whether at least need[i] candidates see point i, by embree.
+
+        Candidates are tried in growing, scattered batches, so most points cost only a few rays.
+        """
+        left = need.astype(np.int64)
+        order = np.random.default_rng(0).permutation(len(self.candidates))
+        start = 0
+        while start < len(order) and len(waiting := np.flatnonzero(left > 0)):
+            batch = np.sort(order[start : 2 * start + 8])
+            left[waiting] -= sizes(
+                self._rays.fan(self.points[waiting], self.candidates[batch], self.reach, inward=True)
+            )
+            start += len(batch)
+        return left <= 0
