@@ -7,8 +7,9 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
+# The test processes fill the cores, so idle BLAS threads would only spin against them.
 test: .venv/ready
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/ready
 	$(BIN)/ruff check .

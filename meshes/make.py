@@ -7,7 +7,7 @@ import numpy as np
 import trimesh
 
 import roomgeo as rg
-from roomgeo import Box
+from roomgeo import Box, Opening, Wall
 
 HERE = Path(__file__).parent
 
@@ -118,6 +118,48 @@ def living_room() -> rg.Room:
     return rg.Room.rectangle(7.2, 5, 2.6, name="Living room").with_obstacles(*boxes)
 
 
+def flat() -> rg.Room:
+    """Two bedrooms, a bathroom and a living room off a hall with a lowered ceiling. The bathroom's door is shut."""
+    walls = [
+        Wall((5, 0), (5, 8), openings=[Opening(3.9, 1.0)], material="concrete", thickness=0.18, name="living room"),
+        Wall(
+            (5, 3.2), (11, 3.2), openings=[Opening(2.7, 0.85), Opening(4.3, 0.75, material="wood")], name="hall south"
+        ),
+        Wall((5, 4.6), (11, 4.6), openings=[Opening(1.0, 0.85)], name="hall north"),
+        Wall((8.5, 0), (8.5, 3.2), name="bathroom"),
+        Wall((0, 2.6), (3.7, 2.6), openings=[Opening(1.7, 1.8, 1.1, 0.95, "glass")], name="kitchen"),
+    ]
+    boxes = [*seat(0.55, 6.2, 0, 2.2, 0.9, "sofa"), *table(2.2, 3.7, 1.5, 0.85, name="dining table")]
+    boxes += [*seat(1.8, 4.35, 270), *seat(2.6, 4.35, 270), *table(5.5, 2.2, 1.2, 0.6, 90)]
+    boxes += [
+        Box((2.36, 0.3), (3.4, 0.6, 0.9), name="kitchen counter"),
+        Box((0.33, 0.33), (0.66, 0.66, 1.85), name="fridge", material="metal"),
+        Box((2.0, 6.2), (0.6, 1.1, 0.4), name="coffee table"),
+        Box((4.71, 7.0), (0.4, 2.0, 1.9), name="bookcase"),
+        Box((7.4, 0.55), (2.0, 1.0, 0.5), name="bed"),
+        Box((9.9, 6.5), (2.1, 1.8, 0.55), name="double bed"),
+        Box((6.29, 7.7), (2.4, 0.6, 2.1), name="wardrobe"),
+        Box((10.1, 0.4), (1.7, 0.75, 0.58), name="bath"),
+    ]
+    room = rg.Room.rectangle(11, 8, 2.7, name="Flat").with_ceiling([(5, 3.2), (11, 3.2), (11, 4.6), (5, 4.6)], 2.35)
+    return room.with_obstacles(*walls, *boxes).with_materials(walls="plasterboard", floor="floorboard")
+
+
+def lecture_hall() -> rg.Room:
+    """A stage, eight tiers of seats with an aisle, and a gallery over the back rows."""
+    room = rg.Room.rectangle(16, 11, 6, name="Lecture hall").with_floor([(0, 2), (2.8, 2), (2.8, 9), (0, 9)], 0.4)
+    boxes = [Box((1.9, 3.2), (0.6, 0.9, 1.2), name="lectern"), Box((1.2, 7.4), (0.06, 2.0, 1.9), 15, name="whiteboard")]
+    for tier in range(8):
+        x = round(5 + 1.3 * tier, 1)
+        room = room.with_floor([(x, 0), (16, 0), (16, 11), (x, 11)], round(0.3 * (tier + 1), 1))
+        for y in (3.0, 8.0):
+            boxes.append(Box((x + 0.22, y), (0.4, 3.6, 0.76), name="desks"))
+            boxes += [Box((x + 0.95, y), (0.4, 3.6, 0.45), name="seats")]
+    boxes += [Box((10.1, y), (0.4, 0.4, 4.8), name="pillar", material="concrete") for y in (0.8, 10.2)]
+    boxes.append(Box((7.5, 5.5), (0.6, 0.5, 0.3), base=4.3, name="projector"))
+    return room.with_ceiling([(12.8, 0), (16, 0), (16, 11), (12.8, 11)], 4.8).with_obstacles(*boxes)
+
+
 def simulated_scan(room: rg.Room) -> tuple[trimesh.Trimesh, trimesh.PointCloud]:
     """What a scanner might make of a room: 6 mm of noise, holes, a tilt, y up, and the origin in mid-air."""
     rng = np.random.default_rng(0)
@@ -140,9 +182,12 @@ def simulated_scan(room: rg.Room) -> tuple[trimesh.Trimesh, trimesh.PointCloud]:
 
 def main() -> None:
     """Write every file."""
-    for make in (classroom, l_office, u_lab, cubicles, living_room):
+    for make in (classroom, l_office, u_lab, cubicles, flat, lecture_hall, living_room):
         room = make()
-        rounded = [replace(box, center=np.round(box.center, 3) + 0, angle=box.angle % 360) for box in room.obstacles]
+        rounded = [
+            replace(box, center=np.round(box.center, 3) + 0, angle=box.angle % 360) if isinstance(box, Box) else box
+            for box in room.obstacles
+        ]
         rg.save(replace(room, obstacles=tuple(rounded)), HERE / f"{make.__name__.replace('_', '-')}.toml")
     mesh, cloud = simulated_scan(living_room())
     mesh.export(HERE / "simulated-scan.glb")

@@ -8,11 +8,12 @@ import nbformat
 from nbclient import NotebookClient
 
 
-def refresh(path: Path) -> None:
-    """Widgets are left out: without their kernel they would show only an error."""
-    notebook = nbformat.read(path, 4)
-    client = NotebookClient(notebook, store_widget_state=False, record_timing=False)
-    # Keep what sliders draw as the cell's own output, as nbval sees it.
+def run(notebook: nbformat.NotebookNode, folder: Path) -> None:
+    """Fill in the outputs. Widgets are left out: without their kernel they would show only an error."""
+    client = NotebookClient(
+        notebook, store_widget_state=False, record_timing=False, timeout=300, resources={"metadata": {"path": folder}}
+    )
+    # Keep what sliders draw as the cell's own output.
     client.comm_open_handlers, client.clear_output = {}, lambda *_: None
     client.execute()
     notebook.metadata["language_info"] = {"name": "python"}
@@ -20,11 +21,12 @@ def refresh(path: Path) -> None:
         data.pop("application/vnd.jupyter.widget-view+json", None)
         if data.get("text/plain", "").startswith("interactive("):
             data["text/plain"] = "Run the notebook to get sliders here."
-    nbformat.write(notebook, path)
 
 
 if __name__ == "__main__":
     for file in map(Path, sys.argv[1:] or sorted(Path(__file__).parent.glob("*.ipynb"))):
         start = time.monotonic()
-        refresh(file)
+        lesson = nbformat.read(file, 4)
+        run(lesson, file.parent)
+        nbformat.write(lesson, file)
         print(f"{file.name}: {time.monotonic() - start:.0f} s, {file.stat().st_size // 1000} kB")

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
+from roomgeo.geometry.material import Material
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -29,10 +31,13 @@ if TYPE_CHECKING:
 __all__ = [
     "Box",
     "Clutter",
+    "Material",
+    "Opening",
     "Plan",
     "Room",
     "RoomgeoError",
     "Rules",
+    "Wall",
     "evaluate",
     "explore",
     "line_of_sight",

@@ -15,7 +15,6 @@ from roomgeo.clutter.printed import (
     mean_blockage_area,
 )
 from roomgeo.geometry.room import Room, as_room
-from roomgeo.geometry.triangles import at_height
 from roomgeo.methods.covering import radius
 from roomgeo.methods.covering.by_section import compare_sections
 from roomgeo.methods.covering.closed_forms import closed_form, is_linear
@@ -42,5 +41,5 @@ def covering_radius(room: Room, positions: ArrayLike) -> float:
     An AP does not serve through a wall; the radius is infinite if walls hide a spot from all. Furniture is ignored.
     """
     spots = point_list(positions, "positions")[:, :2]
-    check_in_room(as_room(room), at_height(spots, 0.0), "AP")
+    check_in_room(as_room(room), spots, "AP")
     return radius.covering_radius(room.floor, spots)

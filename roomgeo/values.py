@@ -103,6 +103,12 @@ def listed(value: Any, name: str, noun: str) -> list[Any]:
     return list(value)
 
 
+def check_name(name: object) -> None:
+    """Refuse a name that is not text."""
+    if not isinstance(name, str):
+        raise RoomgeoError(f"name must be text, not {reprlib.repr(name)}. Put it in quotes.")
+
+
 def time_span(value: object, name: str) -> float:
     """Seconds; None and infinity mean no limit."""
     if value is None or (isinstance(value, float) and value == math.inf):

@@ -1,8 +1,11 @@
+from functools import cache
+
 import matplotlib
 import pytest
 from hypothesis import settings
 
 import roomgeo as rg
+from roomgeo.files import loading
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -31,3 +34,9 @@ def load(tmp_path):
         return rg.load(tmp_path / f"room.{suffix}", **options)
 
     return load
+
+
+@pytest.fixture
+def read_once(monkeypatch, read_model=cache(loading.read_model)):  # noqa: B008
+    """Parse a large file once, however often a room is found in it."""
+    monkeypatch.setattr(loading, "read_model", read_model)

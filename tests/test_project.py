@@ -1,4 +1,4 @@
-"""The docs, the course and the set-up files say what is so."""
+"""The docs and the set-up files say what is so."""
 
 import inspect
 import os
@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tomllib
 
-import nbformat
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -18,7 +17,6 @@ import roomgeo as rg
 from tests.rooms import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
@@ -70,27 +68,3 @@ def test_conda_and_pip_install_the_same_project():
     for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"][1:]):
         if wanted.name != "open3d":
             assert pins[canonicalize_name(wanted.name)] in wanted.specifier
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_lesson_has_its_parts_and_its_answers_hold(path, tmp_path):
-    cells = nbformat.read(path, 4).cells
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    code = [cell for cell in cells if cell.cell_type == "code"]
-    assert path.stat().st_size < 1e6
-    assert "You will learn" in prose
-    assert "$" in prose
-    assert any("image/png" in output.get("data", {}) for cell in code[:2] for output in cell.outputs)
-    assert "widget-view" not in path.read_text(encoding="utf-8"), "run notebooks/refresh.py"
-    answers = [
-        block
-        for folded in re.findall(r"<details>.*?</details>", prose, re.DOTALL)
-        for block in blocks(folded, "python")
-    ]
-    assert answers
-    assert all("assert " in answer for answer in answers)
-    # Each slider is then moved to both ends. `interact` would print a failure and carry on, so it is replaced.
-    driver = "import ipywidgets\nlive = []\nipywidgets.interact = lambda f, **k: live.append((f, k))\n"
-    moves = "for f, k in live:\n    for end in (0, 1):\n        f(**{n: v[end] for n, v in k.items()})\n"
-    moves += "assert live or 'explorer' in dir()"
-    python(tmp_path, "-c", "\n".join([driver, *(cell.source for cell in code), *answers, moves]))

@@ -7,6 +7,7 @@ from typing import Annotated
 from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
 from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.room import structure_of
 from roomgeo.values import point_text
 
 
@@ -38,7 +39,8 @@ def inspect(
     if as_json:
         record = {"name": room.name, "area": room.area, "height": room.height, "bounds": bounds}
         record |= {"obstacles": len(room.obstacles), "notes": room.notes}
-        print(json.dumps(record | ({"to_file": room._scan.to_file.tolist()} if room._scan else {})))
+        to_file = structure_of(room).shell.to_file
+        print(json.dumps(record | ({} if to_file is None else {"to_file": to_file.tolist()})))
     else:
         low, high = (point_text([round(part, 2) for part in corner]) for corner in (bounds[:2], bounds[2:]))
         span = f"The floor spans {low} to {high} m."

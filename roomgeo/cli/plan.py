@@ -13,6 +13,7 @@ import roomgeo as rg
 from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
 from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.room import structure_of
 from roomgeo.values import percent, point_text
 
 if TYPE_CHECKING:
@@ -148,7 +149,7 @@ def _write(result: Plan, rates: Any, path: Path) -> None:
 
 
 def _as_json(result: Plan, rates: Any) -> str:
-    from roomgeo.files.records import plan_summary
+    from roomgeo.files.plan_record import plan_summary
     from roomgeo.planning.summary import findings
 
     record = plan_summary(result) | {"kind": "summary", "findings": findings(result), "import_notes": result.room.notes}
@@ -164,8 +165,8 @@ def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
 
     room = result.room
     lines = [repr(room), *(f"  {note}" for note in room.notes), "", as_text(result, most=None)]
-    if room._scan:
-        own = ", ".join(point_text(position.round(3)) for position in room._scan.in_file(result.positions))
+    if (in_file := structure_of(room).in_file(result.positions)) is not None:
+        own = ", ".join(point_text(position.round(3)) for position in in_file)
         lines.append(f"In the file's own coordinates: {own}")
     count, curve = len(result.positions), result.curve
     if count > 1:

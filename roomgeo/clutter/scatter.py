@@ -8,7 +8,8 @@ import numpy as np
 from roomgeo.clutter.model import Clutter, draw
 from roomgeo.compute.bits import Bits, pack, words
 from roomgeo.geometry.box import rectangles
-from roomgeo.geometry.floor import Region
+from roomgeo.geometry.prisms import Prisms
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import prisms
 from roomgeo.sight.rays import Rays
 from roomgeo.sight.scanline import Shadows
@@ -23,10 +24,10 @@ FOR_SEARCH, FOR_JUDGING = 1, 2
 class Scatter:
     """The drawn boxes alone. A link is clear if it is clear here and in the known room."""
 
-    def __init__(self, clutter: Clutter, floor: Region, rng: np.random.Generator) -> None:
-        table = np.concatenate(draw(clutter, floor, rng))
+    def __init__(self, clutter: Clutter, room: Room, rng: np.random.Generator) -> None:
+        table = np.concatenate(draw(clutter, room.floor, rng))
         self._corners = rectangles(table)
-        self._spans = np.column_stack([np.zeros(len(table)), table[:, 5]])
+        self._spans = structure_of(room).floor.at(table[:, :2])[:, None] + table[:, 5:6] * [0, 1]
 
     @cached_property
     def _rays(self) -> Rays:
@@ -43,9 +44,10 @@ class Scatter:
         return self._rays.fan(eyes, targets, reach)
 
     def columns(self, points: Floats, candidates: Sites, reach: float) -> Bits:
-        """The same from points to candidates, by scanline shadows if they lie on a plane."""
-        if not candidates.plane:
+        """The same from points to candidates, by scanline shadows if they lie in a few planes."""
+        if not candidates.cells or not candidates.cells.planes:
             return self.cast(points, candidates.xyz, reach)
         seen = np.zeros((len(points), words(len(candidates))), np.uint64)
-        Shadows(self._corners, self._spans, candidates.plane).fill(points, reach, np.zeros(len(points), np.int64), seen)
+        shadows = Shadows(Prisms.of(self._corners, self._spans), candidates.cells)
+        shadows.fill(points, reach, np.zeros(len(points), np.int64), seen)
         return seen

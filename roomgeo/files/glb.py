@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.files.records import FORMAT, Record, check_format, plan_record, room_record
-from roomgeo.geometry.room import Room
+from roomgeo.files.plan_record import plan_record
+from roomgeo.files.records import FORMAT, Record, check_format
+from roomgeo.files.room_record import room_record
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.units import turn
 from roomgeo.importing.readers.gltf import header_of
 from roomgeo.planning.plan import Plan
@@ -35,8 +37,8 @@ def glb_bytes(item: Room | Plan) -> bytes:
             tiles = trimesh.Trimesh(corners.reshape(-1, 3), faces, vertex_colors=_SHADOW_COLOUR, process=False)
             scene.add_geometry(tiles, "shadow", "shadow")
     y_up = np.eye(4)
-    if room._scan:
-        y_up[:3] = room._scan.to_file[:3] / np.linalg.norm(room._scan.to_file[:3, 0])
+    if (to_file := structure_of(room).shell.to_file) is not None:
+        y_up[:3] = to_file[:3] / np.linalg.norm(to_file[:3, 0])
         y_up[:3] = y_up[:3, :3].round().T @ y_up[:3]
     y_up[:3] = turn("y").T @ y_up[:3]
     scene.apply_transform(y_up)

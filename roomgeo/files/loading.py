@@ -7,8 +7,10 @@ from pathlib import Path
 from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.files.glb import record_in
-from roomgeo.files.records import Record, check_format, plan_from, room_from, undamaged
+from roomgeo.files.plan_record import plan_from
+from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
+from roomgeo.files.room_record import room_from
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.units import unit_name, up_name
 from roomgeo.importing.readers.reading import format_of, read_model
@@ -50,7 +52,11 @@ def load(
 
 
 def sample(name: str) -> Room:
-    """A bundled room: "classroom", "l-office", "u-lab", "cubicles", "living-room", or a simulated scan of the last."""
+    """A bundled room.
+
+    The drawn ones are "classroom", "l-office", "u-lab", "cubicles", "flat", "lecture-hall" and "living-room". The last
+    also comes as a "simulated-scan" and as "simulated-points".
+    """
     files = sample_files()
     if (key := str(name).strip().lower().replace("_", "-").replace(" ", "-")) not in files:
         raise unknown("sample", name, files)

@@ -18,7 +18,7 @@ from roomgeo.geometry.units import METRES, known_unit
 from roomgeo.text import CODE_PAGE_NOTE, decode
 from roomgeo.values import Floats, number
 
-_BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base")
+_BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base", "material")
 _REMARKS = ("", "id", "no", "note", "notes", "comment", "comments", "remark", "remarks", "description")
 _HEADING = re.compile(r"(.*?)(?:[\s_]*[(\[]\s*([^)\]]*?)\s*[)\]]|[\s_]+(mm|cm|m|in|ft|deg|degrees))?", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -32,7 +32,7 @@ def load_points(path: PathLike) -> Floats:
 
 
 def load_boxes(path: PathLike) -> tuple[Box, ...]:
-    """Furniture from a CSV file with columns x, y, length, width, height and, if wanted, name, angle and base."""
+    """Furniture from a CSV file: x, y, length, width, height and, if wanted, name, angle, base and material."""
     with located(path):
         boxes, notes = read_boxes(as_path(path))
     for note in notes:
@@ -64,7 +64,7 @@ def read_boxes(path: Path, unit: str = "m") -> tuple[tuple[Box, ...], tuple[str,
         angle = table.number(line, row, "angle") if table.cell(row, "angle") else 0
         base = table.length(line, row, "base") if table.cell(row, "base") else 0
         with located(f"line {line}"):
-            boxes.append(Box((x, y), size, angle, base, table.cell(row, "name")))
+            boxes.append(Box((x, y), size, angle, base, table.cell(row, "name"), table.cell(row, "material") or None))
     return tuple(boxes), (CODE_PAGE_NOTE.format(path.name),) * guessed
 
 

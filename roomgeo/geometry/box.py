@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Floats, number, numbers
+from roomgeo.geometry.material import Material, as_material
+from roomgeo.values import Floats, check_name, number, numbers
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,9 @@ class Box:
         center: (x, y) of its middle, in metres.
         size: (length, width, height) in metres. At angle 0 the length lies along x.
         angle: Degrees anticlockwise, seen from above.
-        base: Height of its underside above the floor, in metres.
+        base: Height of its underside above the floor under its centre, in metres.
         name: What messages and pictures call it.
+        material: What it is made of.
     """
 
     center: Sequence[float]
@@ -26,14 +27,15 @@ class Box:
     angle: float = 0
     base: float = 0
     name: str = ""
+    material: Material | str | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str):
-            raise RoomgeoError(f"name must be text, not {self.name!r}. Put it in quotes.")
+        check_name(self.name)
         object.__setattr__(self, "center", numbers(self.center, "center", ("x", "y")))
         object.__setattr__(self, "size", numbers(self.size, "size", ("length", "width", "height"), above=0))
         object.__setattr__(self, "angle", number(self.angle, "angle"))
         object.__setattr__(self, "base", number(self.base, "base", least=0))
+        object.__setattr__(self, "material", as_material(self.material))
 
 
 def footprints(boxes: Sequence[Box]) -> Floats:
@@ -52,5 +54,5 @@ def rectangles(table: Floats) -> Floats:
 
 
 def height_spans(boxes: Sequence[Box]) -> Floats:
-    """Underside and top of each box: shape (n, 2)."""
+    """Underside and top of each box, above its floor: shape (n, 2)."""
     return np.array([(box.base, box.base + box.size[2]) for box in boxes]).reshape(-1, 2)

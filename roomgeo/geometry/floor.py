@@ -52,7 +52,7 @@ def floor_plan(corners: Any, holes: Any) -> Polygon:
             raise RoomgeoError(f"hole {index} is not inside the outline. Move it, or make it part of the outline.")
         rest = floor.difference(hole)
         if not isinstance(rest, Polygon) or rest.is_empty:
-            raise RoomgeoError(f"hole {index} does not leave the floor in one piece. Use a Box for a dividing wall.")
+            raise RoomgeoError(f"hole {index} does not leave the floor in one piece. Use a Wall to divide it.")
         floor = rest
     return floor
 

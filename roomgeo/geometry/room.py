@@ -1,31 +1,35 @@
-"""The room: a floor plan, a height, and what stands in it."""
+"""The room: a floor plan, its floor and ceiling, and what stands in it."""
 
 from __future__ import annotations
 
-import math
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry import triangles
-from roomgeo.geometry.box import Box, footprints
-from roomgeo.geometry.floor import Region, canonical, floor_plan
+from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.geometry.floor import Region, as_polygons, canonical, floor_plan
+from roomgeo.geometry.levels import HeightMap, Level, Levels
+from roomgeo.geometry.material import Material, as_material
+from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name
 from roomgeo.geometry.rules import Rules
-from roomgeo.geometry.scan import Scan
-from roomgeo.values import Floats, counted, number, numbers, point_text
+from roomgeo.geometry.shell import Shell
+from roomgeo.geometry.structure import Structure
+from roomgeo.geometry.surfaces import surfaces
+from roomgeo.values import Floats, check_name, coordinates, counted, number, numbers, point_text
 
 if TYPE_CHECKING:
-    from trimesh import Scene, Trimesh
+    from trimesh import Scene
 
 # Embree works in float32. Past this side, its rounding nears the millimetre that grazing is allowed.
 MAX_SIDE = 1000.0
 MAX_HEIGHT = 100.0
-_UNITS_HINT = 'Sizes are in metres; if a room file uses centimetres, set units = "cm".'
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +38,8 @@ class Room:
 
     Attributes:
         floor: The floor plan, a shapely polygon (a multipolygon for some imported storeys), in metres.
-        height: Floor to ceiling in metres; under a sloped ceiling, to its highest part.
-        obstacles: Boxes and trimesh meshes.
+        height: The z of the ceiling, or of its highest part, in metres.
+        obstacles: Boxes, walls and trimesh meshes.
         name: What summaries and pictures call it.
         rules: What `place` and `evaluate` respect when given no rules of their own.
         notes: Every guess and repair made in loading it, one sentence each.
@@ -43,24 +47,23 @@ class Room:
 
     floor: Region
     height: float
-    obstacles: tuple[Box | Trimesh, ...] = field(default=(), kw_only=True)
+    obstacles: tuple[Obstacle, ...] = field(default=(), kw_only=True)
     name: str = field(default="", kw_only=True)
     rules: Rules = field(default_factory=Rules, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
-    _scan: Scan | None = field(default=None, kw_only=True)
+    _shell: Shell = field(default_factory=Shell, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.floor, Region) or not self.floor.is_valid or self.floor.is_empty:
             raise RoomgeoError(f"{reprlib.repr(self.floor)} is no floor plan. Use Room.rectangle or Room.polygon.")
-        if not isinstance(self.name, str):
-            raise RoomgeoError(f"name must be text, not {self.name!r}. Put it in quotes.")
+        check_name(self.name)
         object.__setattr__(self, "floor", canonical(self.floor))
         object.__setattr__(self, "height", number(self.height, "height", above=0))
         x0, y0, x1, y1 = self.floor.bounds
         if max(x1 - x0, y1 - y0) > MAX_SIDE or self.height > MAX_HEIGHT:
             raise RoomgeoError(
                 f"the room is {x1 - x0:g} x {y1 - y0:g} m with height {self.height:g} m; the limit is "
-                f"{MAX_SIDE:g} m a side and {MAX_HEIGHT:g} m high. {_UNITS_HINT}"
+                f"{MAX_SIDE:g} m a side and {MAX_HEIGHT:g} m high. {UNITS_HINT}"
             )
 
     @classmethod
@@ -93,10 +96,53 @@ class Room:
         """Any outline of (x, y) `corners` in either winding; `holes` are pillars or shafts. Metres."""
         return cls(floor_plan(corners, holes), height, name=name)
 
-    def with_obstacles(self, *obstacles: Box | Trimesh) -> Room:
-        """A new room that also holds these boxes and meshes. They may overlap each other and the walls."""
-        added = [self._admit(item, index) for index, item in enumerate(obstacles, len(self.obstacles) + 1)]
+    def with_obstacles(self, *obstacles: Obstacle) -> Room:
+        """A new room that also holds these boxes, walls and meshes. They may overlap each other and the outer walls."""
+        base = self._shell.ceiling
+        limits = self._structure.lowest, max(self.height, base if isinstance(base, float) else 0)
+        added = [admitted(item, n, self.floor, *limits) for n, item in enumerate(obstacles, len(self.obstacles) + 1)]
         return replace(self, obstacles=(*self.obstacles, *added))
+
+    def with_ceiling(self, region: Any, height: float) -> Room:
+        """A new room whose ceiling is at z = `height` over a polygon: a bulkhead, a suspended part, an atrium."""
+        return with_levels(self, ceilings=levels_over(self, region, number(height, "ceiling height", above=0)))
+
+    def with_floor(self, region: Any, height: float) -> Room:
+        """A new room whose floor is at z = `height` over a polygon: a stage, a tier of seats, a pit."""
+        return with_levels(self, floors=levels_over(self, region, number(height, "floor height")))
+
+    def with_materials(
+        self,
+        *,
+        walls: Material | str | None = None,
+        floor: Material | str | None = None,
+        ceiling: Material | str | None = None,
+        parts: Mapping[str, Material | str] | None = None,
+    ) -> Room:
+        """A new room of these materials. What is not given stays as it was.
+
+        Args:
+            walls: Of the outer walls, and of each Wall that names none.
+            floor: Of the floor at all its levels.
+            ceiling: Likewise.
+            parts: Materials by the name of an obstacle, or by a pattern such as "desk*". A later one wins.
+        """
+        changes: dict[str, Any] = {}
+        for name, given in (("walls", walls), ("floor", floor), ("ceiling", ceiling)):
+            with located(name):
+                changes |= {f"{name.removesuffix('s')}_material": as_material(given)} if given is not None else {}
+        obstacles = self.obstacles if parts is None else _with_parts(self.obstacles, parts)
+        return replace(self, obstacles=obstacles, _shell=replace(self._shell, **changes))
+
+    def ceiling_at(self, points: ArrayLike) -> Floats:
+        """The z of the ceiling over each (x, y), or of a bulkhead or a suspended sheet under it."""
+        spots = coordinates(points, "points", (2, 3))
+        return self._structure.overhead(spots.reshape(-1, spots.shape[-1])).reshape(spots.shape[:-1])[()]
+
+    def floor_at(self, points: ArrayLike) -> Floats:
+        """The z of the floor under each (x, y)."""
+        spots = coordinates(points, "points", (2, 3))
+        return self._structure.floor.at(spots.reshape(-1, spots.shape[-1])).reshape(spots.shape[:-1])[()]
 
     @property
     def area(self) -> float:
@@ -109,42 +155,80 @@ class Room:
         import trimesh
 
         scene = trimesh.Scene()
-        for name, faces in surfaces(self).items():
-            mesh = trimesh.Trimesh(faces.reshape(-1, 3), np.arange(len(faces) * 3).reshape(-1, 3))
-            scene.add_geometry(mesh, geom_name=name, node_name=name)
+        for part in surfaces(self._structure):
+            corners = part.triangles.reshape(-1, 3)
+            mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3))
+            scene.add_geometry(mesh, geom_name=part.name, node_name=part.name)
         return scene
 
+    @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self.floor, self.height, self._shell, self.obstacles)
+
     def __repr__(self) -> str:
-        contents = [f"{len(self._scan.faces):,} imported triangles"] if self._scan else []
+        contents = [f"{len(mesh.faces):,} imported triangles"] if (mesh := self._shell.mesh) else []
         if self.obstacles or not contents:
             contents.append(counted(len(self.obstacles), "obstacle"))
         return f"{self.name or 'Room'}: {self.area:.1f} m², {self.height:.2f} m high, {', '.join(contents)}"
 
-    def _admit(self, obstacle: Any, index: int) -> Box | Trimesh:
-        """The obstacle, or a private copy of a mesh, once it is known to fit the room."""
-        if isinstance(obstacle, Box):
-            footprint = shapely.Polygon(footprints([obstacle])[0]).convex_hull
-            length, base, tall = max(obstacle.size[:2]), obstacle.base, obstacle.size[2]
-        else:
-            obstacle = _mesh_copy(obstacle, index)
-            low, high = obstacle.bounds
-            footprint = shapely.MultiPoint([low[:2], high[:2]]).envelope
-            length, base, tall = max((high - low)[:2]), low[2], high[2] - low[2]
-        label = obstacle_label(obstacle, index)
-        x0, y0, x1, y1 = self.floor.bounds
-        # An obstacle may run on through a wall or the ceiling. Twice the room's size is a slip of units.
-        if length > 2 * math.hypot(x1 - x0, y1 - y0):
-            raise RoomgeoError(f"{label} is {length:g} m long in a {max(x1 - x0, y1 - y0):g} m room. {_UNITS_HINT}")
-        if tall > 2 * self.height:
-            raise RoomgeoError(f"{label} is {tall:g} m tall in a room {self.height:g} m high. {_UNITS_HINT}")
-        if base > self.height or base + tall < 0:
-            raise RoomgeoError(f"{label} has its base at {base:g} m, outside the room's 0 to {self.height:g} m.")
-        if not self.floor.intersects(footprint):
+
+def structure_of(room: Room) -> Structure:
+    """The answers to questions about the room's shape."""
+    return room._structure
+
+
+def with_shell(room: Room, shell: Shell) -> Room:
+    """The room with another floor, ceiling and outer walls."""
+    changed = replace(room, _shell=shell)
+    changed._structure.check_headroom()
+    return changed
+
+
+def levels_over(room: Room, region: Any, z: float) -> tuple[Level, ...]:
+    """A level for each polygon of a region, which must meet the floor."""
+    if not (shapes := as_polygons(region, "region")):
+        raise RoomgeoError("region is empty. Give the corners of a polygon.")
+    if z < -MAX_HEIGHT:
+        raise RoomgeoError(f"the floor is {-z:g} m deep; the limit is {MAX_HEIGHT:g} m. {UNITS_HINT}")
+    for shape in shapes:
+        if not shape.intersection(room.floor).area:
+            x0, y0, x1, y1 = room.floor.bounds
             raise RoomgeoError(
-                f"{label} at {point_text(footprint.centroid.coords[0])} is outside the room, which spans "
+                f"the region around {point_text(shape.centroid.coords[0])} is outside the room, which spans "
                 f"{point_text((x0, y0))} to {point_text((x1, y1))}. Move it onto the floor."
             )
-        return obstacle
+    return tuple(Level(shape, z) for shape in shapes)
+
+
+def with_levels(room: Room, *, floors: tuple[Level, ...] = (), ceilings: tuple[Level, ...] = ()) -> Room:
+    """The room with more levels. Its height follows the highest part of the ceiling."""
+    shell, height = room._shell, room.height
+    shell = replace(shell, floor_levels=shell.floor_levels + floors, ceiling_levels=shell.ceiling_levels + ceilings)
+    if ceilings:
+        base = room._structure.ceiling.base
+        top = Levels(room.floor, base, shell.ceiling_levels, -1).range_over(room.floor)[1]
+        height = max(top, height) if isinstance(base, HeightMap) else top
+        shell = shell if height == room.height else replace(shell, ceiling=base)
+    return with_shell(replace(room, height=height), shell)
+
+
+def _with_parts(obstacles: tuple[Obstacle, ...], parts: object) -> tuple[Obstacle, ...]:
+    if not isinstance(parts, Mapping) or not all(isinstance(key, str) for key in parts):
+        raise RoomgeoError(
+            f'parts must map names to materials, as {{"desk*": "wood"}} does, not {reprlib.repr(parts)}.'
+        )
+    changed, names = list(obstacles), [obstacle_name(item) for item in obstacles]
+    for pattern, given in parts.items():
+        with located(f'part "{pattern}"'):
+            material = as_material(given)
+        matching = [i for i, name in enumerate(names) if name == pattern or fnmatchcase(name.lower(), pattern.lower())]
+        if not matching and any(names):
+            raise unknown("part", pattern, list(dict.fromkeys(filter(None, names)))[:40])
+        if not matching:
+            raise RoomgeoError(f'unknown part "{pattern}": nothing in this room has a name. Add its obstacles first.')
+        for index in matching:
+            changed[index] = made_of(changed[index], material)
+    return tuple(changed)
 
 
 def _notched(length: float, width: float, notch: Sequence[float]) -> tuple[float, float, float, float]:
@@ -153,60 +237,6 @@ def _notched(length: float, width: float, notch: Sequence[float]) -> tuple[float
     if dx >= length or dy >= width:
         raise RoomgeoError(f"notch {point_text((dx, dy))} must be smaller than the room, {length:g} x {width:g} m.")
     return length, width, dx, dy
-
-
-def _mesh_copy(mesh: Any, index: int) -> Trimesh:
-    import trimesh
-
-    if not isinstance(mesh, trimesh.Trimesh):
-        raise RoomgeoError(
-            f"obstacle {index} is a {type(mesh).__name__}, not a Box or a trimesh.Trimesh. "
-            "Unpack a list with *, and flatten a scene with .to_mesh()."
-        )
-    vertices, faces = np.array(mesh.vertices), np.array(mesh.faces)
-    if not len(faces) or not np.isfinite(vertices).all() or faces.min() < 0 or faces.max() >= len(vertices):
-        raise RoomgeoError(f"obstacle {index} is an empty or broken mesh. Give triangles with finite corners.")
-    copy = trimesh.Trimesh(vertices, faces, process=False, metadata={"name": obstacle_name(mesh)})
-    copy.mutable = False
-    return copy
-
-
-def obstacle_name(obstacle: Box | Trimesh) -> str:
-    """The name that its user gave an obstacle, if any."""
-    return obstacle.name if isinstance(obstacle, Box) else str(obstacle.metadata.get("name") or "")
-
-
-def obstacle_label(obstacle: Box | Trimesh, index: int) -> str:
-    """How messages refer to the obstacle that is number `index`, counting from 1."""
-    name = obstacle_name(obstacle)
-    return f'obstacle {index} ("{name}")' if name else f"obstacle {index}"
-
-
-def obstacle_triangles(obstacle: Box | Trimesh) -> Floats:
-    """Shape (n, 3, 3)."""
-    return triangles.cuboids([obstacle]) if isinstance(obstacle, Box) else np.array(obstacle.triangles)
-
-
-def surfaces(room: Room) -> dict[str, Floats]:
-    """The triangles (n, 3, 3) of each named part of the room."""
-    if room._scan:
-        parts = {"scan": room._scan.vertices[room._scan.faces]}
-    else:
-        parts = {
-            "floor": triangles.slab(room.floor, 0.0)[:, ::-1],
-            "ceiling": triangles.slab(room.floor, room.height),
-            "walls": triangles.walls(room.floor, room.height),
-        }
-    for index, obstacle in enumerate(room.obstacles, 1):
-        parts[f"{obstacle_name(obstacle) or 'obstacle'} {index}"] = obstacle_triangles(obstacle)
-    return parts
-
-
-def ceiling_over(room: Room, points: Floats) -> Floats:
-    """The height of the local ceiling over each point."""
-    if room._scan:
-        return room._scan.ceiling[room._scan.grid.index(points)]
-    return np.full(len(points), room.height)
 
 
 def as_room(room: object) -> Room:

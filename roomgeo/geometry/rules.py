@@ -23,7 +23,7 @@ class Rules:
         max_range: The longest usable link, in 3D.
         redundancy: How many APs each point must see.
         mount: Where new APs may go: "ceiling", "walls" or "both".
-        wall_height: Height of wall-mounted APs. None is 0.3 m under the ceiling.
+        wall_height: Height of wall-mounted APs above the local floor. None is 0.3 m under the ceiling.
     """
 
     existing: Any = ()

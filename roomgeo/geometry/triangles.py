@@ -1,11 +1,8 @@
-"""Triangles of floors, walls and boxes, facing outwards: arrays of shape (n, 3, 3)."""
-
-from collections.abc import Sequence
+"""Making and cutting triangles: arrays of shape (n, 3, 3). Solids face outwards."""
 
 import numpy as np
 import shapely
 
-from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import Region, edges
 from roomgeo.values import Floats
 
@@ -20,25 +17,72 @@ def at_height(points: Floats, z: float | Floats) -> Floats:
     return np.concatenate([points, np.broadcast_to(z, points.shape[:-1])[..., None]], axis=-1)
 
 
+def normals(triangles: Floats) -> Floats:
+    """Of unit length, or zero."""
+    crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    return crossed / np.maximum(np.linalg.norm(crossed, axis=1, keepdims=True), 1e-30)
+
+
+def height_on(triangles: Floats, points: Floats) -> Floats:
+    """The z of the plane of triangles[i], which is not upright, over points[i]."""
+    normal, corner = normals(triangles), triangles[:, 0]
+    return corner[:, 2] - (normal[:, :2] * (points[:, :2] - corner[:, :2])).sum(axis=1) / normal[:, 2]
+
+
+def quads(corners: Floats) -> Floats:
+    """Two triangles for each set of corners (n, 4, 3)."""
+    return corners[:, [(0, 1, 2), (0, 2, 3)]].reshape(-1, 3, 3)
+
+
 def slab(region: Region, z: float) -> Floats:
     """The region at height `z`, facing up."""
     parts = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(region)))
     return at_height(shapely.get_coordinates(parts).reshape(-1, 4, 2)[:, :3], z)
 
 
-def walls(region: Region, height: float) -> Floats:
+def upright(lines: Floats, spans: Floats) -> Floats:
+    """Two triangles over each line (n, 2, 2), between the heights in `spans` (n, 2), facing to its right."""
+    low, high = at_height(lines, spans[:, :1]), at_height(lines, spans[:, 1:])
+    return quads(np.stack([low[:, 0], low[:, 1], high[:, 1], high[:, 0]], axis=1))
+
+
+def walls(region: Region, bottom: float, top: float) -> Floats:
     """Two triangles for each edge of the region."""
-    low, high = at_height(edges(region), 0.0), at_height(edges(region), height)
-    quads = np.stack([low[:, 0], low[:, 1], high[:, 1], high[:, 0]], axis=1)
-    return quads[:, [(0, 1, 2), (0, 2, 3)]].reshape(-1, 3, 3)
-
-
-def cuboids(boxes: Sequence[Box]) -> Floats:
-    """Twelve triangles for each box."""
-    return prisms(footprints(boxes), height_spans(boxes))
+    return upright(edges(region), np.array([(bottom, top)]))
 
 
 def prisms(corners: Floats, spans: Floats) -> Floats:
-    """The same for footprints (n, 4, 2) and their undersides and tops (n, 2)."""
+    """Twelve triangles for each footprint (n, 4, 2) with its underside and top (n, 2)."""
     vertices = np.concatenate([at_height(corners, spans[:, :1]), at_height(corners, spans[:, 1:])], axis=1)
     return vertices[:, _BOX_FACES].reshape(-1, 3, 3)
+
+
+def cut(triangles: Floats, axis: int, low: float, high: float) -> Floats:
+    """The parts of triangles (n, 3, 3) between two planes across `axis`."""
+    for sign, limit in ((1, low), (-1, high)):
+        depth = sign * (triangles[:, :, axis] - limit)
+        inside = (depth >= 0).sum(axis=1)
+        parts = [triangles[inside == 3]]
+        for count in (1, 2):
+            # Put first the corner that is alone on its side.
+            lone = ((depth[inside == count] >= 0) == (count == 1)).argmax(axis=1)
+            order = (lone[:, None] + np.arange(3)) % 3
+            a, b, c = np.take_along_axis(triangles[inside == count], order[:, :, None], axis=1).transpose(1, 0, 2)
+            da, db, dc = np.take_along_axis(depth[inside == count], order, axis=1).T[:, :, None]
+            ab, ac = a + (b - a) * da / (da - db), a + (c - a) * da / (da - dc)
+            parts += [np.stack(part, axis=1) for part in ([(a, ab, ac)] if count == 1 else [(ab, b, c), (ab, c, ac)])]
+        triangles = np.concatenate(parts)
+    return triangles
+
+
+def carved(triangles: Floats, region: Region, low: float, high: float) -> Floats:
+    """The triangles less those parts, over `region` and from z = `low` to `high`, that are not upright."""
+    z = triangles[:, :, 2].mean(axis=1)
+    near = np.flatnonzero((z >= low) & (z <= high) & (np.abs(normals(triangles)[:, 2]) > 0.3))
+    shapes = shapely.polygons(triangles[near, :, :2])
+    touched = shapely.intersects(shapes, region)
+    rests = shapely.constrained_delaunay_triangles(shapely.difference(shapes[touched], region))
+    parts, source = shapely.get_parts(rests, return_index=True)
+    corners = shapely.get_coordinates(parts).reshape(-1, 4, 2)[:, :3].reshape(-1, 2)
+    heights = height_on(triangles[np.repeat(near[touched][source], 3)], corners)
+    return np.concatenate([np.delete(triangles, near[touched], axis=0), at_height(corners, heights).reshape(-1, 3, 3)])

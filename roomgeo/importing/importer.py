@@ -4,8 +4,10 @@ import numpy as np
 
 from roomgeo import progress
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room
-from roomgeo.geometry.scan import Scan
+from roomgeo.geometry.levels import HeightMap
+from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room, with_shell
+from roomgeo.geometry.shell import MEASURED, Mesh, Shell
+from roomgeo.geometry.triangles import cut
 from roomgeo.importing import mending
 from roomgeo.importing.ceiling import Ceiling, find_ceiling
 from roomgeo.importing.clouds import cloud_samples, tiles
@@ -56,9 +58,10 @@ def find_room(
     if probe.enclosure(some, [1.0, 1.65, 2.1, 2.4])[some].mean() < _LEAST_WALLED:
         raise RoomgeoError("no room was found in it: it has a level surface, but hardly any walls round that.")
     heights, top, remark = _settled(ceiling, inside, height)
-    scan = Scan(vertices, faces, probe.grid, heights.ravel(), np.linalg.inv(from_file).astype(float))
+    to_file = np.linalg.inv(from_file).astype(float)
+    shell = Shell(Mesh(vertices, faces), MEASURED, to_file, ceiling=HeightMap(probe.grid, heights.ravel()))
     drawn = triangles if len(model.faces) else triangles[:0]
-    return Room(outline(probe, inside, drawn), top, name=name, notes=(*notes, remark, *remarks), _scan=scan)
+    return with_shell(Room(outline(probe, inside, drawn), top, name=name, notes=(*notes, remark, *remarks)), shell)
 
 
 def _levelled(model: Model, units: str | None, up: str | None, notes: list[str]) -> tuple[Floats, Samples, Floats]:
@@ -96,9 +99,9 @@ def _cropped(triangles: Floats, samples: Samples, limit: float) -> Floats:
     low, high = np.quantile(own, [0.001, 0.999], axis=0)
     if (side := max(high - low)) > MAX_SIDE or high[2] < HEADROOM:
         raise RoomgeoError(f"it is {side:,.3g} m long and {high[2]:,.3g} m high, which is no room. Check units and up.")
-    triangles = mending.cut(triangles, 2, -_BELOW, min(limit, high[2] + _AROUND))
+    triangles = cut(triangles, 2, -_BELOW, min(limit, high[2] + _AROUND))
     for axis in (0, 1):
-        triangles = mending.cut(triangles, axis, low[axis] - _AROUND, high[axis] + _AROUND)
+        triangles = cut(triangles, axis, low[axis] - _AROUND, high[axis] + _AROUND)
     return triangles
 
 

@@ -1,4 +1,4 @@
-"""Repairs to a mesh: ground planes off, small holes shut, and the storey cut out."""
+"""Repairs to a mesh: ground planes off, corners welded, and small holes shut."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -71,21 +71,3 @@ def patches(vertices: Floats, faces: Ints) -> tuple[Floats, int]:
     hole &= np.bincount(loop, np.linalg.norm(np.cross(along, middle[loop] - ends[:, 0]), axis=1)) > 1e-5  # not a seam
     shut = hole & (edges >= 3) & ((radius <= HOLE / 2) | (edges == 3))
     return np.concatenate([ends, middle[loop, None]], axis=1)[shut[loop]], int(shut.sum())
-
-
-def cut(triangles: Floats, axis: int, low: float, high: float) -> Floats:
-    """The parts of triangles (n, 3, 3) between two planes across `axis`."""
-    for sign, limit in ((1, low), (-1, high)):
-        depth = sign * (triangles[:, :, axis] - limit)
-        inside = (depth >= 0).sum(axis=1)
-        parts = [triangles[inside == 3]]
-        for count in (1, 2):
-            # Put first the corner that is alone on its side.
-            lone = ((depth[inside == count] >= 0) == (count == 1)).argmax(axis=1)
-            order = (lone[:, None] + np.arange(3)) % 3
-            a, b, c = np.take_along_axis(triangles[inside == count], order[:, :, None], axis=1).transpose(1, 0, 2)
-            da, db, dc = np.take_along_axis(depth[inside == count], order, axis=1).T[:, :, None]
-            ab, ac = a + (b - a) * da / (da - db), a + (c - a) * da / (da - dc)
-            parts += [np.stack(part, axis=1) for part in ([(a, ab, ac)] if count == 1 else [(ab, b, c), (ab, c, ac)])]
-        triangles = np.concatenate(parts)
-    return triangles

@@ -31,7 +31,7 @@ class SampleAverage:
         rng = np.random.default_rng((seed, FOR_SEARCH))
         points, standing = problem.points, problem.free
         candidates, count = problem.candidates, points.shape[1]
-        fast = candidates.plane is not None and SightEngine(problem.room, candidates, Sites(points[0])).scanline_columns
+        fast = SightEngine(problem.room, candidates, Sites(points[0])).scanline_columns
         if not fast and len(candidates) > _CAST_CANDIDATES:
             candidates = Sites(candidates.xyz[np.sort(rng.permutation(len(candidates))[:_CAST_CANDIDATES])])
         budget = int(np.clip((_PAIRS if fast else _CAST_PAIRS) / max(len(candidates), 1), 4000, _TRIALS) * effort)
@@ -43,7 +43,7 @@ class SampleAverage:
             if start > 20 * each and clock.expired(0.4):
                 break
             progress.report("Sampling rooms", start / len(order))
-            scatter, index = Scatter(problem.clutter, problem.room.floor, rng), order[start : start + each]
+            scatter, index = Scatter(problem.clutter, problem.room, rng), order[start : start + each]
             at = rng.integers(0, len(points), len(index)), index
             clients = points[at][standing[at] & ~scatter.holds(points[at])]
             trials.append(clients)

@@ -45,7 +45,7 @@ def estimate(request: Request, clutter: Clutter, positions: Floats, seed: int, s
     served = np.zeros((len(positions) + 1, count), np.int32)
     for sample in range(samples):
         progress.report("Trying the plan in sampled rooms", sample / samples)
-        scatter, (clients, free, clear) = Scatter(clutter, request.room.floor, rng), trials[sample % levels]
+        scatter, (clients, free, clear) = Scatter(clutter, request.room, rng), trials[sample % levels]
         free = free & ~scatter.holds(clients)
         seen = unpack(scatter.cast(positions, clients, request.reach), count) & clear & free
         so_far = np.zeros(count, np.int16)

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.shell import EXACT
 from roomgeo.methods import baselines
 from roomgeo.methods.covering.radius import covering_radius
 from roomgeo.methods.covering.thinnest import thinnest
 from roomgeo.planning.request import Request
-from roomgeo.sight import sites
+from roomgeo.sight import mounts
 from roomgeo.solvers.clock import Clock
 from roomgeo.values import Floats, counted
 
@@ -43,12 +45,12 @@ def lay_out(
         spots = thinnest(room.floor, count, clock, seed)
     else:
         spots = _BASELINES[method](room.floor, count, np.random.default_rng(seed))
-    positions = sites.on_ceiling(room, spots)
-    blocked = np.flatnonzero(~sites.in_the_open(room, positions))
+    positions = mounts.on_ceiling(room, spots)
+    blocked = np.flatnonzero(~mounts.in_the_open(room, positions))
     if len(blocked) and len(free := request.candidates.xyz):
         positions[blocked] = [free[np.linalg.norm(free - ap, axis=1).argmin()] for ap in positions[blocked]]
         notes.append(f"Moved {counted(len(blocked), 'AP')} of the pattern to the nearest free spot on the ceiling.")
-    if method == "covering" and not room._scan:
+    if method == "covering" and structure_of(room).tolerance == EXACT:
         radius = covering_radius(room.floor, positions[:, :2])
         far = f"Every spot is within {radius:.3f} m, on the floor plan, of an AP that no wall hides."
         notes.append(far if math.isfinite(radius) else "Walls hide part of the floor from every AP; add more.")

@@ -24,7 +24,7 @@ from roomgeo.planning.patterns import LAYOUTS, lay_out
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.request import Request
 from roomgeo.planning.scoring import score
-from roomgeo.sight.sites import installed
+from roomgeo.sight.mounts import installed
 from roomgeo.solvers.clock import Clock
 from roomgeo.values import counted, point_text, time_span, whole
 
@@ -67,7 +67,7 @@ def place(
         rules: Constraints. None takes those of the room.
         target: The share of points to cover, up to 1.
         grid: The spacing of cells and candidates in metres. None is 0.1, coarser in large rooms.
-        client_height: Metres above the floor; 0 is the paper's shadow plane. With clutter it may be a range.
+        client_height: Metres above the local floor; 0 is the paper's shadow plane. With clutter it may be a range.
         time_limit: Seconds, after which `best` returns what it has. None is no limit.
         seed: For all randomness.
         samples: How many sampled rooms judge a plan with clutter. None is as many as take about two seconds.

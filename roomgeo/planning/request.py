@@ -14,14 +14,12 @@ from roomgeo.clutter.model import Clutter, as_clutter
 from roomgeo.clutter.sizes import spread_evenly
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.room import Room, as_room
+from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.rules import Rules
-from roomgeo.geometry.triangles import at_height
 from roomgeo.methods.problem import ClutterProblem, Problem
 from roomgeo.planning.limits import grid_for
-from roomgeo.sight import sites
+from roomgeo.sight import mounts, sites
 from roomgeo.sight.engine import SightEngine
-from roomgeo.sight.scanline import Plane
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
@@ -89,7 +87,7 @@ class Request:
                 f"no cell of the {cells.step:g} m grid is over the floor and clear of obstacles at a height of "
                 f"{height:g} m. Use a finer grid or another client_height."
             )
-        existing = sites.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
+        existing = mounts.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
         levels = None if own_heights else heights
         return cls(room, rules, cells, levels, known is not None, points, existing, target, clutter, samples, seed)
 
@@ -101,15 +99,11 @@ class Request:
     @cached_property
     def candidates(self) -> Sites:
         """Where a new AP may go. The place of an existing one is taken."""
-        found = sites.candidates(self.room, self.grid, self.rules)
+        found = mounts.candidates(self.room, self.grid, self.rules, self.points.xyz)
         free = np.ones(len(found), bool)
         for ap in self.existing:
             free &= np.linalg.norm(found.xyz - ap, axis=1) > min(self.grid.step / 4, 0.05)
-        if free.all() or not found.plane:
-            return Sites(found.xyz[free], found.plane)
-        used = np.diff(found.plane.before) > 0
-        used[used] = free
-        return Sites(found.xyz[free], Plane.of(self.grid, found.plane.z, used))
+        return found.only(free)
 
     @cached_property
     def sight(self) -> SightEngine:
@@ -126,7 +120,9 @@ class Request:
         """Each point at each height that its client may have, (levels, m, 3), and where no known obstacle is."""
         points = self.points.xyz[None]
         if self.heights and self.heights[0] < self.heights[1]:
-            points = np.array([at_height(points[0, :, :2], z) for z in spread_evenly(self.heights, _LEVELS)])
+            points = np.array(
+                [structure_of(self.room).above_floor(points[0], z) for z in spread_evenly(self.heights, _LEVELS)]
+            )
         return points, np.array([occupant(self.room, level) == FREE for level in points])
 
     def reachable(self, covered: Bools) -> Bools:
@@ -139,7 +135,7 @@ class Request:
         gaps = np.ones(len(xyz))
         near = ~shapely.contains_xy(self.room.floor.buffer(-1), xyz[:, 0], xyz[:, 1])
         gaps[near] = shapely.distance(shapely.points(xyz[near, :2]), self.room.floor.boundary).round(6)
-        return np.where((xyz == sites.on_ceiling(self.room, xyz[:, :2])).all(axis=1), gaps, np.inf)
+        return np.where((xyz == mounts.on_ceiling(self.room, xyz[:, :2])).all(axis=1), gaps, np.inf)
 
     def among(self, clutter: Clutter) -> ClutterProblem:
         """The search to make for unknown obstacles."""
@@ -176,7 +172,7 @@ def _clients(room: Room, clients: Any, heights: tuple[float, float], rules: Rule
     if rules.zones:
         raise RoomgeoError("clients and zones both say where service is needed. Give one of them.")
     if not (own_heights := points.shape[1] == 3):
-        points = at_height(points, sum(heights) / 2)
+        points = structure_of(room).above_floor(points, sum(heights) / 2)
     elif heights != (CLIENT_HEIGHT, CLIENT_HEIGHT):
         raise RoomgeoError(
             f"client_height has no use, since clients such as {point_text(points[0])} have their own heights. "

@@ -86,13 +86,13 @@ def throughput(
         raise RoomgeoError(f"this plan has {links:,} links, too many to trace. Evaluate it on a coarser grid first.")
     rng, rays, points = np.random.default_rng(whole(seed, "seed", least=0)), rays_for(plan.room), np.array(plan.points)
     if isinstance(plan.client_height, tuple):
-        points[:, 2] = rng.uniform(*plan.client_height, len(points))
+        points[:, 2] = plan.room.floor_at(points) + rng.uniform(*plan.client_height, len(points))
     los = unpack(rays.fan(plan.positions, points), len(points))
     if plan.clutter:
         for group in np.array_split(rng.permutation(len(points)), min(len(points), 100)):
             waiting = group
             for _ in range(8):  # a client that falls inside an obstacle moves on to the next room
-                scatter = Scatter(plan.clutter, plan.room.floor, rng)
+                scatter = Scatter(plan.clutter, plan.room, rng)
                 held = scatter.holds(points[waiting])
                 free, waiting = waiting[~held], waiting[held]
                 los[:, free] &= unpack(scatter.cast(plan.positions, points[free]), len(free))

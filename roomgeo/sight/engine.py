@@ -6,7 +6,7 @@ import numpy as np
 
 from roomgeo.compute.bits import Bits, sizes, unpack, words
 from roomgeo.compute.kernels import spread
-from roomgeo.geometry.room import Room
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
@@ -24,12 +24,13 @@ class SightEngine:
 
     def __init__(self, room: Room, candidates: Sites, points: Sites, reach: float = math.inf) -> None:
         self.candidates, self.points, self.reach = candidates.xyz, points.xyz, reach
-        self.on_grid = points.plane is not None
-        self._rays = rays_for(room)
-        boxes = Shadows.can_handle(room)
-        self._down = Shadows.of(room, points.plane) if boxes and points.plane else None
-        self._up = Shadows.of(room, candidates.plane) if boxes and candidates.plane else None
-        near = points.plane.grid.share_within(reach) if points.plane else 1
+        self.on_grid = points.cells is not None
+        self._rays, structure = rays_for(room), structure_of(room)
+        self._down, self._up = (
+            Shadows(structure.occluders, cells) if structure.all_prisms and cells and cells.planes else None
+            for cells in (points.cells, candidates.cells)
+        )
+        near = points.cells.grid.share_within(reach) if points.cells else 1
         self.row_cost = self._down.cost(reach) if self._down else len(points) * (1 + near * RAY_COST)
 
     @property

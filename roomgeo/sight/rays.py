@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from roomgeo.compute.bits import ONE, Bits, unpack, words
 from roomgeo.compute.kernels import inner, kernel, spread
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.room import Room, as_room, obstacle_label, surfaces
+from roomgeo.geometry.room import Room, as_room, structure_of
+from roomgeo.geometry.surfaces import surfaces
 from roomgeo.interrupts import interruptible
 from roomgeo.sight import embree
 from roomgeo.sight.embree import QUERY_COHERENT, call
@@ -84,19 +85,17 @@ _ROOM_RAYS: WeakKeyDictionary[Room, Rays] = WeakKeyDictionary()
 def rays_for(room: Room) -> Rays:
     """The room's ray caster, built once."""
     if room not in _ROOM_RAYS:
-        _ROOM_RAYS[room] = Rays(np.concatenate(list(surfaces(room).values())))
+        _ROOM_RAYS[room] = Rays(np.concatenate([part.triangles for part in surfaces(structure_of(room))]))
     return _ROOM_RAYS[room]
 
 
 def blockers(room: Room, a: Floats, b: Floats) -> list[tuple[str, Floats] | None]:
     """For each segment from a[i] to b[i], what blocks it first and where; None if it is clear."""
     distances, triangles = rays_for(room).hits(a, b)
-    parts = surfaces(room)
-    fixed = ["a scanned surface"] if room._scan else ["the floor", "the ceiling", "a wall"]
-    names = [*fixed, *(obstacle_label(obstacle, number) for number, obstacle in enumerate(room.obstacles, 1))]
-    owners = np.searchsorted(np.cumsum([len(part) for part in parts.values()]), triangles, "right")
+    parts = surfaces(structure_of(room))
+    owners = np.searchsorted(np.cumsum([len(part.triangles) for part in parts]), triangles, "right")
     return [
-        (names[owner], start + (end - start) * run / math.dist(start, end)) if math.isfinite(run) else None
+        (parts[owner].label, start + (end - start) * run / math.dist(start, end)) if math.isfinite(run) else None
         for owner, start, end, run in zip(owners, a, b, distances, strict=True)
     ]
 

@@ -1,25 +1,25 @@
-"""Scanline shadows for rooms of boxes: the paper's grid-based shadowing search (V-A, Algorithms 1 and 5).
+"""Scanline shadows for rooms of boxes and walls: the paper's grid-based shadowing search (V-A, Algorithms 1 and 5).
 
 Seen from an eye, the slice of a box at height z falls on the plane z = c as its footprint, scaled about the eye by
 (eye z - c) / (eye z - z). The box's shadow is the convex hull of its smallest and largest such image. That one rule
 stands for the nine cases of Algorithm 5, and extends them to any angle, to raised boxes and to any client height.
-A wall is a box of no thickness. Each shadow is struck out of a row of bits line by line, which also forms the union
-of Algorithm 1.
+An outer wall or a step is a box of no thickness. Each shadow is struck out of a row of bits line by line, which also
+forms the union of Algorithm 1.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
+from numpy.lib.stride_tricks import sliding_window_view
 
-from roomgeo.compute.bits import FULL, Bits
+from roomgeo.compute.bits import FULL, Bits, pack
 from roomgeo.compute.kernels import inner, kernel
-from roomgeo.geometry.box import Box, footprints, height_spans
-from roomgeo.geometry.floor import ON_SURFACE, edges
+from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.room import Room
+from roomgeo.geometry.prisms import Prisms
 from roomgeo.sight.rays import RANGE_SLACK
 from roomgeo.values import Bools, Floats, Ints
 
@@ -27,88 +27,90 @@ from roomgeo.values import Bools, Floats, Ints
 _RIM = 1e-7
 # The scale of a slice level with the eye, whose image lies at infinity.
 _ENDLESS = 1e8
+# Each height of cells takes a pass of its own. Past this many, rays are as fast.
+_MOST_PLANES = 48
 
 
-@dataclass(frozen=True)
-class Plane:
-    """Some cells of a grid, all at height `z`. `before[i]` counts those with a flat index under i."""
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some cells of a grid, in its order, at the heights `z`. `before[i]` counts those with a flat index under i."""
 
     grid: Grid
-    z: float
+    z: Floats
     before: Ints
 
     @classmethod
-    def of(cls, grid: Grid, z: float, used: Bools) -> "Plane":
-        """The cells where `used` is set."""
-        return cls(grid, z, np.concatenate([[0], np.cumsum(used)]).astype(np.uint32))
+    def of(cls, grid: Grid, points: Floats, used: Bools) -> "Cells":
+        """The cells where `used` is set; `points` holds (x, y, z) of every cell."""
+        return cls(grid, points[used, 2], np.concatenate([[0], np.cumsum(used)]).astype(np.uint32))
+
+    def only(self, kept: Bools) -> "Cells":
+        """Those that are `kept`."""
+        return Cells(self.grid, self.z[kept], np.concatenate([[0], np.cumsum(kept)])[self.before].astype(np.uint32))
+
+    @cached_property
+    def planes(self) -> list[tuple[float, Bits, tuple[int, ...]]]:
+        """For each height: its cells as bits, and their least and greatest (i, j). Empty if there are too many."""
+        heights = np.unique(self.z)
+        j, i = np.divmod(np.flatnonzero(np.diff(self.before)), self.grid.nx)
+        levels = [(float(z), self.z == z) for z in (heights if len(heights) <= _MOST_PLANES else ())]
+        return [
+            (z, pack(on), tuple(map(int, (i[on].min(), j[on].min(), i[on].max(), j[on].max())))) for z, on in levels
+        ]
 
 
 class Shadows:
-    """The shadows cast on a plane by boxes, given as footprints (n, 4, 2) and undersides and tops (n, 2)."""
+    """The shadows that prisms cast on cells which lie in a few level planes."""
 
-    def __init__(self, corners: Floats, spans: Floats, plane: Plane) -> None:
-        grid = self._grid = plane.grid
+    def __init__(self, prisms: Prisms, cells: Cells) -> None:
+        grid = self._grid = cells.grid
         # Work in cells, with the centre of cell (i, j) at (i, j).
         self._origin = np.array([grid.x, grid.y]) + grid.step / 2
-        self._corners = (corners - self._origin) / grid.step
+        self._corners = (prisms.corners - self._origin) / grid.step
         self._bounds = np.concatenate([self._corners.min(axis=1), self._corners.max(axis=1)], axis=1)
-        self._spans, self._plane = spans, plane
-
-    @classmethod
-    def of(cls, room: Room, plane: Plane) -> "Shadows":
-        """Those of a room's boxes and walls."""
-        boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
-        walls = _inner_walls(room)
-        spans = np.concatenate([height_spans(boxes), np.tile([0.0, room.height], (len(walls), 1))])
-        return cls(np.concatenate([footprints(boxes), walls]), spans, plane)
-
-    @staticmethod
-    def can_handle(room: Room) -> bool:
-        """Whether the room is drawn and holds only boxes."""
-        return room._scan is None and all(isinstance(obstacle, Box) for obstacle in room.obstacles)
+        self._spans, self._before, self._planes = np.ascontiguousarray(prisms.spans), cells.before, cells.planes
 
     def cost(self, reach: float) -> float:
         """Rough nanoseconds for one eye."""
-        return 500 + len(self._corners) * (3 + 300 * self._grid.share_within(reach))
+        return len(self._planes) ** 0.5 * (500 + len(self._corners) * (3 + 300 * self._grid.share_within(reach)))
 
     def fill(self, eyes: Floats, reach: float, first: Ints, seen: Bits) -> None:
         """Set, in the empty row seen[i], the cells that eyes[i] sees. That row starts at word first[i]."""
-        grid, plane = self._grid, self._plane
+        grid = self._grid
         scaled = np.column_stack([(eyes[:, :2] - self._origin) / grid.step, eyes[:, 2]])
-        squared = (reach + RANGE_SLACK) ** 2 - (eyes[:, 2] - plane.z) ** 2
-        radii = np.where(squared < 0, -1, np.sqrt(np.abs(squared)) / grid.step)
-        cells = (plane.before, grid.nx, grid.ny, float(plane.z))
-        _fill(scaled, radii, self._corners, self._bounds, self._spans, cells, first, seen)
-
-
-def _inner_walls(room: Room) -> Floats:
-    """Thin footprints of the walls that can come between two points of the room."""
-    walls = edges(room.floor)
-    middles = shapely.points(walls.mean(axis=1))
-    walls = walls[shapely.distance(middles, room.floor.convex_hull.boundary) > 1e-9]
-    along = walls[:, 1] - walls[:, 0]
-    behind = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True) * ON_SURFACE
-    return np.stack([walls[:, 0] + behind, walls[:, 1] + behind, walls[:, 1], walls[:, 0]], axis=1)
+        for z, mask, window in self._planes:
+            squared = (reach + RANGE_SLACK) ** 2 - (eyes[:, 2] - z) ** 2
+            radii = np.where(squared < 0, -1, np.sqrt(np.abs(squared)) / grid.step)
+            rows = seen if len(self._planes) == 1 else np.zeros_like(seen)
+            cells = (self._before, grid.nx, grid.ny, z, window)
+            _fill(scaled, radii, self._corners, self._bounds, self._spans, cells, first, rows)
+            if rows is not seen:
+                seen |= rows & (
+                    sliding_window_view(mask, seen.shape[1])[first] if first.any() else mask[: seen.shape[1]]
+                )
 
 
 @kernel
 def _fill(
     eyes: Floats, radii: Floats, corners: Floats, bounds: Floats, spans: Floats, cells: Any, first: Ints, seen: Bits
 ) -> None:
-    before, nx, ny, level = cells
+    before, nx, ny, level, (i0, j0, i1, j1) = cells
     left, right = np.empty(ny), np.empty(ny)
     for e in range(len(eyes)):
         x, y, z, radius = eyes[e, 0], eyes[e, 1], eyes[e, 2], radii[e]
         if radius < 0:
             continue
         row, offset = seen[e], 64 * first[e]
-        lowest, highest = math.ceil(max(y - radius, 0.0)), math.floor(min(y + radius, ny - 1.0))
+        lowest, highest = math.ceil(max(y - radius, j0)), math.floor(min(y + radius, j1))
         for j in range(lowest, highest + 1):
             half = math.sqrt(max(radius * radius - (j - y) ** 2, 0.0))
             left[j], right[j] = x - half, x + half
         _paint(row, offset, before, nx, left, right, lowest, highest, FULL)
+        # Only what stands between the eye and the cells in its range can shade them.
+        x0, x1 = max(min(x, i0), x - radius) - _RIM, min(max(x, i1), x + radius) + _RIM
+        y0, y1 = max(min(y, j0), y - radius) - _RIM, min(max(y, j1), y + radius) + _RIM
         for b in range(len(corners)):
-            if max(bounds[b, 0] - x, x - bounds[b, 2], bounds[b, 1] - y, y - bounds[b, 3]) > radius:
+            if max(bounds[b, 0] - x1, x0 - bounds[b, 2], bounds[b, 1] - y1, y0 - bounds[b, 3]) > 0:
                 continue
             if spans[b, 1] <= min(z, level) + ON_SURFACE or spans[b, 0] >= max(z, level) - ON_SURFACE:
                 continue

@@ -7,9 +7,8 @@ import shapely
 
 from roomgeo.compute.bits import sizes
 from roomgeo.compute.kernels import kernel
-from roomgeo.geometry.box import Box, footprints, height_spans
 from roomgeo.geometry.floor import ON_SURFACE, Region
-from roomgeo.geometry.room import Room, ceiling_over, obstacle_triangles
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays, rays_for
 from roomgeo.values import Bools, Floats, Ints
@@ -32,15 +31,13 @@ def occupant(room: Room, points: Floats) -> Ints:
     An obstacle holds its underside and its sides, but not its top: a laptop on a desk is free.
     """
     found = np.full(len(points), FREE)
-    if room._scan:
-        found[_in_scan(room, points)] = IN_SCAN
-    numbers = [index for index, obstacle in enumerate(room.obstacles) if isinstance(obstacle, Box)]
-    boxes = [obstacle for obstacle in room.obstacles if isinstance(obstacle, Box)]
-    box = box_around(points, footprints(boxes), height_spans(boxes))
-    found[box != FREE] = np.array(numbers, int)[box[box != FREE]]
-    for index, obstacle in enumerate(room.obstacles):
-        if not isinstance(obstacle, Box):
-            found[_in_mesh(obstacle_triangles(obstacle), points)] = index
+    structure = structure_of(room)
+    if structure.shell.mesh:
+        found[_in_unlabelled(room, points)] = IN_SCAN
+    prism = box_around(points, structure.prisms.corners, structure.prisms.spans)
+    found[prism != FREE] = structure.prisms.owner[prism[prism != FREE]]
+    for index, triangles in structure.meshes.items():
+        found[_in_mesh(triangles, points)] = index
     return found
 
 
@@ -77,13 +74,19 @@ def _in_mesh(triangles: Floats, points: Floats) -> Bools:
     return inside
 
 
-def _in_scan(room: Room, points: Floats) -> Bools:
+def _in_unlabelled(room: Room, points: Floats) -> Bools:
     """Normals cannot be trusted, so a point is inside something if it sees almost none of the room."""
     rays, floor = rays_for(room), room.floor.buffer(0.1)
     shapely.prepare(floor)
-    ceiling = ceiling_over(room, points) - _CEILING_GAP
+    ceiling = structure_of(room).ceiling.at(points) - _CEILING_GAP
     low = points[:, 2] < ceiling + _CEILING_GAP - _CEILING_ZONE
-    inside = ~_sees_out(rays, points, np.where(low, ceiling, np.maximum(points[:, 2] - _DROP, 0.3)), _SCAN_LEAK, floor)
+    inside = ~_sees_out(
+        rays,
+        points,
+        np.where(low, ceiling, np.maximum(points[:, 2] - _DROP, structure_of(room).floor.at(points) + 0.3)),
+        _SCAN_LEAK,
+        floor,
+    )
     # A closet shows little of its ceiling, but it has elbow room and nothing overhead.
     narrow = np.flatnonzero(inside & low)
     narrow = narrow[rays.clear(points[narrow], at_height(points[narrow, :2], ceiling[narrow]))]

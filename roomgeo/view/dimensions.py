@@ -6,9 +6,13 @@ import numpy as np
 import shapely
 
 from roomgeo.geometry.floor import edges
+from roomgeo.geometry.obstacles import outline_of
+from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.shell import EXACT
+from roomgeo.geometry.wall import Wall
 from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
-from roomgeo.view.layers import INK
+from roomgeo.view.styles import INK
 
 _MOST_WALLS, _MOST_APS = 16, 20
 
@@ -16,11 +20,11 @@ _MOST_WALLS, _MOST_APS = 16, 20
 def wall_gaps(plan: Plan) -> Floats:
     """For each AP, the signed metres to the nearest wall along x and along y: shape (n, 2)."""
     floor, gaps = plan.room.floor, np.zeros((len(plan.positions), 2))
+    partitions = [shapely.Polygon(outline_of(item)) for item in plan.room.obstacles if isinstance(item, Wall)]
+    faces = floor.difference(shapely.union_all(partitions)).boundary
     for index, axis in np.ndindex(gaps.shape):
         spot, far = plan.positions[index, :2], floor.length * np.eye(2)[axis]
-        offsets = (
-            shapely.get_coordinates(floor.boundary.intersection(shapely.LineString([spot - far, spot + far]))) - spot
-        )
+        offsets = shapely.get_coordinates(faces.intersection(shapely.LineString([spot - far, spot + far]))) - spot
         gaps[index, axis] = min(offsets[:, axis], key=abs, default=0)
     return gaps
 
@@ -30,7 +34,7 @@ def dimension(ax: Any, plan: Plan) -> None:
     floor = plan.room.floor
     outer = shapely.MultiPolygon([shapely.Polygon(part.exterior) for part in shapely.get_parts(floor)])
     walls = edges(shapely.orient_polygons(outer.simplify(1e-6)))
-    if len(walls) > _MOST_WALLS or plan.room._scan:
+    if len(walls) > _MOST_WALLS or structure_of(plan.room).tolerance != EXACT:
         walls = edges(shapely.orient_polygons(floor.envelope))
     gap = 0.01 * floor.envelope.length
     for start, end in walls:

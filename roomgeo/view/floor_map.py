@@ -5,24 +5,19 @@ import sys
 from typing import Any
 
 import numpy as np
-import shapely
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.box import Box, footprints, height_spans
-from roomgeo.geometry.floor import rings
 from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.room import Room
-from roomgeo.importing.mending import cut
+from roomgeo.geometry.room import structure_of
 from roomgeo.planning.plan import Plan
 from roomgeo.values import percent
-from roomgeo.view import layers
+from roomgeo.view import layers, styles
+from roomgeo.view.floor_plan import draw_room, patch
 from roomgeo.view.layers import Drawable, Layer, Subject
-from roomgeo.view.scene import footprint_of
 
 
 class Picture(Figure):
@@ -108,14 +103,12 @@ def fill(figure: Figure, subject: Subject, *, curve: bool = False) -> Any:
 def draw_map(ax: Any, subject: Subject) -> None:
     """Metres on the axes, and a legend below."""
     room, plan = subject.room, subject.plan
-    floor = _patch(ax, room.floor, facecolor=layers.FLOOR, edgecolor="none", zorder=0)
-    _patch(ax, room.floor, facecolor="none", edgecolor=layers.INK, linewidth=1.8, zorder=4)
-    _obstacles(ax, room, np.mean(plan.client_height) if plan and plan.client_height is not None else None)
+    floor = draw_room(ax, room, float(np.mean(plan.client_height)) if plan and plan.client_height is not None else None)
     rules = plan.rules if plan else room.rules
     for shape in rules.keep_out:
-        _patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
+        patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
     for shape in rules.zones:
-        _patch(ax, shape, facecolor="none", edgecolor=layers.ZONE, linestyle="--", linewidth=1.5, zorder=4)
+        patch(ax, shape, facecolor="none", edgecolor=layers.ZONE, linestyle="--", linewidth=1.5, zorder=4)
     if plan and subject.layer:
         _points(ax, plan, subject.layer, floor)
         colours = [
@@ -127,7 +120,8 @@ def draw_map(ax: Any, subject: Subject) -> None:
         )
         for number, (x, y, _) in enumerate(plan.positions if numbered else (), 1):
             ax.text(x, y, number, color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=7)
-    x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 0.3 * bool(room._scan)).bounds
+    slack = structure_of(room).tolerance.slack
+    x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 2 * slack).bounds
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
     ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)
     ax.spines[:].set_visible(False)
@@ -170,17 +164,12 @@ def draw_curve(ax: Any, plan: Plan) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _patch(ax: Any, region: Any, **look: Any) -> Any:
-    outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(shapely.orient_polygons(region))))
-    return ax.add_patch(PathPatch(outline, **look))
-
-
 def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
     if plan.client_height is None:
         served = plan.serving >= 0
         links = np.stack([plan.points[served, :2], plan.positions[plan.serving[served], :2]], axis=1)
         ax.add_collection(LineCollection(list(links), color=layers.AP, linewidth=0.7, alpha=0.5, zorder=4))
-        ax.scatter(*plan.points[:, :2].T, 50, layer.colours, marker="^", edgecolors=layers.INK, zorder=5)
+        ax.scatter(*plan.points[:, :2].T, 50, layer.colours, marker="^", edgecolors=styles.INK, zorder=5)
         return
     grid = Grid.over(plan.room.floor.bounds, plan.grid)
     image = np.zeros((grid.ny * grid.nx, 4))
@@ -189,26 +178,3 @@ def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
         image.reshape(grid.ny, grid.nx, 4), extent=grid.extent, origin="lower", interpolation="nearest", zorder=2
     )
     shown.set_clip_path(floor)
-
-
-def _obstacles(ax: Any, room: Room, height: Any) -> None:
-    """Solid where they stand at the clients' height, and as outlines where clients are over or under them."""
-    boxes = [item for item in room.obstacles if isinstance(item, Box)]
-    spans = height_spans(boxes)
-    edge: dict[str, Any] = {"edgecolor": "#7d6641", "linewidth": 0.6}
-    solid = np.ones(len(boxes), bool) if height is None else (spans[:, 0] <= height) & (spans[:, 1] > height)
-    ax.add_collection(PolyCollection(list(footprints(boxes)[solid]), facecolor=layers.FURNITURE, zorder=3.5, **edge))
-    ax.add_collection(
-        PolyCollection(list(footprints(boxes)[~solid]), facecolor=layers.FURNITURE + "40", zorder=3, **edge)
-    )
-    for item in room.obstacles:
-        if not isinstance(item, Box):
-            shape = footprint_of(item).buffer(0.005)
-            _patch(ax, shape, facecolor=layers.FURNITURE, zorder=1, edgecolor="none")
-            _patch(ax, shape, facecolor="none", zorder=3, **edge)
-    if room._scan:
-        for level, alpha in ((0.4, 0.35), (0.7, 0.35), (1.0 if height is None else max(height, 0.1), 1)):
-            thin = cut(room._scan.vertices[room._scan.faces], 2, level + 0.0011, level + 0.0012)[:, :, :2]
-            ax.add_collection(LineCollection(list(thin), color="#7d6641", linewidth=0.7, alpha=alpha, zorder=3))
-        if height is not None:
-            _patch(ax, room.floor, facecolor=layers.FURNITURE + "90", edgecolor="none", zorder=1)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.geometry.room import Room
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput, throughput
 from roomgeo.values import Floats, Ints
+from roomgeo.view.styles import legend_of
 
 LAYERS = {
     "shadow": "Shadow",
@@ -20,7 +21,7 @@ LAYERS = {
     "throughput": "Throughput",
 }
 SERVED, SHADOW, UNREACHABLE = "#d6ebe4", "#33286b", "#e0559b"
-AP, EXISTING, FURNITURE, WALL, FLOOR, INK = "#d55e00", "#0072b2", "#c9a877", "#d9dce1", "#f1efea", "#3a3f47"
+AP, EXISTING = "#d55e00", "#0072b2"
 KEEP_OUT, ZONE = "#b3261e", "#007a5e"
 _RAMP = ("#3b528b", "#2a788e", "#22a884", "#7ad151", "#e9ec6a")
 _BY_AP = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#bbcc33", "#aa88dd", "#ee9966", "#99ddcc", "#6699cc", "#ffbbcc")
@@ -88,10 +89,10 @@ class Subject:
         """(label, colour) of all that is drawn."""
         entries = [self.layer.classes[index] for index in np.unique(self.layer.of_point)] if self.layer else []
         rules = self.plan.rules if self.plan else self.room.rules
-        present = {
+        present: dict[tuple[str, str], object] = {
             ("AP", AP): self.plan and len(self.plan.positions) > len(rules.existing),
             ("existing AP", EXISTING): self.plan and rules.existing,
-            ("obstacle", FURNITURE): self.room.obstacles or self.room._scan,
+            **dict.fromkeys(legend_of(structure_of(self.room)), True),
             ("keep out", KEEP_OUT): rules.keep_out,
             ("zone", ZONE): rules.zones,
         }

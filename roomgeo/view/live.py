@@ -10,6 +10,7 @@ import ipywidgets
 import traitlets
 from IPython.display import display
 
+from roomgeo.geometry.room import structure_of
 from roomgeo.values import Floats
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.scene import Camera, Drawing, parts_of
@@ -43,7 +44,7 @@ class LiveView(ipywidgets.VBox):
     def draw(self, subject: Subject, extra: Drawing, label: str) -> None:
         """Show something else. The camera stays put, unless this is another room, which it might not have in view."""
         old, new = self.subject.room, subject.room
-        moved = (old.name, old._scan) != (new.name, new._scan)
+        moved = (old.name, structure_of(old).shell.mesh) != (new.name, structure_of(new).shell.mesh)
         self.subject, self.parts = subject, parts_of(subject) | extra
         self.stream.set(self.parts, Camera.fitting(subject.room, _ASPECT) if moved else None)
         self._describe(label)

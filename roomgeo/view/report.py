@@ -10,9 +10,13 @@ from matplotlib.figure import Figure
 from roomgeo import progress
 from roomgeo.disk import PathLike, as_path, check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.obstacles import obstacle_label, obstacle_material, obstacle_name
+from roomgeo.geometry.room import Room, structure_of
+from roomgeo.geometry.wall import Wall
 from roomgeo.interrupts import interruptible
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
+from roomgeo.values import point_text
 from roomgeo.version import __version__
 from roomgeo.view.dimensions import dimension, wall_gaps
 from roomgeo.view.floor_map import draw_curve, fill, png_of
@@ -43,10 +47,7 @@ def report_html(plan: Plan) -> str:
     dimension(fill(floor, subject), plan)
     floor.set_size_inches(1.2 * floor.get_size_inches())
     draw_curve(curve.subplots(), plan)
-    columns, rows = [*summary.AP_COLUMNS[:-1], "to wall along x", "to wall along y"], []
-    for row, position, gaps in zip(summary.ap_rows(plan), plan.positions, wall_gaps(plan), strict=True):
-        own = [", ".join(f"{part:.3f}" for part in plan.room._scan.in_file(position))] if plan.room._scan else []
-        rows.append([f"{row[0]} {row[-1]}", *row[1:-1], *(f"{gap:+.2f}" for gap in gaps), *own])
+    columns, rows = _ap_table(plan)
     pictures = {"floor": png_of(floor, 115), "curve": png_of(curve, 150), "still": still_png(subject)}
     template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
     return template.render(
@@ -55,9 +56,52 @@ def report_html(plan: Plan) -> str:
         findings=summary.findings(plan),
         viewer=viewer_page(subject),
         legend=legend_html(subject),
-        columns=columns + ["in the file's coordinates"] * bool(plan.room._scan),
+        columns=columns,
+        fabric=_fabric(plan.room),
         rows=rows,
         notes=plan.room.notes,
         version=__version__,
         **{name: base64.b64encode(png).decode() for name, png in pictures.items()},
     )
+
+
+def _ap_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
+    structure = structure_of(plan.room)
+    columns = [*summary.AP_COLUMNS[:-1], "to wall along x", "to wall along y"]
+    rows = [
+        [f"{row[0]} {row[-1]}", *row[1:-1], *(f"{gap:+.2f}" for gap in gaps)]
+        for row, gaps in zip(summary.ap_rows(plan), wall_gaps(plan), strict=True)
+    ]
+    extra = {}
+    if not structure.floor.constant:
+        extra["above the floor"] = [f"{z:.2f}" for z in plan.positions[:, 2] - structure.floor.at(plan.positions)]
+    if (in_file := structure.in_file(plan.positions)) is not None:
+        extra["in the file's coordinates"] = [", ".join(f"{part:.3f}" for part in position) for position in in_file]
+    return [*columns, *extra], [[*row, *cells] for row, *cells in zip(rows, *extra.values(), strict=True)]
+
+
+def _fabric(room: Room) -> list[tuple[str, str]]:
+    """What was said of the room's walls, levels and materials: a heading and a sentence for each."""
+    shell, rows = structure_of(room).shell, []
+    for name, levels, material in (
+        ("Floor", shell.floor_levels, shell.floor_material),
+        ("Ceiling", shell.ceiling_levels, shell.ceiling_material),
+        ("Walls", (), shell.wall_material),
+    ):
+        heights = ", ".join(f"{z:g}" for z in sorted({level.z for level in levels}))
+        facts = [str(material)] * bool(material) + [f"levels at {heights} m"] * bool(levels)
+        rows += [(name, "; ".join(facts))] * bool(facts)
+    furniture: dict[str, dict[str, None]] = {}
+    for index, item in enumerate(room.obstacles, 1):
+        material = obstacle_material(item)
+        if isinstance(item, Wall):
+            facts = [f"{point_text(item.start)} to {point_text(item.end)}, {item.thickness:g} m thick"]
+            facts += [f"{item.height:g} m high"] if item.height else []
+            facts += [str(material)] * bool(material)
+            for gap in item.openings:
+                kind = (("doorway", "hatch"), ("shut door", "window"))[bool(gap.material)][bool(gap.sill)]
+                facts.append(f"{kind} {gap.width:g} m wide at {gap.at:g} m" + f" ({gap.material})" * bool(gap.material))
+            rows.append((item.name or f"Wall {index}", "; ".join(facts)))
+        elif material:
+            furniture.setdefault(str(material), {})[obstacle_name(item) or obstacle_label(item, index)] = None
+    return rows + [(f"Of {material}", ", ".join(names)) for material, names in furniture.items()]

@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roomgeo.geometry.triangles import slab
+from roomgeo.geometry.floor import Region, edges
+from roomgeo.geometry.triangles import at_height, normals, quads, slab
 from roomgeo.values import Floats
 from roomgeo.view.layers import rgb
 
 _LIGHT = np.array([0.25, -0.45, 0.857])
-_QUAD = [(0, 1, 2), (0, 2, 3)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +23,6 @@ class ColouredMesh:
     triangles: Floats
     colours: NDArray[np.uint8]
     one_sided: bool = False
-
-
-def normals(triangles: Floats) -> Floats:
-    """Of unit length, or zero."""
-    crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return crossed / np.maximum(np.linalg.norm(crossed, axis=1, keepdims=True), 1e-30)
 
 
 def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> ColouredMesh:
@@ -50,11 +44,6 @@ def together(parts: Iterable[ColouredMesh]) -> ColouredMesh:
     )
 
 
-def quads(corners: Floats) -> Floats:
-    """Two triangles for each set of corners (n, 4, 3)."""
-    return corners[:, _QUAD].reshape(-1, 3, 3)
-
-
 def lines(segments: Floats, radius: float, colour: str) -> ColouredMesh:
     """Segments (n, 2, 3) as thin square rods."""
     along = segments[:, 1] - segments[:, 0]
@@ -66,6 +55,16 @@ def lines(segments: Floats, radius: float, colour: str) -> ColouredMesh:
     return flat(
         quads(np.stack([start, np.roll(start, 1, 1), np.roll(stop, 1, 1), stop], axis=2).reshape(-1, 4, 3)), colour
     )
+
+
+def loops(corners: Floats, radius: float, colour: str) -> ColouredMesh:
+    """Rods round each ring of corners (n, k, 3)."""
+    return lines(np.stack([corners, np.roll(corners, 1, 1)], 2).reshape(-1, 2, 3), radius, colour)
+
+
+def outline(region: Region, z: float, radius: float, colour: str) -> ColouredMesh:
+    """Rods round a region at one height."""
+    return lines(at_height(edges(region), z), radius, colour)
 
 
 def balls(centers: Floats, radius: float, colour: str | Floats) -> ColouredMesh:

@@ -6,10 +6,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.geometry.triangles import normals
 from roomgeo.sight.rays import Rays
 from roomgeo.view import shapes
-from roomgeo.view.layers import INK, Subject
+from roomgeo.view.layers import Subject
 from roomgeo.view.scene import VIEW_ANGLE, Camera, Drawing, parts_of
+from roomgeo.view.styles import INK
 
 _SIZE = (860, 620)
 
@@ -18,7 +20,7 @@ def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray
     """Pixels (height, width, 3) on white, with four rays to each."""
     visible = []
     for part in parts.values():
-        facing = np.einsum("ij,ij->i", shapes.normals(part.triangles), camera.position - part.triangles[:, 0]) > 0
+        facing = np.einsum("ij,ij->i", normals(part.triangles), camera.position - part.triangles[:, 0]) > 0
         kept = facing | (not part.one_sided)
         visible.append(shapes.ColouredMesh(part.triangles[kept], part.colours[kept]))
     scene, (right, up, ahead) = shapes.together(visible), camera.axes

@@ -8,6 +8,8 @@ import shapely
 import trimesh
 
 import roomgeo as rg
+from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.surfaces import surfaces
 from tests.rooms import ROOT, SMALL, block, square
 
 RULES = rg.Rules(
@@ -30,8 +32,30 @@ def imported():
     return rg.sample("simulated-scan").with_obstacles(rg.Box((0, -1), (1, 0.5, 1.8)))
 
 
+def built(room=None):
+    glass = rg.Material("glass", 0.012)
+    openings = [rg.Opening(1, 0.9), rg.Opening(2.5, 1, 1, 1.1, glass)]
+    room = (room or drawn()).with_floor(square(0, 0, 2, 2), 0.3).with_floor(square(1, 1, 2, 2), 0)
+    room = room.with_ceiling(shapely.box(1, 0, 3, 3) - shapely.box(1.5, 1, 2, 2), 4)
+    room = room.with_obstacles(
+        rg.Wall((3, -1), (3, 2.4), 0.12, None, openings, "concrete", "w"), rg.Wall((0, 2), (1, 2), height=1)
+    )
+    slab = block((0, 0, 0), (1, 1, 1))
+    slab.metadata["name"] = "slab [1]"
+    return room.with_obstacles(slab).with_materials(walls=glass, floor="wood", parts={"slab [1]": "metal"})
+
+
+def rebuilt():
+    return built(imported())
+
+
+def materials(room):
+    return [(part.name, part.material) for part in surfaces(structure_of(room))]
+
+
 def assert_same_room(one, other):
     assert (one.name, one.height, one.rules, one.notes) == (other.name, other.height, other.rules, other.notes)
+    assert materials(one) == materials(other)
     assert one.floor.equals_exact(other.floor, 0)
     assert list(one.scene.geometry) == list(other.scene.geometry)
     assert np.array_equal(one.scene.to_mesh().triangles, other.scene.to_mesh().triangles)
@@ -39,7 +63,7 @@ def assert_same_room(one, other):
 
 
 @pytest.mark.parametrize("suffix", ["toml", "glb"])
-@pytest.mark.parametrize("make", [drawn, imported])
+@pytest.mark.parametrize("make", [drawn, imported, built, rebuilt])
 def test_rooms_come_back_whole(tmp_path, make, suffix):
     room = replace(make(), rules=RULES)
     rg.save(room, tmp_path / f"room.{suffix}")
@@ -51,6 +75,7 @@ def test_rooms_come_back_whole(tmp_path, make, suffix):
     ("make", "options"),
     [
         (drawn, {"rules": RULES}),
+        (built, {"aps": 2}),
         (imported, {"clients": [(1, 1, 0.8), (-2, 0, 1.2)]}),
         (
             drawn,
@@ -81,6 +106,28 @@ def test_files_of_format_1_still_open():
     assert_same_room(rg.load(ROOT / "tests/format-1/room.toml"), plan.room)
 
 
+@pytest.mark.parametrize(("name", "figures"), json.loads((ROOT / "tests/format-1/figures.json").read_text()).items())
+def test_plans_of_format_1_keep_their_figures(name, figures, tmp_path):
+    plan = rg.load_plan(ROOT / "tests/format-1" / name)
+    rg.save(plan, tmp_path / "again.json")
+    for found in (plan, rg.load_plan(tmp_path / "again.json")):
+        plain = {"positions": found.positions.tolist(), "points": len(found.points)}
+        plain |= {"interval": found.interval and list(found.interval)}
+        assert {key: getattr(found, key) for key in figures} | plain == figures
+
+
+def test_an_imported_room_of_format_1_is_whole():
+    room, plan = (
+        rg.load(ROOT / "tests/format-1/imported.toml"),
+        rg.load_plan(ROOT / "tests/format-1/imported-plan.json"),
+    )
+    assert_same_room(room, plan.room)
+    assert (room.area, room.ceiling_at((12, 6)), room.obstacles[0].name) == (24, pytest.approx(3), "cabinet")
+    again = rg.evaluate(room, plan.positions, grid=plan.grid)
+    assert np.array_equal(again.points, plan.points)
+    assert np.array_equal(again.in_view, plan.in_view)
+
+
 def test_other_tools_can_read_the_exports(tmp_path):
     plan = rg.evaluate(SMALL, [(1, 2, 3), (5, 3, 2)])
     rg.save(plan, tmp_path / "a.csv")
@@ -99,7 +146,7 @@ def test_a_glb_of_a_scans_plan_lies_where_the_scan_did(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda record: json.dumps(record | {"format": 2}), "Upgrade roomgeo"),
+        (lambda record: json.dumps(record | {"format": 3}), "Upgrade roomgeo"),
         (lambda record: json.dumps(record)[:900], "truncated"),
         (lambda record: json.dumps(record | {"points": None}), "damaged"),
         (lambda record: json.dumps(record | {"positions": []}), "no longer match"),

@@ -46,7 +46,7 @@ def test_units_scale_every_length_and_nothing_else(write):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("format = 1", "format = 2", "Upgrade roomgeo"),
+        ("format = 1", "format = 3", "newer release.*Upgrade roomgeo"),
         ("width = 6", "widht = 6", 'unknown key "widht". Did you mean "width"'),
         ("angle = 30", "rotation = 30", 'obstacle 1 ."desk".: unknown key "rotation"'),
         ("width = 6", "", "width must be given"),
@@ -126,3 +126,61 @@ def test_a_list_of_points(write, content):
 def test_slips_in_a_list_are_named(write, content, words):
     with pytest.raises(rg.RoomgeoError, match=words):
         rg.load_boxes(write("boxes.csv", content))
+
+
+BUILT = """units = "cm"
+[room]
+length = 800
+width = 600
+[Materials]
+Walls = "Concrete"
+parts = { "Name*" = { name = "metal", thickness = 0.3 } }
+[[Floor]]
+corners = [[0, 0], [200, 0], [200, 600], [0, 600]]
+height = 40
+[[ceiling]]
+corners = [[600, 0], [800, 0], [800, 600], [600, 600]]
+Height = 240
+[[box]]
+name = "name plate"
+center = [100, 100]
+size = [50, 50, 50]
+[[wall]]
+start = [400, 0]
+end = [400, 600]
+[[wall.opening]]
+at = 100
+width = 90
+[[wall.opening]]
+at = 400
+width = 120
+sill = 100
+height = 110
+material = { name = "glass", thickness = 1 }
+"""
+
+
+def test_walls_levels_and_materials_in_a_room_file(write):
+    room = rg.load(write("a.toml", BUILT))
+    openings = [rg.Opening(1, 0.9), rg.Opening(4, 1.2, 1.1, 1, rg.Material("glass", 0.01))]
+    plate = rg.Box((1, 1), (0.5, 0.5, 0.5), name="name plate", material=rg.Material("metal", 0.003))
+    assert room.obstacles == (plate, rg.Wall((4, 0), (4, 6), openings=openings))
+    spots = [(1, 3), (3, 3), (7, 3)]
+    assert (room.floor_at(spots).tolist(), room.ceiling_at(spots).tolist()) == ([0.4, 0, 0], [3, 3, 2.4])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("at = 100", "at = 580", "obstacle 2: opening 1 .* past the end"),
+        ("at = 100", "at = 350", "obstacle 2: openings 1 and 2 .* overlap"),
+        ("sill = 100", "cill = 100", 'obstacle 2: opening 2: unknown key "cill". Did you mean "sill"'),
+        ("height = 40", "height = 310", "the floor, at 3.1 m, is not below the ceiling"),
+        ("height = 40", "", r"\[\[floor\]\] 1: height must be given"),
+        ("Concrete", "concret", r'\[materials\]: unknown material "concret". Did you mean "concrete"'),
+        ("Name*", "desk", 'unknown part "desk"'),
+    ],
+)
+def test_slips_in_walls_and_levels_are_named(write, old, new, words):
+    with pytest.raises(rg.RoomgeoError, match=f"a.toml: .*{words}"):
+        rg.load(write("a.toml", BUILT.replace(old, new)))

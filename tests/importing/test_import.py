@@ -36,15 +36,21 @@ def test_furniture_shows_which_way_is_up_in_a_narrow_room(load):
         load(block((0, 0, 0), (6, 2.6, 3)))
 
 
+@pytest.fixture(scope="module")
+def plain_answer(tmp_path_factory):
+    shell().export(path := tmp_path_factory.mktemp("plain") / "room.ply")
+    return answer(rg.load(path))
+
+
 @pytest.mark.parametrize("face", range(0, 12))
-def test_a_missing_triangle_and_mixed_normals_change_nothing(load, face):
+def test_a_missing_triangle_and_mixed_normals_change_nothing(load, face, plain_answer):
     mesh = shell()
     faces = np.delete(mesh.faces, [face, 12 + face], axis=0)
     faces[::2] = faces[::2, ::-1]
-    assert answer(load(trimesh.Trimesh(mesh.vertices, faces), "stl")) == answer(load(shell()))
+    assert answer(load(trimesh.Trimesh(mesh.vertices, faces), "stl")) == plain_answer
 
 
-def test_scene_graph_transforms_change_nothing(load):
+def test_scene_graph_transforms_change_nothing(load, plain_answer):
     scene = trimesh.Scene()
     scene.graph.update("storey", matrix=np.array([[2, 0, 0, 10], [0, 0, 2, 5], [0, -2, 0, -3], [0, 0, 0, 1]]))
     for part in shell().split():
@@ -52,7 +58,7 @@ def test_scene_graph_transforms_change_nothing(load):
         scene.add_geometry(
             part.apply_translation(-part.centroid).apply_scale(0.5), parent_node_name="storey", transform=move
         )
-    assert answer(load(scene, "glb")) == answer(load(shell()))
+    assert answer(load(scene, "glb")) == plain_answer
 
 
 def test_survey_coordinates_change_nothing_and_come_back_in_exports(load, tmp_path):
@@ -205,6 +211,8 @@ REAL = [
 
 
 @needs_shared
+@pytest.mark.usefixtures("read_once")
+@pytest.mark.xdist_group("real rooms")
 @pytest.mark.parametrize(("file", "options", "height", "area"), REAL, ids=[row[0] for row in REAL])
 def test_real_rooms(file, options, height, area):
     for needed in options:

@@ -5,7 +5,7 @@ import shapely
 import roomgeo as rg
 from tests.rooms import SMALL, block, furnished, square
 
-CLOSET = SMALL.with_obstacles(rg.Box((4.5, 2), (0.1, 4, 3), name="wall"), rg.Box((5.25, 2), (1.5, 4, 0.4), base=2.6))
+CLOSET = SMALL.with_obstacles(rg.Box((4.5, 2), (0.1, 4, 3), name="wall"), rg.Box((5.275, 2), (1.45, 4, 1.5), base=1.5))
 
 
 @pytest.mark.parametrize("method", ["best", "ses", "mses", "brute-force"])

@@ -48,7 +48,7 @@ def test_a_thin_screen(height, clear):
 
 
 def test_a_plan_that_sees_nothing_reports_nothing():
-    plan = rg.evaluate(SMALL.with_obstacles(rg.Box((3, 2), (6, 4, 0.1), base=2)), [(3, 2)])
+    plan = rg.evaluate(SMALL.with_obstacles(rg.Box((3, 2), (6, 4, 0.1), base=1.5)), [(3, 2)])
     assert (plan.coverage, plan.shadow_area, plan.unreachable_area) == (0, 24, 24)
     assert "0% covered" in repr(plan)
 
@@ -73,7 +73,13 @@ def cluttered(draw):
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     room = furnished(draw(st.integers(0, 8)), int(rng.integers(10**6)), draw(st.sampled_from(SHELLS)))
     boxes = [replace(box, base=rng.choice([0, rng.uniform(0, 2.5)])) for box in room.obstacles]
-    return replace(room, obstacles=tuple(boxes)), rng
+    room = replace(room, obstacles=tuple(boxes))
+    for _ in range(draw(st.integers(0, 2))):
+        room = room.with_floor(rng.uniform(0, 4, (3, 2)), rng.uniform(-0.4, 0.6))
+        room = room.with_ceiling(rng.uniform(0, 4, (3, 2)), rng.uniform(2.4, 4))
+        openings = [rg.Opening(0.6, 0.9, material=rng.choice([None, "wood"])), rg.Opening(1.6, 0.6, 1, 0.8)]
+        room = room.with_obstacles(rg.Wall(rng.uniform(0, 1.5, 2), rng.uniform(3, 5, 2), openings=openings))
+    return room, rng
 
 
 @given(cluttered(), st.sampled_from([0, 0.7, 1.3]), st.sampled_from([None, 4.0]), st.sampled_from(["ceiling", "both"]))

@@ -9,11 +9,14 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
-from roomgeo.view import layers
+from roomgeo.view import layers, styles
 from tests.lab import CHROMIUM, chromium, coloured, jupyter_lab, pixels, python, run_notebook, until, write_notebook
 from tests.rooms import ROOT, SMALL, shell
 
-pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed")
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed"),
+    pytest.mark.xdist_group("one JupyterLab"),
+]
 EXPLORER = """import roomgeo as rg
 explorer = rg.explore(rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name="shelf")))
 explorer"""
@@ -55,7 +58,7 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
     assert count(still, layers.SERVED) > 10_000
     assert "model not found" not in page.inner_text("body")
     run_notebook(page, lab, name)
-    assert count(drawn(page), layers.FURNITURE) > 1000
+    assert count(drawn(page), styles.FURNITURE) > 1000
     assert not still.is_visible()
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
@@ -74,20 +77,20 @@ def test_the_explorer_by_mouse(folder, lab, page):
     assert python(page, "print(len(explorer.wait().positions))") == "1"
 
     page.get_by_role("button", name="+ AP").click()
-    before = coloured(pixels(view), layers.INK)
+    before = coloured(pixels(view), styles.INK)
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x - 40, y + 10, steps=4)
     page.mouse.up()
     time.sleep(1.5)
-    turned = coloured(pixels(view), layers.INK)
+    turned = coloured(pixels(view), styles.INK)
     assert (before & turned).sum() < 0.3 * before.sum()
     assert python(page, "print(len(explorer.plan.positions))") == "1", "a drag is not a click"
 
     page.mouse.click(x, y)
     until(lambda: python(page, "print(len(explorer.plan.positions), explorer.plan.method)") == "2 given")
     until(lambda: count(view, layers.EXISTING) > 20)
-    assert (turned & coloured(pixels(view), layers.INK)).sum() > 0.7 * turned.sum(), "the camera stays put"
+    assert (turned & coloured(pixels(view), styles.INK)).sum() > 0.7 * turned.sum(), "the camera stays put"
 
     with page.expect_download() as download:
         page.get_by_role("tab", name="Plan").click()
@@ -97,13 +100,13 @@ def test_the_explorer_by_mouse(folder, lab, page):
     page.get_by_role("tab", name="Room").click()
     # Blank lines take it past the 10 MB at which a plain Jupyter drops the connection.
     (folder / "upload.obj").write_text(shell().export(file_type="obj") + (" " * 999 + "\n") * 15_000)
-    floor = count(view, layers.WALL)
+    floor = count(view, styles.WALL)
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Upload a room").click()
     chooser.value.set_files(folder / "upload.obj")
     page.get_by_text("Up: z, judged from the shape.").wait_for()
     assert python(page, "print(round(explorer.room.area), explorer.wait().room.name)") == "24 upload"
-    until(lambda: count(view, layers.WALL) != floor and count(view, layers.SERVED) > 10_000)
+    until(lambda: count(view, styles.WALL) != floor and count(view, layers.SERVED) > 10_000)
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"], [role="alert"]:visible').count() == 0
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import roomgeo as rg
 from roomgeo import progress
+from roomgeo.view.explorer.design import Design
 from roomgeo.view.explorer.worker import Worker
 from tests.rooms import SMALL, shell
 
@@ -147,3 +148,10 @@ def test_a_newer_job_stops_an_older_one():
     worker.submit(lambda: done.append("new"))
     assert worker.wait(30)
     assert done == ["new"]
+
+
+def test_a_wall_is_picked_and_moved_with_its_door():
+    design = Design(rg.sample("flat"))
+    pick = design.at(np.array([8.5, 1, 1]), 0.1)
+    assert design.moved(pick, (9, 1.6)).room.obstacles[pick[1]] == rg.Wall((9, 0), (9, 3.2), name="bathroom")
+    assert design.reshaped("rectangle", 12, 8, 2.7, ())[0].room.ceiling_at((8, 4)) == 2.35

@@ -10,7 +10,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 import roomgeo as rg
-from roomgeo.view import layers, scene
+from roomgeo.view import layers, room_shapes, scene, styles
 from roomgeo.view.server import running
 from tests.lab import coloured
 from tests.rooms import SMALL, block, square
@@ -53,7 +53,7 @@ def test_the_curve_plots_the_plans_numbers():
 
 
 def test_large_scans_are_simplified_for_display_only(monkeypatch):
-    monkeypatch.setattr(scene, "_MOST_TRIANGLES", 4000)
+    monkeypatch.setattr(room_shapes, "_MOST_TRIANGLES", 4000)
     room = rg.sample("simulated-scan")
     assert len(scene.parts_of(layers.Subject(room))["walls"].triangles) < 4000 < len(room.scene.to_mesh().faces)
 
@@ -80,3 +80,18 @@ def test_what_cannot_be_drawn_is_refused():
     for call, words in ((lambda: rg.plot(3), "can draw"), (lambda: rg.show(SMALL, "chance"), "needs a plan")):
         with pytest.raises(rg.RoomgeoError, match=words):
             call()
+
+
+def test_walls_doors_and_levels_are_drawn_and_reported(tmp_path):
+    room = rg.sample("flat").with_floor(square(0, 6, 2, 8), 0.25)
+    plan = rg.evaluate(room, [(4, 6)], grid=0.25)
+    figure = rg.plot(plan, "shadow")
+    assert {"+0.25", "ceiling 2.35"} <= {text.get_text() for text in figure.axes[0].texts}
+    swings = [np.array(line.get_data()).T for line in figure.axes[0].lines if len(line.get_xdata()) > 5]
+    radii = sorted(np.linalg.norm(swing[0] - swing[-1]) / 2**0.5 for swing in swings)
+    assert radii == pytest.approx([0.75, 0.85, 0.85, 1.0])
+    assert coloured(picture(figure), styles.DOOR).sum() > 20
+    rg.report(plan, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    for words in ("shut door 0.75 m wide at 4.3 m (wood)", "floorboard; levels at 0.25 m", "<td>+0.91</td>"):
+        assert words in page

@@ -8,10 +8,13 @@ import numpy as np
 import shapely
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.box import Box, footprints
-from roomgeo.geometry.room import Room
+from roomgeo.geometry.box import Box
+from roomgeo.geometry.obstacles import outline_of
+from roomgeo.geometry.room import Room, structure_of, with_levels, with_shell
+from roomgeo.geometry.shell import Shell
+from roomgeo.geometry.wall import Wall
 from roomgeo.planning.plan import Plan
-from roomgeo.sight import sites
+from roomgeo.sight import mounts, sites
 from roomgeo.values import Floats
 
 BY_HAND = "by hand"
@@ -43,7 +46,7 @@ class Design:
         if self.method == BY_HAND or not plan:
             return self
         new = plan.positions[len(plan.rules.existing) :]
-        hung = (new == sites.on_ceiling(plan.room, new[:, :2])).all(axis=1)
+        hung = (new == mounts.on_ceiling(plan.room, new[:, :2])).all(axis=1)
         return replace(
             self, positions=tuple(tuple(ap[: 3 - flat].tolist()) for ap, flat in zip(new, hung, strict=True))
         )
@@ -53,9 +56,9 @@ class Design:
         if kind == "box":
             return replace(self, room=replace(self.room, obstacles=()).with_obstacles(*items))
         if kind == "ap":
-            sites.installed(self.room, [np.array(ap) for ap in items], "AP")
+            mounts.installed(self.room, [np.array(ap) for ap in items], "AP")
             return replace(self, positions=items, method=BY_HAND)
-        sites.check_in_room(self.room, np.array([(*client[:2], 0) for client in items]).reshape(-1, 3), "client")
+        sites.check_in_room(self.room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
         return replace(self, clients=items)
 
     def added(self, kind: str, spot: Point) -> "Design":
@@ -75,14 +78,17 @@ class Design:
             return self.changed(pick, spot)
         if isinstance(item, Box):
             return self.changed(pick, replace(item, center=spot))
-        return self.changed(pick, item.copy().apply_translation((*np.subtract(spot, self.spot_of(pick)), 0)))
+        shift = np.subtract(spot, self.spot_of(pick))
+        if isinstance(item, Wall):
+            return self.changed(pick, replace(item, start=tuple(shift + item.start), end=tuple(shift + item.end)))
+        return self.changed(pick, item.copy().apply_translation((*shift, 0)))
 
     def spot_of(self, pick: Pick) -> Point:
         """An item's (x, y)."""
         item = self.items(pick[0])[pick[1]]
         if pick[0] != "box":
             return item[:2]
-        return tuple(item.center if isinstance(item, Box) else item.bounds.mean(axis=0)[:2].tolist())
+        return tuple(item.center if isinstance(item, Box) else outline_of(item).mean(axis=0).tolist())
 
     def at(self, point: Floats, reach: float) -> Pick | None:
         """The AP or client within `reach` of a point on the floor plan, or else the obstacle on which it lies."""
@@ -94,10 +100,10 @@ class Design:
         if near and min(near)[0] <= reach:
             return min(near)[1]
         for index, item in reversed(list(enumerate(self.room.obstacles))):
-            if isinstance(item, Box):
-                shape, low, high = shapely.Polygon(footprints([item])[0]), item.base, item.base + item.size[2]
-            else:
-                shape, (low, high) = shapely.multipoints(item.bounds[:, :2]).envelope, item.bounds[:, 2]
+            shape, (low, high) = (
+                shapely.multipoints(outline_of(item)).convex_hull,
+                structure_of(self.room).span_of(index),
+            )
             if shape.distance(shapely.Point(point[:2])) < 0.06 and low - 0.06 <= point[2] <= high + 0.06:
                 return "box", index
         return None
@@ -114,6 +120,9 @@ class Design:
             room = Room.rectangle(length, width, height, name=name)
         else:
             room = (Room.l_shape if shape == "L" else Room.u_shape)(length, width, notch, height, name=name)
+        old = structure_of(self.room).shell
+        materials = {name: value for name, value in vars(old).items() if name.endswith("_material")}
+        room = with_levels(with_shell(room, Shell(**materials)), floors=old.floor_levels, ceilings=old.ceiling_levels)
         for obstacle in self.room.obstacles:
             try:
                 room = room.with_obstacles(obstacle)

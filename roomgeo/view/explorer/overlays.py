@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
-from roomgeo.geometry.box import Box, footprints
+from roomgeo.geometry.box import Box
+from roomgeo.geometry.obstacles import outline_of
+from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.plan import Plan
-from roomgeo.sight import sites
+from roomgeo.sight import mounts
 from roomgeo.sight.rays import blockers
 from roomgeo.values import Floats, percent, point_text
-from roomgeo.view import layers, shapes
+from roomgeo.view import layers, shapes, styles
 from roomgeo.view.explorer.design import Design, Pick
-from roomgeo.view.scene import unit_of
+from roomgeo.view.room_shapes import unit_of
 from roomgeo.view.shapes import ColouredMesh
 
 _SELECTED, _CLEAR, _BLOCKED = "#0072b2", "#009e73", "#b3261e"
@@ -21,14 +23,19 @@ _SELECTED, _CLEAR, _BLOCKED = "#0072b2", "#009e73", "#b3261e"
 def cage(design: Design, pick: Pick) -> ColouredMesh:
     """A wire box round the selected item."""
     size, item = unit_of(design.room), design.items(pick[0])[pick[1]]
-    if isinstance(item, Box):
-        box = item
-    elif pick[0] == "box":
-        box = Box(design.spot_of(pick), item.extents + 1e-3, base=max(item.bounds[0, 2], 0))
+    structure = structure_of(design.room)
+    if pick[0] == "box":
+        corners, span = outline_of(item), structure.span_of(pick[1])
     else:
-        hung = sites.on_ceiling(design.room, np.array([item[:2]]))[0, 2] if pick[0] == "ap" else design.client_height
-        box = Box(item[:2], (3.4 * size,) * 3, base=max((item[2] if len(item) == 3 else hung) - 1.7 * size, 0))
-    low, high = (at_height(footprints([box])[0], z) for z in (box.base, box.base + box.size[2]))
+        spot = np.array([item[:2]])
+        usual = (
+            mounts.on_ceiling(design.room, spot)
+            if pick[0] == "ap"
+            else structure.above_floor(spot, design.client_height)
+        )
+        z = item[2] if len(item) == 3 else usual[0, 2]
+        corners, span = outline_of(Box(item[:2], (3.4 * size,) * 3)), (z - 1.7 * size, z + 1.7 * size)
+    low, high = (at_height(corners, z) for z in span)
     pairs = ((low, np.roll(low, 1, 0)), (high, np.roll(high, 1, 0)), (low, high))
     return shapes.lines(np.concatenate([np.stack(pair, axis=1) for pair in pairs]), size / 4, _SELECTED)
 
@@ -37,7 +44,7 @@ def sight_lines(plan: Plan, spot: Floats) -> tuple[ColouredMesh, list[str]]:
     """The line from each of the nearest APs to a spot, and a sentence on each."""
     size = unit_of(plan.room)
     nearest = np.sort(np.argsort(np.linalg.norm(plan.positions - spot, axis=1))[:12])
-    aps, parts = plan.positions[nearest], [shapes.balls(spot[None], 0.8 * size, layers.INK)]
+    aps, parts = plan.positions[nearest], [shapes.balls(spot[None], 0.8 * size, styles.INK)]
     words = [f"At {point_text(spot.round(2))}:"]
     for index, ap, block in zip(nearest, aps, blockers(plan.room, aps, np.broadcast_to(spot, aps.shape)), strict=True):
         if block:

@@ -14,10 +14,12 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.files.loading import load, sample
+from roomgeo.files.room_text import fits_room_file
 from roomgeo.files.saving import as_bytes
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import within
-from roomgeo.geometry.room import Room, as_room, obstacle_name
+from roomgeo.geometry.obstacles import obstacle_name
+from roomgeo.geometry.room import Room, as_room
 from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
@@ -27,7 +29,7 @@ from roomgeo.view.explorer.display import Display
 from roomgeo.view.explorer.worker import Worker
 from roomgeo.view.live import present
 from roomgeo.view.report import report_html
-from roomgeo.view.scene import unit_of
+from roomgeo.view.room_shapes import unit_of
 
 _SETTINGS = ("method", "rival", "aps", "target", "client_height", "people")
 # Seconds within which further steps of one slider are one edit to undo.
@@ -209,7 +211,10 @@ class Explorer:
         tool, design, spot = self._controls.tool.value, self._pinned(), tuple(point[:2].round(2).tolist())
         if tool == "sight":
             on_floor = within(design.room.floor, point[None], 0)[0]
-            self._pick, self._spot = None, np.array([*spot, design.client_height]) if on_floor else None
+            self._pick, self._spot = (
+                None,
+                np.array([*spot, design.room.floor_at(spot) + design.client_height]) if on_floor else None,
+            )
         elif tool != "select":
             self._commit(design.added(tool, spot))
             self._select((tool, len(design.items(tool))))
@@ -223,7 +228,7 @@ class Explorer:
     def _download(self, kind: str) -> None:
         try:
             if kind == "room":
-                suffix = ".glb" if self.room._scan else ".toml"
+                suffix = ".toml" if fits_room_file(self.room) else ".glb"
                 name, data = f"room{suffix}", as_bytes(self.room, suffix)
             elif plan := self.plan:
                 name, data = f"plan{kind}", report_html(plan).encode() if kind == ".html" else as_bytes(plan, kind)

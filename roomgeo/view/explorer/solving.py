@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from roomgeo.clutter.model import Clutter
-from roomgeo.geometry.box import Box
+from roomgeo.geometry.room import structure_of
 from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.planning.place import evaluate, place
 from roomgeo.planning.plan import Plan
@@ -27,7 +27,7 @@ def answers(design: Design, method: str) -> Iterator[tuple[Plan, bool]]:
         return
     aps, target = design.aps or None, 1.0 if design.aps else design.target
     if method == "best":
-        cast = room._scan or not all(isinstance(obstacle, Box) for obstacle in room.obstacles)
+        cast = not structure_of(room).all_prisms
         grid = round(max((room.area / _QUICK_CELLS) ** 0.5, 0.1), 2) if cast else None
         first = place(room, aps, method="ses", target=target, grid=grid, **known)
         yield (

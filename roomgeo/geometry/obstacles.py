@@ -1,0 +1,117 @@
+"""What may stand in a room: boxes, walls and meshes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import shapely
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.box import Box, footprints
+from roomgeo.geometry.floor import Region
+from roomgeo.geometry.material import Material, as_material
+from roomgeo.geometry.wall import Wall, length_of, stretches
+from roomgeo.values import Floats, point_text
+
+if TYPE_CHECKING:
+    from trimesh import Trimesh
+
+Obstacle: TypeAlias = "Box | Wall | Trimesh"
+UNITS_HINT = 'Sizes are in metres; if a room file uses centimetres, set units = "cm".'
+
+
+def obstacle_name(obstacle: Obstacle) -> str:
+    """The name that its user gave an obstacle, if any."""
+    return obstacle.name if isinstance(obstacle, Box | Wall) else str(obstacle.metadata.get("name") or "")
+
+
+def obstacle_label(obstacle: Obstacle, index: int) -> str:
+    """How messages refer to the obstacle that is number `index`, counting from 1."""
+    name = obstacle_name(obstacle)
+    return f'obstacle {index} ("{name}")' if name else f"obstacle {index}"
+
+
+def obstacle_material(obstacle: Obstacle) -> Material | None:
+    """What its user said that it is made of."""
+    if isinstance(obstacle, Box | Wall):
+        return as_material(obstacle.material)
+    # Mesh loaders leave their own things under this key.
+    return material if isinstance(material := obstacle.metadata.get("material"), Material) else None
+
+
+def made_of(obstacle: Obstacle, material: Material | None) -> Obstacle:
+    """The same obstacle in another material."""
+    if isinstance(obstacle, Box | Wall):
+        return replace(obstacle, material=material)
+    return mesh_of(obstacle.vertices, obstacle.faces, obstacle_name(obstacle), material)
+
+
+def mesh_of(vertices: Any, faces: Any, name: str, material: Material | None = None) -> Trimesh:
+    """A read-only mesh of copies of these arrays."""
+    import trimesh
+
+    metadata = {"name": name} | ({"material": material} if material else {})
+    mesh = trimesh.Trimesh(np.array(vertices), np.array(faces), process=False, metadata=metadata)
+    mesh.mutable = False
+    return mesh
+
+
+def outline_of(obstacle: Obstacle) -> Floats:
+    """Four corners round it on the floor plan, anticlockwise."""
+    if isinstance(obstacle, Box):
+        return footprints([obstacle])[0]
+    if isinstance(obstacle, Wall):
+        return stretches(obstacle, np.array([(0, length_of(obstacle))]))[0]
+    (x0, y0, _), (x1, y1, _) = obstacle.bounds
+    return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+
+
+def admitted(obstacle: Any, index: int, floor: Region, lowest: float, highest: float) -> Obstacle:
+    """The obstacle, or a private copy of a mesh, once it is known to fit a room from z = `lowest` to `highest`."""
+    height = highest - lowest
+    if isinstance(obstacle, Box):
+        length, base, tall = max(obstacle.size[:2]), obstacle.base + lowest, obstacle.size[2]
+    elif isinstance(obstacle, Wall):
+        length, base, tall = length_of(obstacle), lowest, obstacle.height or height
+    else:
+        obstacle = _mesh_copy(obstacle, index)
+        low, high = obstacle.bounds
+        length, base, tall = max((high - low)[:2]), low[2], high[2] - low[2]
+    label, footprint = obstacle_label(obstacle, index), shapely.multipoints(outline_of(obstacle)).convex_hull
+    x0, y0, x1, y1 = floor.bounds
+    # An obstacle may run on through a wall or the ceiling. Twice the room's size is a slip of units.
+    if length > 2 * math.hypot(x1 - x0, y1 - y0):
+        raise RoomgeoError(f"{label} is {length:g} m long in a {max(x1 - x0, y1 - y0):g} m room. {UNITS_HINT}")
+    if tall > 2 * height:
+        raise RoomgeoError(f"{label} is {tall:g} m tall in a room {height:g} m high. {UNITS_HINT}")
+    if base > highest or base + tall < lowest:
+        raise RoomgeoError(f"{label} has its base at {base:g} m, outside the room's {lowest:g} to {highest:g} m.")
+    for number, opening in enumerate(obstacle.openings if isinstance(obstacle, Wall) else (), 1):
+        if opening.sill >= height or opening.height > 2 * max(height, 2.1):
+            raise RoomgeoError(
+                f"opening {number} of {label} runs from {opening.sill:g} to {opening.sill + opening.height:g} m "
+                f"above the floor, in a room {height:g} m high. Lower it. {UNITS_HINT}"
+            )
+    if not floor.intersects(footprint):
+        raise RoomgeoError(
+            f"{label} at {point_text(footprint.centroid.coords[0])} is outside the room, which spans "
+            f"{point_text((x0, y0))} to {point_text((x1, y1))}. Move it onto the floor."
+        )
+    return obstacle
+
+
+def _mesh_copy(mesh: Any, index: int) -> Trimesh:
+    import trimesh
+
+    if not isinstance(mesh, trimesh.Trimesh):
+        raise RoomgeoError(
+            f"obstacle {index} is a {type(mesh).__name__}, not a Box, a Wall or a trimesh.Trimesh. "
+            "Unpack a list with *, and flatten a scene with .to_mesh()."
+        )
+    vertices, faces = mesh.vertices, mesh.faces
+    if not len(faces) or not np.isfinite(vertices).all() or faces.min() < 0 or faces.max() >= len(vertices):
+        raise RoomgeoError(f"obstacle {index} is an empty or broken mesh. Give triangles with finite corners.")
+    return mesh_of(vertices, faces, obstacle_name(mesh), obstacle_material(mesh))

@@ -1,0 +1,68 @@
+"""The building round a room's contents: its floor, ceiling and outer walls."""
+
+from dataclasses import dataclass
+
+from roomgeo.geometry.levels import HeightMap, Level
+from roomgeo.geometry.material import Material
+from roomgeo.values import Floats, Ints, frozen
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far a room's surfaces may be from the real ones, and what follows from that. Metres.
+
+    Attributes:
+        ceiling_gap: How far under the ceiling an AP hangs.
+        wall_gap: How far out from a wall one is mounted.
+        slack: How far beyond a surface a given point may lie and still be on it.
+    """
+
+    ceiling_gap: float
+    wall_gap: float
+    slack: float
+
+
+EXACT = Tolerance(ceiling_gap=0.0, wall_gap=0.02, slack=1e-3)
+# A measured surface is a few centimetres rough, and the outline found in it is off by more.
+MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Vertices (n, 3) and faces (m, 3), in room coordinates."""
+
+    vertices: Floats
+    faces: Ints
+
+    def __post_init__(self) -> None:
+        for name in ("vertices", "faces"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+
+@dataclass(frozen=True, eq=False)
+class Shell:
+    """The default is a flat floor and ceiling, and upright walls along the room's outline.
+
+    Attributes:
+        mesh: The surfaces as triangles, which then stand for those made from the outline. It may hold furniture too.
+        tolerance: How well the surfaces are known.
+        to_file: The 4 x 4 transform from room coordinates to those of the file that the mesh came from.
+        floor: The floor's z, where no level says otherwise.
+        ceiling: The same of the ceiling. None is the room's height.
+        floor_levels: Stages and tiers; a later one wins.
+        ceiling_levels: Bulkheads and atria, likewise.
+        wall_material: Of the outer walls, and of each Wall that names none.
+        floor_material: Of the floor at all its levels.
+        ceiling_material: Likewise.
+    """
+
+    mesh: Mesh | None = None
+    tolerance: Tolerance = EXACT
+    to_file: Floats | None = None
+    floor: float | HeightMap = 0.0
+    ceiling: float | HeightMap | None = None
+    floor_levels: tuple[Level, ...] = ()
+    ceiling_levels: tuple[Level, ...] = ()
+    wall_material: Material | None = None
+    floor_material: Material | None = None
+    ceiling_material: Material | None = None

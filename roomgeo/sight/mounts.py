@@ -1,0 +1,86 @@
+"""The places where an AP may go."""
+
+import numpy as np
+import shapely
+
+from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.geometry.grid import Grid
+from roomgeo.geometry.obstacles import obstacle_label
+from roomgeo.geometry.room import Room, structure_of
+from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.triangles import at_height
+from roomgeo.sight.scanline import Cells
+from roomgeo.sight.sites import Sites, check_in_room
+from roomgeo.sight.solids import FREE, IN_SCAN, occupant
+from roomgeo.sight.wall_mounts import on_walls
+from roomgeo.values import Bools, Floats, Ints, point_text
+
+# Metres above the floor: no AP hangs lower under eaves or stairs.
+_LOWEST_CEILING = 1.7
+_MILLIMETRE = 1e-3
+
+
+def candidates(room: Room, grid: Grid, rules: Rules, points: Floats) -> Sites:
+    """Where a new AP may go to serve `points`: over the cell centres, along the walls at the same spacing, or both."""
+    structure, others = structure_of(room), []
+    ceiling = on_ceiling(room, grid.centers())
+    used = allowed(room, ceiling, rules) if rules.mount != "walls" else np.zeros(len(ceiling), bool)
+    used &= ceiling[:, 2] - structure.floor.at(ceiling) >= min(_LOWEST_CEILING, room.height / 1.2)
+    if rules.mount != "walls" and (points[:, 2] > structure.soffits.at(points)).any():
+        # For clients on a mezzanine, the lowest thing overhead is the ceiling above it.
+        upper = at_height(ceiling[:, :2], structure.ceiling.at(ceiling) - structure.tolerance.ceiling_gap)
+        others.append(upper[upper[:, 2] > ceiling[:, 2]])
+    if rules.mount != "ceiling":
+        others.append(on_walls(room, grid.step, rules.wall_height))
+    if not others:
+        return Sites(ceiling[used], Cells.of(grid, ceiling, used))
+    return Sites(np.concatenate([ceiling[used], *(spots[allowed(room, spots, rules)] for spots in others)]))
+
+
+def on_ceiling(room: Room, points: Floats) -> Floats:
+    """Where an AP hangs over each (x, y)."""
+    structure = structure_of(room)
+    return at_height(points, structure.overhead(points) - structure.tolerance.ceiling_gap)
+
+
+def allowed(room: Room, points: Floats, rules: Rules) -> Bools:
+    """Which AP positions are over the floor, in no obstacle and in no keep-out area."""
+    used = within(room.floor, points, -ON_SURFACE)
+    if rules.keep_out:
+        used &= ~within(shapely.union_all(rules.keep_out), points, ON_SURFACE)
+    used[used] = _occupant_of_ap(room, points[used]) == FREE
+    return used
+
+
+def _occupant_of_ap(room: Room, points: Floats) -> Ints:
+    """An AP on a ceiling or a soffit is inside whatever reaches up to it from below."""
+    structure, z = structure_of(room), np.array(points[:, 2])
+    z[np.abs(z - structure.soffits.at(points)) <= ON_SURFACE] -= _MILLIMETRE
+    return occupant(room, at_height(points[:, :2], np.minimum(z, structure.ceiling.at(points) - _MILLIMETRE)))
+
+
+def in_the_open(room: Room, points: Floats) -> Bools:
+    """Which AP positions are over the floor, or on its edge, and in no obstacle."""
+    return within(room.floor, points, ON_SURFACE) & (_occupant_of_ap(room, points) == FREE)
+
+
+def installed(room: Room, positions: list[Floats], noun: str) -> Floats:
+    """APs that the user chose, as (n, 3); those given as (x, y) hang on the ceiling. Each must be in the open."""
+    structure = structure_of(room)
+    points = np.array([p if len(p) == 3 else on_ceiling(room, p[None])[0] for p in positions]).reshape(-1, 3)
+    check_in_room(room, points, noun)
+    holders = _occupant_of_ap(room, points)
+    for index in np.flatnonzero(holders != FREE):
+        # An AP may be fixed to the side or underside of an obstacle, so it is inside only if its surroundings are.
+        around = points[index] + _MILLIMETRE * np.concatenate([np.eye(3), -np.eye(3)])
+        around = around[within(room.floor, around, 0) & (around[:, 2] >= structure.floor.at(around))]
+        if (_occupant_of_ap(room, around) != FREE).all():
+            held = holders[index]
+            what = "scanned furniture" if held == IN_SCAN else obstacle_label(room.obstacles[held], held + 1)
+            raise RoomgeoError(
+                f"{noun} {index + 1} at {point_text(points[index])} is inside {what}. Move it into the open."
+            )
+    if not structure.tolerance.ceiling_gap:
+        points[:, 2] = points[:, 2].clip(structure.floor.at(points), structure.ceiling.at(points))
+    return points
