@@ -18,8 +18,8 @@ from roomgeo.geometry.room import Room, as_room
 from roomgeo.methods.covering import radius
 from roomgeo.methods.covering.by_section import compare_sections
 from roomgeo.methods.covering.closed_forms import closed_form, is_linear
+from roomgeo.points import point_list
 from roomgeo.sight.sites import check_in_room
-from roomgeo.values import point_list
 
 __all__ = [
     "blockage_area",

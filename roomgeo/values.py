@@ -16,14 +16,14 @@ Bools = NDArray[np.bool_]
 Array = TypeVar("Array", bound=NDArray[Any])
 
 # Larger than any map coordinate in millimetres, and small enough to square.
-_LARGEST = 1e12
+LARGEST = 1e12
 
 
 def number(value: object, name: str, *, above: float | None = None, least: float | None = None) -> float:
     """`value` as a finite float, over `above` and not under `least`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise RoomgeoError(f"{name} must be a number, not {reprlib.repr(value)}.")
-    if not abs(cast(float, value)) < _LARGEST:
+    if not abs(cast(float, value)) < LARGEST:
         raise RoomgeoError(f"{name} must be a finite number of ordinary size, not {reprlib.repr(value)}.")
     result = float(value)
     if above is not None and result <= above:
@@ -64,35 +64,8 @@ def lengths(value: Any, name: str) -> Floats:
         array = np.asarray(value, float)
     except (TypeError, ValueError, OverflowError):
         array = np.array(np.nan)
-    if not ((array >= 0) & (array < _LARGEST)).all():
+    if not ((array >= 0) & (array < LARGEST)).all():
         raise RoomgeoError(f"{name} must be finite numbers, 0 or more, not {reprlib.repr(value)}.")
-    return array
-
-
-def coordinates(value: Any, name: str, widths: tuple[int, ...] = (3,)) -> Floats:
-    """`value` as a finite array whose last axis has one of `widths`."""
-    form = " or ".join("(x, y, z)" if width == 3 else "(x, y)" for width in widths)
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        array = np.array(None)
-    if array.shape == (0,):
-        return np.empty((0, widths[-1]))
-    if array.dtype.kind not in "iuf" or array.ndim == 0 or array.shape[-1] not in widths:
-        raise RoomgeoError(f"{name} must be points {form}, all of one form, not {reprlib.repr(value)}.")
-    array = np.ascontiguousarray(array, np.float64)
-    if array.size and not max(array.max(), -array.min()) < _LARGEST:
-        rows = array.reshape(-1, array.shape[-1])
-        index = int(np.argmin((np.abs(rows) < _LARGEST).all(axis=1)))
-        raise RoomgeoError(f"{name}: point {index + 1} is {point_text(rows[index])}. Give finite coordinates.")
-    return array
-
-
-def point_list(value: Any, name: str, widths: tuple[int, ...] = (2, 3)) -> Floats:
-    """One point or a list of them, as rows."""
-    array = np.array(coordinates(value, name, widths), ndmin=2)
-    if array.ndim != 2:
-        raise RoomgeoError(f"{name} must be a flat list of points, not an array of shape {array.shape}.")
     return array
 
 

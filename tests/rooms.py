@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 import trimesh
 
 import roomgeo as rg
@@ -88,10 +90,32 @@ def only_grazing(room, a, b):
     return np.any([crossings(room, a + shift, b + shift) != exact for shift in shifts], axis=0).all()
 
 
-def fewest_by_milp(sees, need=1):
-    """The fewest rows that see every reachable column `need` times."""
+def fewest_by_milp(sees, need=1, clashing=()):
+    """The fewest rows that see every reachable column `need` times, with no `clashing` pair; None if there are none."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     rows = np.unique(sees.T[sees.sum(axis=0) >= need], axis=0).astype(float)
     ones = np.ones(len(sees))
-    return round(milp(ones, constraints=LinearConstraint(rows, need), integrality=ones, bounds=Bounds(0, 1)).fun)
+    pairs = np.eye(len(sees))[np.array(clashing, int).reshape(-1, 2)].sum(axis=1)
+    constraints = [LinearConstraint(rows, need), *[LinearConstraint(pairs, 0, 1)] * bool(len(pairs))]
+    found = milp(ones, constraints=constraints, integrality=ones, bounds=Bounds(0, 1))
+    return round(found.fun) if found.success else None
+
+
+def blocked_by_boxes(room, ap, points):
+    """In float64, by the slab method: whether a box or the outline of a flat room lies between an AP and each point."""
+    blocked, steps = np.zeros(len(points), bool), points - ap
+    for box in (box for box in room.obstacles if box.base + box.size[2] > points[:, 2].min()):
+        cos, sin = np.cos(np.radians(box.angle)), np.sin(np.radians(box.angle))
+        axes, half = np.array([(cos, sin, 0), (-sin, cos, 0), (0, 0, 1)]), np.array(box.size) / 2
+        start, along = axes @ (ap - (*box.center, box.base + half[2])), axes @ steps.T
+        with np.errstate(all="ignore"):
+            a, b = (-half - start)[:, None] / along, (half - start)[:, None] / along
+        blocked |= np.minimum(a, b).max(axis=0).clip(1e-9) < np.maximum(a, b).min(axis=0).clip(max=1 - 1e-9)
+    for ring in shapely.get_rings(room.floor) if not room.floor.equals(room.floor.convex_hull) else ():
+        corners = shapely.get_coordinates(ring) - ap[:2]
+        for (x0, y0), (x1, y1) in pairwise(corners):
+            (x, y), side = steps[:, :2].T, x0 * y1 - y0 * x1
+            parted = side * ((x0 - x) * (y1 - y) - (y0 - y) * (x1 - x)) < 0
+            blocked |= parted & ((x * y0 - y * x0) * (x * y1 - y * x1) < 0)
+    return blocked

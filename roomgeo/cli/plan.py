@@ -13,14 +13,14 @@ import roomgeo as rg
 from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
 from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.room import structure_of
-from roomgeo.values import percent, point_text
+from roomgeo.values import counted, percent
 
 if TYPE_CHECKING:
     from roomgeo.planning.plan import Plan
 
 _OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
 _METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
+_TARGETS = (0.99, 0.98, 0.97, 0.95, 0.9)
 _AREA = "X0,Y0,X1,Y1"
 
 
@@ -44,6 +44,12 @@ def plan(
     redundancy: Annotated[int | None, option("APs that each point must see.", "Rules", "N")] = None,
     mount: Annotated[str | None, option("ceiling, walls or both.", "Rules", "WHERE")] = None,
     wall_height: Annotated[float | None, option("The height of APs on walls.", "Rules", "M")] = None,
+    clearance: Annotated[float | None, option("Skip cells this near a surface. 0.15 in scans.", "Rules", "M")] = None,
+    min_spacing: Annotated[float | None, option("The least distance between APs.", "Rules", "M")] = None,
+    mounting_points: Annotated[
+        list[str] | None, option("The only places for new APs: CSV, or x,y.", "Rules", "CSV")
+    ] = None,
+    exact: Annotated[bool, option("Serve between the cell centres too.", "Question", None, "--exact")] = False,
     grid: Annotated[float | None, option("Cell size. By default 0.1, coarser in large rooms.", "Search", "M")] = None,
     time_limit: Annotated[float, option("Then return the best plan so far.", "Search", "S")] = 30,
     seed: Annotated[int, option("For all randomness.", "Search", "N")] = 0,
@@ -63,7 +69,11 @@ def plan(
 
     Options that take points, areas or files may be repeated. Rules given here replace those of the room file.
     """
-    outputs = _outputs(out or [], report, [room, boxes, *(clients or ()), *(positions or ()), *(existing or ())])
+    outputs = _outputs(
+        out or [],
+        report,
+        [room, boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())],
+    )
     if positions and (aps is not None or method != "best"):
         raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
     with showing_progress():
@@ -75,18 +85,23 @@ def plan(
             "redundancy": redundancy,
             "mount": mount,
             "wall_height": wall_height,
+            "clearance": clearance,
+            "min_spacing": min_spacing,
+            "mounting_points": _points(mounting_points, "--mounting-points"),
         }
+        if given["mounting_points"] == []:
+            raise RoomgeoError("--mounting-points lists no point. Add a row, or leave it out.")
         heights = _numbers(client_height, "--client-height")
         options: dict[str, Any] = {
             "clients": _points(clients, "--clients"),
             "clutter": None if furniture is None and people is None else rg.Clutter(furniture or 0, people or 0),
             "client_height": heights[0] if len(heights) == 1 else tuple(heights),
         }
-        options |= {"target": target, "grid": grid, "seed": seed, "samples": samples}
+        options |= {"target": target, "grid": grid, "seed": seed, "samples": samples, "exact": exact}
         found = opened(room, units=units, up=up, height=height, storey=storey)
         found = found.with_obstacles(*rg.load_boxes(boxes)) if boxes else found
         options["rules"] = replace(found.rules, **{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
-        if chosen := _points(positions, "--positions"):
+        if (chosen := _points(positions, "--positions")) is not None:
             result = rg.evaluate(found, chosen, **options)
         else:
             result = rg.place(found, aps, method=method, time_limit=time_limit, **options)
@@ -122,7 +137,7 @@ def _points(values: list[str] | None, flag: str) -> list[Any] | None:
     for value in values or ():
         typed = re.fullmatch(r"[-+\d.\s]*,[-+\d.,e\s]*", value)
         points += [_numbers(value, flag)] if typed else rg.load_points(value).tolist()
-    return points or None
+    return points if values else None
 
 
 def _areas(values: list[str] | None, flag: str) -> list[Any] | None:
@@ -164,17 +179,28 @@ def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
     from roomgeo.planning.summary import as_text
 
     room = result.room
-    lines = [repr(room), *(f"  {note}" for note in room.notes), "", as_text(result, most=None)]
-    if (in_file := structure_of(room).in_file(result.positions)) is not None:
-        own = ", ".join(point_text(position.round(3)) for position in in_file)
-        lines.append(f"In the file's own coordinates: {own}")
+    text = as_text(result, most=None, in_file=True)
+    text = text.replace(" exact=True removes", " --exact removes").replace(" clearance=0 asks", " --clearance 0 asks")
+    lines = [repr(room), *(f"  {note}" for note in room.notes), "", text]
     count, curve = len(result.positions), result.curve
     if count > 1:
         lines += ["", "Coverage by number of APs:"]
         for aps in sorted({*range(max(len(result.rules.existing), 1), count, 1 + count // 16), count}):
             lines.append(f"  {aps:>4}  {percent(float(curve[aps])):>7}  {'#' * round(30 * curve[aps])}")
-        enough = int((curve >= 0.99).argmax())
-        if result.method == "best" and result.lower_bound is not None and result.target == 1 and 0 < enough < count:
-            last = percent(float(curve[-1] - curve[enough]))
-            lines.append(f"The last {last} takes {count - enough} of the {count} APs. Try --target 0.99.")
+        lines += _cheaper_target(result)
     return "\n".join([*lines, *(["", repr(rates)] if rates else []), *(f"Wrote {path}" for path in outputs)])
+
+
+def _cheaper_target(result: Plan) -> list[str]:
+    """A hint at the first of some round targets that a layout with fewer new APs is known to reach."""
+    count, existing, curve = len(result.positions), len(result.rules.existing), result.curve
+    asked_for_all = result.method == "best" and result.lower_bound is not None and result.target == 1
+    for target in _TARGETS if asked_for_all and not result.exact else ():
+        enough = max(int((curve >= target).argmax()), existing)
+        if curve[enough] >= target and enough < count:
+            last, new = (
+                percent(float(curve[-1] - curve[enough])),
+                counted(count - existing, "new AP" if existing else "AP"),
+            )
+            return [f"The last {last} takes {count - enough} of the {new}. Try --target {target:g}."]
+    return []

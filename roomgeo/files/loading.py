@@ -12,11 +12,11 @@ from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
 from roomgeo.files.room_record import room_from
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.units import unit_name, up_name
 from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
 from roomgeo.text import decode, wide_encoding
+from roomgeo.units import unit_name, up_name
 from roomgeo.values import number, whole
 
 

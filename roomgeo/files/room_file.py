@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +20,14 @@ from roomgeo.geometry.levels import Level
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.obstacles import mesh_of
 from roomgeo.geometry.room import Room, levels_over, with_levels
-from roomgeo.geometry.units import METRES, turn, unit_name, up_name
+from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.importing.readers.reading import read_model
+from roomgeo.points import point_list
 from roomgeo.text import CODE_PAGE_NOTE, decode
-from roomgeo.values import number, numbers, point_list
+from roomgeo.units import METRES, turn, unit_name, up_name
+from roomgeo.values import number, numbers
 
 _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Room.rectangle, ("length", "width"), ()),
@@ -33,7 +35,7 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
     "u": (Room.u_shape, ("length", "width", "notch"), ()),
     "polygon": (Room.polygon, ("corners",), ("holes",)),
 }
-_RULES = ("existing", "keep_out", "zones", "max_range", "redundancy", "mount", "wall_height")
+_RULES = tuple(field.name for field in fields(Rules))
 _OBSTACLES = ("box", "wall", "mesh")
 _TOP = ("format", "name", "units", "furniture", "room", "import", "floor", "ceiling", *_OBSTACLES, "materials", "rules")
 Importer = Callable[..., Room]
@@ -176,9 +178,10 @@ def _mesh(value: Any, path: Path, unit: str) -> Any:
 
 def _rules(value: Any, path: Path, unit: str) -> Any:
     table = in_metres(checked(value, (), _RULES), unit)
-    if isinstance(name := table.get("existing"), str):
-        with located(name):
-            table["existing"] = tables.read_points(_beside(path, name), unit)
+    for key in ("existing", "mounting_points"):
+        if isinstance(name := table.get(key), str):
+            with located(name):
+                table[key] = tables.read_points(_beside(path, name), unit, may_be_empty=key == "existing")
     if isinstance(table.get("mount"), str):
         table["mount"] = table["mount"].strip().lower()
     for key in ("keep_out", "zones"):

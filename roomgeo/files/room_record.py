@@ -18,7 +18,8 @@ from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import MEASURED, Mesh, Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
-from roomgeo.values import coordinates, number
+from roomgeo.points import coordinates
+from roomgeo.values import number
 
 # The keys of a room's materials, and the fields of Shell that hold them.
 MATERIAL_KEYS = {"walls": "wall_material", "floor": "floor_material", "ceiling": "ceiling_material"}
@@ -37,7 +38,8 @@ def rules_record(rules: Rules) -> Record:
         return [record if record["holes"] else record["corners"] for record in map(polygon_record, shapes)]
 
     record = {name: value for name, value in vars(rules).items() if value != getattr(Rules, name)}
-    forms: Record = {"existing": lambda aps: [list(ap) for ap in aps], "keep_out": polygons, "zones": polygons}
+    forms: Record = {"keep_out": polygons, "zones": polygons}
+    forms |= dict.fromkeys(("existing", "mounting_points"), lambda aps: [list(ap) for ap in aps])
     return {name: forms[name](value) if name in forms else value for name, value in record.items()}
 
 

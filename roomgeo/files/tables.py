@@ -14,19 +14,19 @@ import numpy as np
 from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.units import METRES, known_unit
+from roomgeo.points import axes_among, heading
 from roomgeo.text import CODE_PAGE_NOTE, decode
+from roomgeo.units import METRES, known_unit
 from roomgeo.values import Floats, number
 
 _BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base", "material")
 _REMARKS = ("", "id", "no", "note", "notes", "comment", "comments", "remark", "remarks", "description")
-_HEADING = re.compile(r"(.*?)(?:[\s_]*[(\[]\s*([^)\]]*?)\s*[)\]]|[\s_]+(mm|cm|m|in|ft|deg|degrees))?", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def load_points(path: PathLike) -> Floats:
-    """Clients or APs from a CSV file with columns x, y and, if wanted, z: shape (n, 2) or (n, 3), in metres."""
+    """Clients or APs from a CSV file with columns x, y and perhaps z (or height, or elevation), as rows in metres."""
     with located(path):
         return read_points(as_path(path))
 
@@ -40,17 +40,23 @@ def load_boxes(path: PathLike) -> tuple[Box, ...]:
     return boxes
 
 
-def read_points(path: Path, unit: str = "m") -> Floats:
+def read_points(path: Path, unit: str = "m", *, may_be_empty: bool = True) -> Floats:
     """`unit` holds for columns whose heading names none."""
     table = _Table.read(decode(read_bytes(path, MAX_TYPED_BYTES))[0], unit, bare=("x", "y", "z"))
-    axes = ["x", "y", *[name for name in ("z", "height") if name in table.columns][:1]]
-    return np.array([[table.length(line, row, axis) for axis in axes] for line, row in table.rows])
+    if not table.rows and not may_be_empty:
+        raise RoomgeoError("there are no rows under the header. Add at least one.")
+    axes = axes_among(list(table.columns))
+    return np.array([[table.length(line, row, axis) for axis in axes] for line, row in table.rows]).reshape(
+        -1, len(axes)
+    )
 
 
 def read_boxes(path: Path, unit: str = "m") -> tuple[tuple[Box, ...], tuple[str, ...]]:
     """The boxes, and notes on what was guessed."""
     text, guessed = decode(read_bytes(path, MAX_TYPED_BYTES))
     table = _Table.read(text, unit)
+    if not table.rows:
+        raise RoomgeoError("there are no rows under the header. Add at least one.")
     for name in table.columns:
         if name not in _BOX_COLUMNS + _REMARKS:
             raise unknown("column", name, (*_BOX_COLUMNS, "notes"))
@@ -83,7 +89,7 @@ class _Table:
         for delimiter in ";\t|,":
             rows = list(_rows(text, delimiter))
             for index, (line, row) in enumerate(rows[:50]):
-                headings = [_heading(cell) for cell in row]
+                headings = [heading(cell) for cell in row]
                 if {"x", "y"} <= {name for name, _ in headings}:
                     body = [(at, cells) for at, cells in rows[index + 1 :] if cells != row]
                     return cls._checked(headings, line, body, delimiter, unit)
@@ -98,8 +104,6 @@ class _Table:
         names = [name for name, _ in headings]
         if twice := [name for name in names if name and names.count(name) > 1]:
             raise RoomgeoError(f'line {line} names the column "{twice[0]}" twice. Remove one.')
-        if not rows:
-            raise RoomgeoError(f"there are no rows under the header on line {line}. Add at least one.")
         for at, row in rows:
             if row[0].lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
                 raise RoomgeoError(f'line {at} ("{row[0]}") looks like a sum of the others. Remove or rename it.')
@@ -146,10 +150,3 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 yield reader.line_num, cells
     except csv.Error as error:
         raise RoomgeoError(f"line {reader.line_num} is not CSV ({error}). Look for an unclosed quote.") from None
-
-
-def _heading(cell: str) -> tuple[str, str]:
-    """The name and the unit of a heading such as "X (cm)" or "x_m"."""
-    match = _HEADING.fullmatch(unicodedata.normalize("NFKC", cell[:200]).lower().lstrip("# "))
-    assert match
-    return match[1], match[2] or match[3] or ""

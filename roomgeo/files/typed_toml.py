@@ -7,7 +7,7 @@ from typing import Any
 
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.files.records import Record
-from roomgeo.geometry.units import METRES
+from roomgeo.units import METRES
 
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "openings")
 _SPELLINGS = {"centre": "center", "opening": "openings"}

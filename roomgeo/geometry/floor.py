@@ -7,7 +7,8 @@ import shapely
 from shapely import MultiPolygon, Polygon
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.values import Bools, Floats, listed, point_list
+from roomgeo.points import is_table, point_list
+from roomgeo.values import Bools, Floats, listed
 
 Region: TypeAlias = Polygon | MultiPolygon
 
@@ -34,13 +35,28 @@ def as_polygon(corners: Any, name: str) -> Polygon:
 
 def as_polygons(shapes: Any, name: str) -> tuple[Polygon, ...]:
     """Polygons from a list of them, or from a single one."""
-    if isinstance(shapes, Region):
+    if isinstance(shapes, Region) or is_table(shapes):
         shapes = [shapes]
     items = listed(shapes, name, "polygons")
-    if items and isinstance(items[0], list | tuple | np.ndarray) and len(items[0]) and np.isscalar(items[0][0]):
+    if items and _is_corner(items[0]):
         items = [items]
     parts = [part for item in items for part in (item.geoms if isinstance(item, MultiPolygon) else [item])]
     return tuple(canonical(as_polygon(part, f"{name} {index}")) for index, part in enumerate(parts, 1))
+
+
+def _is_corner(item: Any) -> bool:
+    if isinstance(item, dict):
+        return all(map(np.isscalar, item.values()))
+    is_row = isinstance(item, list | tuple | np.ndarray) and len(item) > 0 and np.isscalar(item[0])
+    return is_row or isinstance(item, shapely.Point)
+
+
+def areas_of(shape: shapely.Geometry) -> Region:
+    """The polygons in the result of an overlay, without its stray lines and points."""
+    if isinstance(shape, Region):
+        return shape
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return MultiPolygon([part for part in parts if isinstance(part, Polygon)])
 
 
 def floor_plan(corners: Any, holes: Any) -> Polygon:

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from roomgeo.values import Floats, Ints
+from roomgeo.values import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class Grid:
         i = np.clip((points[:, 0] - self.x) // self.step, 0, self.nx - 1).astype(np.int64)
         j = np.clip((points[:, 1] - self.y) // self.step, 0, self.ny - 1).astype(np.int64)
         return j * self.nx + i
+
+    def region(self, flags: Bools) -> shapely.Polygon | shapely.MultiPolygon:
+        """The squares of the cells that are set in a map of shape (ny, nx)."""
+        changes = np.diff(np.pad(flags, ((0, 0), (1, 1))).astype(np.int8), axis=1)
+        (rows, starts), (_, stops) = np.nonzero(changes == 1), np.nonzero(changes == -1)
+        cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0) or shapely.Polygon()
+        return shapely.transform(cells, lambda xy: xy * self.step + (self.x, self.y))
 
     def share_within(self, reach: float) -> float:
         """At most this share of the cells is within `reach` of one point."""

@@ -22,7 +22,8 @@ from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import Shell
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import surfaces
-from roomgeo.values import Floats, check_name, coordinates, counted, number, numbers, point_text
+from roomgeo.points import coordinates
+from roomgeo.values import Floats, check_name, counted, number, numbers, point_text
 
 if TYPE_CHECKING:
     from trimesh import Scene

@@ -7,9 +7,12 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.floor import as_polygons
-from roomgeo.values import listed, number, point_list, whole
+from roomgeo.points import is_table, point_list
+from roomgeo.values import listed, number, whole
 
 MOUNTS = ("ceiling", "walls", "both")
+# Metres: further apart than a person or a cabinet is wide, so that one blocker seldom hides both APs.
+_REDUNDANT_SPACING = 1.5
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,11 @@ class Rules:
         redundancy: How many APs each point must see.
         mount: Where new APs may go: "ceiling", "walls" or "both".
         wall_height: Height of wall-mounted APs above the local floor. None is 0.3 m under the ceiling.
+        clearance: A cell needs no service if a surface is nearer than this, sideways or above. None is 0.15 in an
+            imported room and 0 in a drawn one. Known clients are never left out.
+        min_spacing: The least distance from a new AP to any other; nearer ones count as one for redundancy. None is
+            0, or 1.5 with redundancy above 1.
+        mounting_points: If given, the only places for a new AP: (x, y, z), or (x, y) on the ceiling.
     """
 
     existing: Any = ()
@@ -33,6 +41,9 @@ class Rules:
     redundancy: int = 1
     mount: str = "ceiling"
     wall_height: float | None = None
+    clearance: float | None = None
+    min_spacing: float | None = None
+    mounting_points: Any = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.mount, str) or self.mount not in MOUNTS:
@@ -46,12 +57,25 @@ class Rules:
         for name in ("max_range", "wall_height"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, number(value, name, above=0))
+        for name in ("clearance", "min_spacing"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, number(value, name, least=0))
+        object.__setattr__(self, "mounting_points", ap_positions(self.mounting_points, "mounting point"))
+
+
+def spacing_of(rules: Rules) -> float:
+    """The `min_spacing` that holds."""
+    return _REDUNDANT_SPACING * (rules.redundancy > 1) if rules.min_spacing is None else rules.min_spacing
 
 
 def ap_positions(given: Any, noun: str) -> tuple[tuple[float, ...], ...]:
     """Each AP as two or three floats; the two forms may be mixed."""
-    items = listed(given, f"{noun} positions", "points")
-    if items and not np.iterable(items[0]):
+    items = (
+        list(point_list(given, f"{noun} positions"))
+        if is_table(given)
+        else listed(given, f"{noun} positions", "points")
+    )
+    if items and not np.iterable(items[0]) and not is_table(items[0]):
         items = [items]
     rows = [row for index, item in enumerate(items, 1) for row in point_list(item, f"{noun} {index}")]
     return tuple(tuple(row.tolist()) for row in rows)

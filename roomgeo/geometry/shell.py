@@ -15,16 +15,20 @@ class Tolerance:
         ceiling_gap: How far under the ceiling an AP hangs.
         wall_gap: How far out from a wall one is mounted.
         slack: How far beyond a surface a given point may lie and still be on it.
+        roughness: How far a flat surface strays from its plane.
+        clearance: The default of that rule. Measured rooms are full of cracks in which no device is held.
     """
 
     ceiling_gap: float
     wall_gap: float
     slack: float
+    roughness: float
+    clearance: float
 
 
-EXACT = Tolerance(ceiling_gap=0.0, wall_gap=0.02, slack=1e-3)
+EXACT = Tolerance(ceiling_gap=0.0, wall_gap=0.02, slack=1e-3, roughness=0.0, clearance=0.0)
 # A measured surface is a few centimetres rough, and the outline found in it is off by more.
-MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15)
+MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15, roughness=0.02, clearance=0.15)
 
 
 @dataclass(frozen=True, eq=False)

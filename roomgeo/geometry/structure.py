@@ -92,6 +92,14 @@ class Structure:
         """
         walls = edges(self.outline)
         walls = walls[shapely.distance(shapely.points(walls.mean(axis=1)), self.outline.convex_hull.boundary) > 1e-9]
+        return self._with_steps(walls)
+
+    @cached_property
+    def uprights(self) -> Prisms:
+        """The same with every outer wall."""
+        return self._with_steps(edges(self.outline))
+
+    def _with_steps(self, walls: Floats) -> Prisms:
         outer = sheets(walls, np.tile([self.lowest, self.height], (len(walls), 1)))
         return Prisms.joined([self.prisms, outer, sheets(*self.floor.risers), sheets(*self.ceiling.risers)])
 

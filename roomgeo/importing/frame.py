@@ -11,9 +11,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.units import METRES, UNIT_NAMES, turn
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
+from roomgeo.units import METRES, UNIT_NAMES, turn
 from roomgeo.values import Floats
 
 # Odds of a storey's height in metres, and of its narrower side.

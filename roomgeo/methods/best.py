@@ -8,7 +8,8 @@ from roomgeo import progress
 from roomgeo.methods.hard_points import set_cover
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.ses import eliminate
-from roomgeo.methods.tie_breaking import WALL_GAP, break_ties
+from roomgeo.methods.siting import settled, sited_cover, sited_for_target
+from roomgeo.methods.tie_breaking import break_ties, spread_out
 from roomgeo.sight.matrix import Matrix
 from roomgeo.solvers.branch_and_bound import best_rows
 from roomgeo.solvers.dual_bound import fewest_possible
@@ -16,13 +17,11 @@ from roomgeo.solvers.max_coverage import Layout, SwapSearch
 
 # A layout that misses under this share of the points may be near one that misses none, which set cover finds sooner.
 _NEARLY_ALL = 0.005
-# The curve is a guide, and should not take longer than the proof.
-_CURVE_CANDIDATES = 2500
 
 
 def best(problem: Problem, count: int | None) -> Choice:
     """With a `count`, the most coverage; without, the fewest APs that meet the target."""
-    if count == 0 or (problem.need > 0).sum() <= problem.spare:
+    if count == 0 or ((problem.need > 0).sum() <= problem.spare and not problem.whole_floor):
         choice = Choice([], optimal=True, lower_bound=0 if count is None else None)
     elif count is not None:
         choice = _most_coverage(problem, count)
@@ -30,19 +29,22 @@ def best(problem: Problem, count: int | None) -> Choice:
         choice = _fewest_for_target(problem)
     else:
         choice = _fewest_for_all(problem)
-    return replace(choice, chosen=break_ties(problem, choice.chosen, count or len(choice.chosen)))
+    chosen = spread_out(problem.spacing, choice.chosen, count or 0, problem.existing)
+    return replace(choice, chosen=break_ties(problem, chosen))
 
 
 def _fewest_for_all(problem: Problem) -> Choice:
     search = set_cover(problem)
-    chosen = search.solve()
-    choice = Choice(chosen, len(chosen) <= search.bound, min(search.bound, len(chosen)))
-    for gap in (WALL_GAP, WALL_GAP / 2):
-        if problem.wall_gaps[choice.chosen].min() >= gap or not choice.optimal:
-            break
-        if clear := search.find(choice.chosen, len(choice.chosen), bursts=3, allowed=problem.wall_gaps >= gap):
-            return replace(choice, chosen=clear)
-    return choice
+    if (chosen := search.solve()) is None:
+        return _as_much_as_spacing_allows(problem, *_start(problem, None))
+    chosen = sited_cover(problem, search, chosen)
+    return Choice(chosen, len(chosen) <= search.bound, min(search.bound, len(chosen)))
+
+
+def _as_much_as_spacing_allows(problem: Problem, matrix: Matrix, swaps: SwapSearch, layout: Layout) -> Choice:
+    while len((more := swaps.grow(layout := swaps.search(layout, effort=0.3), None)).rows) > len(layout.rows):
+        layout = more
+    return Choice(matrix.pool[settled(matrix, swaps, layout).rows].tolist(), notes=_thinning(problem, matrix))
 
 
 def _most_coverage(problem: Problem, count: int) -> Choice:
@@ -50,27 +52,32 @@ def _most_coverage(problem: Problem, count: int) -> Choice:
     progress.report(f"Searching layouts of {count} APs")
     layout = swaps.search(layout, effort=0.1 if count <= 2 else 1)
     if count > 2 and (whole := _serving_all(problem, matrix, layout)):
-        return Choice(whole, optimal=True)
-    layout, proved = _settled(matrix, swaps, layout), False
+        return Choice(sited_cover(problem, set_cover(problem), whole, count), optimal=True)
+    layout, proved = settled(matrix, swaps, layout), False
     while matrix.whole and layout.missed:
-        better, proved = best_rows(matrix, problem.need, count, layout.missed, problem.clock)
+        better, proved = best_rows(matrix, problem.need, count, layout.missed, problem.clock, problem.spacing.least)
         if better is None:
             break
         agreed = matrix.confirm(better)
         layout = min(layout, swaps.layout(better), key=lambda option: option.missed)
         if agreed:
             break
-    return Choice(matrix.pool[layout.rows].tolist(), proved or not layout.missed, notes=_thinning(problem, matrix))
+    chosen = matrix.pool[layout.rows].tolist()
+    chosen = chosen if layout.missed else sited_cover(problem, set_cover(problem), chosen, count)
+    return Choice(chosen, proved or not layout.missed, notes=_thinning(problem, matrix))
 
 
 def _fewest_for_target(problem: Problem) -> Choice:
     matrix, swaps, layout = _start(problem, None)
+    if layout.missed > problem.spare:
+        return _as_much_as_spacing_allows(problem, matrix, swaps, layout)
     met, bound = _shrunk(problem, matrix, swaps, layout)
     if matrix.whole:
         bound = _bound(problem, matrix, bound, len(met.rows))
     # That many APs may cover more than the target asks.
-    met = _settled(matrix, swaps, met)
-    met = min(met, _settled(matrix, swaps, swaps.search(met, effort=0.2)), key=lambda option: option.missed)
+    met = settled(matrix, swaps, met)
+    met = min(met, settled(matrix, swaps, swaps.search(met, effort=0.2)), key=lambda option: option.missed)
+    met = sited_for_target(problem, matrix, met)
     return Choice(matrix.pool[met.rows].tolist(), len(met.rows) <= bound, bound, _thinning(problem, matrix))
 
 
@@ -79,11 +86,11 @@ def _shrunk(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout) ->
     spare = problem.spare
     while len(met.rows) > 1 and not problem.clock.expired(0.85):
         progress.report(f"Seeking the fewest APs: {len(met.rows)} meet the target")
-        fewer = _settled(matrix, swaps, swaps.search(swaps.drop(met), spare, effort=0.5))
+        fewer = settled(matrix, swaps, swaps.search(swaps.drop(met), spare, effort=0.5))
         if fewer.missed > spare and matrix.whole:
-            better, complete = best_rows(matrix, problem.need, len(fewer.rows), spare + 1, problem.clock)
+            better, complete = _meeting_target(problem, matrix, len(fewer.rows))
             if better:
-                fewer = _settled(matrix, swaps, swaps.layout(better))
+                fewer = settled(matrix, swaps, swaps.layout(better))
             elif complete:
                 return met, len(met.rows)
         if fewer.missed <= spare:
@@ -96,12 +103,22 @@ def _shrunk(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout) ->
     return met, 1
 
 
+def _meeting_target(problem: Problem, matrix: Matrix, most: int) -> tuple[list[int] | None, bool]:
+    """Up to `most` rows that meet the target, if found; and whether all were tried."""
+    # Under a spacing, a layout may have no room for one more AP, so the smaller ones must be tried too.
+    for count in range(most, 0 if problem.spacing else most - 1, -1):
+        rows, complete = best_rows(matrix, problem.need, count, problem.spare + 1, problem.clock, problem.spacing.least)
+        if rows or not complete:
+            return rows, complete
+    return None, True
+
+
 def _bound(problem: Problem, matrix: Matrix, bound: int, enough: int) -> int:
     """Raise a `bound` on the APs that the target needs, towards a number known to be `enough`."""
     if bound < enough:
         bound = max(bound, fewest_possible(matrix, problem.need, problem.spare, enough, problem.clock))
     while bound < min(enough - 1, 4):
-        better, complete = best_rows(matrix, problem.need, bound, problem.spare + 1, problem.clock)
+        better, complete = _meeting_target(problem, matrix, bound)
         if better or not complete:
             break
         bound += 1
@@ -114,18 +131,19 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Lay
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
     for_target = not count and affordable < len(problem.sight.candidates)
     matrix = problem.thinned(affordable, (for_target and set_cover(problem).find([], None)) or [])
-    swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng())
+    swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng(), problem.spacing.least)
     layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if matrix.whole else [])
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
         layout = swaps.layout(layout.rows)
+    if count and problem.spacing:
+        layout = swaps.layout(spread_out(swaps.spacing, layout.rows, count, problem.existing))
+    elif problem.spacing and layout.missed > problem.spare:
+        # Greed can put an AP where it bars the place of another.
+        rows = set_cover(problem).find([], None)
+        if rows and np.isin(rows, matrix.pool).all():
+            matrix.confirm(rows := np.searchsorted(matrix.pool, rows).tolist())
+            layout = swaps.layout(rows)
     return matrix, swaps, layout
-
-
-def _settled(matrix: Matrix, swaps: SwapSearch, layout: Layout) -> Layout:
-    """The layout as embree sees it."""
-    while not matrix.confirm(layout.rows):
-        layout = swaps.climb(swaps.layout(layout.rows))
-    return layout
 
 
 def _serving_all(problem: Problem, matrix: Matrix, layout: Layout) -> list[int] | None:
@@ -142,23 +160,3 @@ def _thinning(problem: Problem, matrix: Matrix) -> tuple[str, ...]:
         f"The time limit allowed for {len(matrix):,} of the {len(problem.sight.candidates):,} candidates. "
         "A longer one, or a coarser grid, takes in all.",
     )
-
-
-def curve(problem: Problem, chosen: list[int]) -> list[int]:
-    """How many points the best layouts found of 0, 1, ... len(chosen) APs leave short, by embree.
-
-    Take the least useful AP away, and let the rest move if they are few.
-    """
-    matrix = problem.thinned(min(problem.affordable(0.6), _CURVE_CANDIDATES), chosen)
-    swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng())
-    rows = np.searchsorted(matrix.pool, chosen).tolist()
-    matrix.confirm(rows)
-    layout = swaps.layout(rows)
-    missed = [layout.missed]
-    while layout.rows:
-        progress.report("Tracing coverage against number of APs")
-        layout = swaps.drop(layout)
-        if len(layout.rows) <= 12:
-            layout = _settled(matrix, swaps, swaps.search(layout, effort=0.01))
-        missed.append(layout.missed)
-    return np.minimum.accumulate(missed[::-1]).tolist()

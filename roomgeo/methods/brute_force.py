@@ -7,7 +7,7 @@ import numpy as np
 from roomgeo import progress
 from roomgeo.compute.bits import words
 from roomgeo.errors import RoomgeoError
-from roomgeo.methods.problem import Choice, Problem
+from roomgeo.methods.problem import Choice, Problem, no_room_for
 from roomgeo.solvers.enumeration import best_combination
 
 # Words of shadow that a slow core compares in a second.
@@ -17,14 +17,18 @@ _RATE = 1e9
 def brute_force(problem: Problem, count: int | None) -> Choice:
     """The `count` candidates that leave least shadow; with no count, the fewest that meet the target."""
     if count is not None:
-        return Choice(_least_shadow(problem, count), optimal=True)
-    chosen: list[int] = []
-    while problem.short(chosen).sum() > problem.spare:
-        chosen = _least_shadow(problem, len(chosen) + 1)
-    return Choice(chosen, optimal=True, lower_bound=len(chosen))
+        if (found := _least_shadow(problem, count)) is None:
+            raise no_room_for(count, problem.spacing)
+        return Choice(found, optimal=True)
+    options: list[list[int]] = [[]]
+    while problem.short(options[-1]).sum() > problem.spare:
+        if (found := _least_shadow(problem, len(options))) is None:
+            return Choice(min(options, key=lambda option: problem.short(option).sum()))
+        options.append(found)
+    return Choice(options[-1], optimal=True, lower_bound=len(options[-1]))
 
 
-def _least_shadow(problem: Problem, count: int) -> list[int]:
+def _least_shadow(problem: Problem, count: int) -> list[int] | None:
     total, width = len(problem.sight.candidates), words(len(problem.need)) + 4
     combinations = math.comb(total, count)
     size = f"{combinations:,}" if combinations < 1e15 else f"about 10^{math.log10(combinations):.0f}"
@@ -34,8 +38,8 @@ def _least_shadow(problem: Problem, count: int) -> list[int]:
     )
     if combinations * width > _RATE * min(problem.clock.limit, 1e6):
         raise refusal
-    if not count:
-        return []
+    if not count or count > total:
+        return None if count else []
 
     def watch(tried: int) -> None:
         if problem.clock.expired():
@@ -43,6 +47,6 @@ def _least_shadow(problem: Problem, count: int) -> list[int]:
         progress.report(f"Trying {size} layouts of {count} APs", tried / combinations)
 
     while True:
-        best = best_combination(problem.matrix.dense(np.arange(total)), problem.need, count, watch)
-        if problem.matrix.confirm(best):
+        best = best_combination(problem.matrix.dense(np.arange(total)), problem.need, count, problem.spacing, watch)
+        if best is None or problem.matrix.confirm(best):
             return best

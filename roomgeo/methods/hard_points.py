@@ -10,9 +10,9 @@ from roomgeo.solvers.set_cover import SetCover
 
 def set_cover(problem: Problem) -> SetCover:
     """The search for the fewest candidates that serve every point."""
-    preferred = np.argsort(-problem.wall_gaps, kind="stable")
+    preferred = np.argsort(problem.awkwardness, kind="stable")
     least = int(problem.need.max(initial=0))
-    return SetCover(HardPoints(problem).missed_by, preferred, least, problem.clock, problem.seed)
+    return SetCover(HardPoints(problem).missed_by, preferred, problem.spacing, least, problem.clock, problem.seed)
 
 
 class HardPoints:
@@ -27,6 +27,10 @@ class HardPoints:
         """The hardest of the points that these candidates leave short, and as many others of them."""
         sight, need = self._problem.sight, self._problem.need
         points = self._rng.permutation(np.flatnonzero(self._problem.short(chosen)))
+        if not len(points) and (floor := self._problem.whole_floor):
+            found = floor.missed_by(chosen)
+            columns = sight.towards(floor.points).cast_columns(found)
+            return Demands(len(need) + found, columns, floor.need[found])
         most = max(256 if sight.scanline else 64, 4 * len(chosen))
         if len(points) > most:
             hard = np.argsort(self._ease[points], kind="stable")[: most // 2]

@@ -21,21 +21,24 @@ def mses(problem: Problem, count: int | None) -> Choice:
     candidates = problem.sight.candidates
     cell_section, candidate_section = _section_of(rectangles, problem.sight.points), _section_of(rectangles, candidates)
 
+    chosen: list[int] = []
+
     def clear(section: int, need: Ints) -> list[int]:
-        return eliminate(problem, need * (cell_section == section), allowed=candidate_section == section)
+        allowed = (candidate_section == section) & ~problem.spacing.barred_by(chosen)
+        return eliminate(problem, need * (cell_section == section), allowed=allowed)
 
     def left_by(aps: list[int]) -> Ints:
         return problem.need - problem.matrix.tally(np.array(aps, int))
 
     masters = [index for index, section in enumerate(rectangles) if section.joints]
-    chosen = [ap for master in masters for ap in clear(master, problem.need)]
+    for master in masters:
+        chosen += clear(master, problem.need)
     joints = [joint for section in rectangles for joint in section.joints]
     in_joints = [ap for ap in chosen if any(within(joint, candidates[[ap]], ON_SURFACE)[0] for joint in joints)]
     for section in range(len(rectangles)):
         if section not in masters:
             chosen += clear(section, left_by(in_joints))
-    unused = ~np.isin(np.arange(len(candidates)), chosen)
-    return Choice(chosen + eliminate(problem, left_by(chosen), allowed=unused))
+    return Choice(chosen + eliminate(problem, left_by(chosen), allowed=~problem.spacing.barred_by(chosen)))
 
 
 def _section_of(rectangles: list[Section], points: Floats) -> Ints:

@@ -9,10 +9,12 @@ from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import Region
 from roomgeo.geometry.room import Room
+from roomgeo.methods.whole_floor import WholeFloor
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.matrix import Matrix
 from roomgeo.sight.sites import Sites
 from roomgeo.solvers.clock import Clock
+from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Floats, Ints
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -28,7 +30,11 @@ class Problem:
         need: Zero for a point that the existing APs serve, or that cannot be served.
         spare: How many points may be left short while the target is still met.
         existing: Positions of the APs already installed.
-        wall_gaps: Each candidate's distance from the nearest wall; infinite for one mounted on a wall.
+        redundancy: How many APs each point must see in all.
+        spacing: Which candidates are too near each other.
+        awkwardness: For each candidate, 0 if an installer would like it, and up to 1 in a corner or over a gap.
+        left_out: The cells that need no service, but had better get it.
+        whole_floor: The demands between the cells, if they count.
         clock: The time limit.
         seed: For all randomness.
     """
@@ -38,7 +44,11 @@ class Problem:
     need: Ints
     spare: int
     existing: Floats
-    wall_gaps: Floats
+    redundancy: int
+    spacing: Spacing
+    awkwardness: Floats
+    left_out: Floats
+    whole_floor: WholeFloor | None
     clock: Clock
     seed: int
 
@@ -91,6 +101,7 @@ class ClutterProblem:
     existing: Floats
     reach: float
     redundancy: int
+    spacing: float
 
 
 @dataclass(frozen=True)
@@ -101,3 +112,11 @@ class Choice:
     optimal: bool = False
     lower_bound: int | None = None
     notes: tuple[str, ...] = ()
+
+
+def no_room_for(count: int, spacing: Spacing) -> RoomgeoError:
+    """The error for more APs than the spacing lets in."""
+    return RoomgeoError(
+        f"found no way to keep {count} new APs min_spacing={spacing.least:g} m apart on the allowed positions. "
+        "Ask for fewer, or lower min_spacing."
+    )

@@ -12,6 +12,7 @@ from roomgeo.methods.problem import ClutterProblem
 from roomgeo.methods.tie_breaking import spread_out
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.rays import rays_for
+from roomgeo.sight.redundancy import counts_of
 from roomgeo.sight.sites import Sites
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
@@ -51,7 +52,11 @@ class SampleAverage:
             existing = rays.fan(problem.existing, clients, problem.reach)
             if len(existing):
                 existing &= scatter.cast(problem.existing, clients)
-            seen_already.append(unpack(existing, len(clients)).sum(axis=0))
+            seen_already.append(
+                counts_of(
+                    problem.existing, unpack(existing, len(clients)), len(clients), problem.spacing, problem.redundancy
+                )
+            )
         clients = np.concatenate(trials)
         known = SightEngine(problem.room, candidates, Sites(clients), problem.reach).columns(np.arange(len(clients)))
         known &= np.concatenate(columns)
@@ -59,14 +64,16 @@ class SampleAverage:
         hopeless = sizes(known) < need
         self._trials, self._hopeless = max(len(clients), 1), int(hopeless.sum())
         self._matrix = BitMatrix(candidates.xyz, transposed(known, len(candidates)), len(clients), problem.reach)
-        self._swaps, self._clock = SwapSearch(self._matrix, need * ~hopeless, clock, rng), clock
+        self._swaps, self._clock = SwapSearch(self._matrix, need * ~hopeless, clock, rng, problem.spacing), clock
 
     def best(self, count: int) -> Floats:
         """Positions of `count` new APs."""
         progress.report(f"Searching layouts of {count} APs")
         swaps = self._swaps
         rows, xyz = swaps.search(swaps.grow(swaps.layout([]), count), effort=self._effort).rows, self._matrix.xyz
-        return xyz[spread_out(xyz, rows, count, self._existing)]  # fewer may already serve every sampled client
+        return xyz[
+            spread_out(swaps.spacing, rows, count, self._existing)
+        ]  # fewer may already serve every sampled client
 
     def ever_more(self, target: float) -> Iterator[Floats]:
         """Layouts of one more AP each, from the first that may meet the target to the last that gains anything."""

@@ -1,86 +1,169 @@
-"""Among equally good plans, prefer short links and APs clear of walls."""
+"""Among equally good plans, the one that an installer would choose.
+
+One AP at a time moves to where it costs least while no point loses service. Costs are in metres of mean link: first
+an awkward spot, then the links themselves, then the cells left out and the other APs' leeway.
+"""
 
 import numpy as np
 
 from roomgeo import progress
-from roomgeo.methods.problem import Problem
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.compute.bits import Bits, pack, sizes, unpack
+from roomgeo.methods.problem import Problem, no_room_for
+from roomgeo.solvers.spacing import Spacing
+from roomgeo.values import Floats, Ints
 
-# Metres that an installer likes between an AP and a wall, and what each metre less costs, in metres of mean link.
-WALL_GAP = 0.5
-_WALL_COST = 6.0
+# The cost of each metre of awkwardness, of losing all the cells left out, and of barring one step of another AP.
+_AWKWARD, _LEFT_OUT, _BARRED_STEP = 30.0, 1.0, 0.08
 _WORTH_MOVING = 0.005
-# Points and candidates that stand for all when links are compared.
-_POINTS, _CANDIDATES = 1500, 500
-_PASSES, _TRIES = 10, 8
+# Points, cells left out, and candidates that stand for all.
+_POINTS, _EXTRAS, _CANDIDATES = 1500, 200, 400
+_PASSES, _TRIES = 6, 10
+# An AP's leeway is felt by steps of this many metres; a step is worth opening if no more points than this bar it.
+_STEP, _FEW = 0.3, 24
+_COMPASS = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(6) * np.pi / 3])
 
 
-def break_ties(problem: Problem, chosen: list[int], count: int) -> list[int]:
-    """Add APs until there are `count`, then move each where it costs least. No point that is served loses service."""
-    if not count:
+def break_ties(problem: Problem, chosen: list[int]) -> list[int]:
+    """The same number of candidates, better placed. The effort is fixed, so it runs whatever time is left."""
+    if not chosen:
         return []
-    sight, rng = problem.sight, problem.rng()
-    chosen = spread_out(sight.candidates, chosen, count, problem.existing)
-    positions = np.concatenate([sight.candidates[chosen], problem.existing])
-    seen = sight.cast_from(positions)
-    sample = rng.permutation(len(sight.points))[: max(_POINTS, 40 * len(positions))]
-    links = np.where(seen[:, sample], _distances(positions, sight.points[sample]), np.inf)
-    in_view = seen[:count].sum(axis=0)
-    for _ in range(_PASSES if count <= 12 else 2):
-        before = list(chosen)
-        for place in range(count):
-            if problem.clock.expired():
-                return chosen
-            progress.report("Shortening links")
-            vital = rng.permutation(np.flatnonzero(seen[place] & (in_view == problem.need)))
-            others = np.delete(links, place, axis=0).min(axis=0, initial=np.inf)
-            if move := _better(problem, chosen, place, vital, sample, others, links[place]):
-                in_view += move[1].astype(int) - seen[place]
-                chosen[place], seen[place], links[place] = move
-        if chosen == before:
+    layout, settled = _Layout(problem, chosen), 0
+    for turn in range(len(chosen) * (_PASSES if len(chosen) <= 12 else 2)):
+        progress.report("Moving APs clear of walls, and shortening links")
+        settled = 0 if layout.improve(turn % len(chosen)) else settled + 1
+        if settled == len(chosen):
             break
-    return chosen
+    return layout.chosen
 
 
-def _better(
-    problem: Problem, chosen: list[int], place: int, vital: Ints, sample: Ints, others: Floats, own: Floats
-) -> tuple[int, Bools, Floats] | None:
-    """A cheaper candidate that sees all the `vital` points, with what it sees and its links to the `sample`."""
-    sight, here = problem.sight, chosen[place]
-    points, served = sight.points[sample], np.isfinite(np.minimum(others, own))
-    share = max(np.count_nonzero(own < others), served.sum() / (2 * len(chosen)), 1)
-    walls = _WALL_COST * np.maximum(WALL_GAP - problem.wall_gaps, 0)
-    least = np.minimum(others, own)[served].sum() / share + walls[here] - _WORTH_MOVING
-    options = sight.seeing_all(vital[:32], np.setdiff1d(np.arange(len(walls)), chosen, assume_unique=True))
-    for _ in range(_TRIES):
+class _Layout:
+    def __init__(self, problem: Problem, chosen: list[int]) -> None:
+        self._problem, self._rng, self.chosen = problem, problem.rng(), list(chosen)
+        sight = problem.sight
+        positions = np.concatenate([sight.candidates[chosen], problem.existing])
+        self._seen = sight.cast_from(positions)
+        self._in_view = self._seen[: len(chosen)].sum(axis=0)
+        self._sample = self._rng.permutation(len(sight.points))[: max(_POINTS, 40 * len(positions))]
+        links = _distances(positions, sight.points[self._sample])
+        self._links = np.where(self._seen[:, self._sample], links, np.inf)
+        some = np.sort(self._rng.permutation(len(problem.left_out))[: _EXTRAS * (1 + len(chosen) // 4)])
+        self._left_out = problem.left_out[some]
+        self._lost_by_steps = [self._steps_from(place) for place in range(len(chosen))]
+
+    def improve(self, place: int) -> bool:
+        """Move one AP, if it can do better."""
+        problem, sight, here = self._problem, self._problem.sight, self.chosen[place]
+        vital = self._rng.permutation(np.flatnonzero(self._seen[place] & (self._in_view == problem.need)))
+        rest = self.chosen[:place] + self.chosen[place + 1 :]
+        # Rounding would make a spacing that is kept to the letter look broken.
+        barred = Spacing(sight.candidates, problem.spacing.least * (1 + 1e-6)).barred_by(rest)
+        options: Ints = sight.seeing_all(vital[:32], np.flatnonzero(~barred))
+        options = self._keeping_floor(rest, options[options != here])
         if not len(options):
-            break
-        nearest = options[np.argsort(_distances(sight.candidates[[here]], sight.candidates[options])[0], kind="stable")]
-        # Every option near the AP, and fewer and fewer of those further off.
-        some = nearest[np.unique((np.linspace(0, 1, _CANDIDATES) ** 2 * (len(nearest) - 1)).astype(int))]
-        # Judge them as if each saw what the AP sees now.
-        mine = np.flatnonzero(np.isfinite(own))
-        hoped = np.minimum(_distances(sight.candidates[some], points[mine]), others[mine]).sum(axis=1)
-        hoped = (hoped + others[served & ~np.isfinite(own)].sum()) / share + walls[some]
-        if hoped.min() >= least:
-            break
-        option = int(some[hoped.argmin()])
-        row = sight.cast_from(sight.candidates[[option]])[0]
-        links = np.where(row[sample], _distances(sight.candidates[[option]], points)[0], np.inf)
-        lost = vital[~row[vital]]
-        if not len(lost) and np.minimum(others, links)[served].sum() / share + walls[option] < least:
-            return option, row, links
-        options = sight.seeing_all(lost[:8], options[options != option])
-    return None
+            return False
+        own, others = self._links[place], np.delete(self._links, place, axis=0).min(axis=0, initial=np.inf)
+        points, served, mine = sight.points[self._sample], np.isfinite(np.minimum(others, own)), np.isfinite(own)
+        share = max(np.count_nonzero(own < others), served.sum() / (2 * len(self.chosen)), 1)
+        extras, worth = self._extras(place, rest)
+        towards = sight.towards(extras)
+
+        def siting(rows: Ints) -> Floats:
+            return _AWKWARD * problem.awkwardness[rows] - towards.cast_from(sight.candidates[rows]) @ worth
+
+        least = np.minimum(others, own)[served].sum() / share + siting(np.array([here]))[0] - _WORTH_MOVING
+        least += _LEFT_OUT * barred[here]
+        some, hoped = options[:0], np.empty(0)
+        for _ in range(_TRIES):
+            if len(some) < min(len(options), _CANDIDATES) / 2:
+                some = self._shortlist(here, options)
+                # Judge their links as if each saw what the AP sees now.
+                hoped = np.minimum(_distances(sight.candidates[some], points[mine]), others[mine]).sum(axis=1)
+                hoped = (hoped + others[served & ~mine].sum()) / share + siting(some)
+            if not len(some) or hoped.min() >= least:
+                break
+            option = int(some[hoped.argmin()])
+            row = sight.cast_from(sight.candidates[[option]])[0]
+            links = np.where(row[self._sample], _distances(sight.candidates[[option]], points)[0], np.inf)
+            lost, cost = (
+                vital[~row[vital]],
+                np.minimum(others, links)[served].sum() / share + siting(np.array([option])),
+            )
+            options = sight.seeing_all(lost[:8], options[options != option])
+            if not len(lost) and cost[0] < least:
+                if not problem.whole_floor or not len(problem.whole_floor.missed_by([*rest, option])):
+                    self._in_view += row.astype(int) - self._seen[place]
+                    self.chosen[place], self._seen[place], self._links[place] = option, row, links
+                    self._lost_by_steps[place] = self._steps_from(place)
+                    return True
+                options = self._keeping_floor(rest, options)
+            kept = np.isin(some, options)
+            some, hoped = some[kept], hoped[kept]
+        return False
+
+    def _shortlist(self, here: int, options: Ints) -> Ints:
+        """Of the least awkward options, all that are near the AP, and fewer and fewer of those further off."""
+        awkwardness, candidates = self._problem.awkwardness, self._problem.sight.candidates
+        options = options[awkwardness[options] <= min(awkwardness[here], awkwardness[options].min() + 0.1)]
+        nearest = options[np.argsort(_distances(candidates[[here]], candidates[options])[0], kind="stable")]
+        return nearest[
+            np.unique(
+                (np.linspace(0, 1, _CANDIDATES)[: _CANDIDATES * bool(len(nearest))] ** 2 * (len(nearest) - 1)).astype(
+                    int
+                )
+            )
+        ]
+
+    def _keeping_floor(self, rest: list[int], options: Ints) -> Ints:
+        """The options that see those points between the cells which the `rest` leave short."""
+        if not (floor := self._problem.whole_floor) or not len(floor.points):
+            return options
+        sight = self._problem.sight.towards(floor.points)
+        short = sight.cast_from(sight.candidates[rest]).sum(axis=0) < floor.need
+        return sight.seeing_all(np.flatnonzero(short)[::-1], options)
+
+    def _steps_from(self, place: int) -> Bits:
+        """For each of a few steps away, the points that the AP would lose, as bits."""
+        sight = self._problem.sight
+        here = sight.candidates[self.chosen[place]]
+        near = np.flatnonzero(Spacing(sight.candidates, 2 * _STEP).around(here))
+        steps = near[_distances(here + _STEP * _COMPASS, sight.candidates[near]).argmin(axis=1)]
+        return pack(self._seen[place]) & ~sight.rows(steps)
+
+    def _extras(self, place: int, rest: list[int]) -> tuple[Floats, Floats]:
+        """Points that this AP need not see, and what each is worth: cells left out, and those that pin other APs."""
+        problem, sight = self._problem, self._problem.sight
+        others = np.concatenate([sight.candidates[rest], problem.existing])
+        unserved = self._left_out[sight.towards(self._left_out).cast_from(others).sum(axis=0) < problem.redundancy]
+        worth = np.zeros(len(sight.points))
+        if rest:
+            barring = np.concatenate(self._lost_by_steps[:place] + self._lost_by_steps[place + 1 :])
+            barring &= pack(self._in_view - self._seen[place] == problem.need)
+            counts = sizes(barring)
+            for row in np.flatnonzero((counts > 0) & (counts <= _FEW)):
+                worth[unpack(barring[row], len(worth))] += _BARRED_STEP / counts[row]
+        pins = np.flatnonzero(worth)
+        points = np.concatenate([unserved, sight.points[pins]])
+        worths = np.concatenate([np.full(len(unserved), _LEFT_OUT / max(len(self._left_out), 1)), worth[pins]])
+        nearest = np.argsort(((points - sight.candidates[self.chosen[place]]) ** 2).sum(axis=1), kind="stable")[
+            :_EXTRAS
+        ]
+        return points[nearest], worths[nearest]
 
 
-def spread_out(candidates: Floats, chosen: list[int], count: int, existing: Floats) -> list[int]:
-    """Add to `chosen` the candidate furthest from every AP so far, until there are `count`."""
-    chosen, gaps = list(chosen), np.full(len(candidates), np.inf)
+def spread_out(spacing: Spacing, chosen: list[int], count: int, existing: Floats) -> list[int]:
+    """Add to `chosen` the candidate furthest from every AP so far, until there are `count`.
+
+    If the spacing leaves no room beside `chosen`, it starts afresh with a tight packing.
+    """
+    candidates, chosen, gaps = spacing.xyz, list(chosen), np.full(len(spacing.xyz), np.inf)
     fresh = [*candidates[chosen], *existing]
     while len(chosen) < count:
         for position in fresh:
             gaps = np.minimum(gaps, np.linalg.norm(candidates - position, axis=1))
+        if gaps.max() ** 2 < spacing.squared:
+            if packed := spacing.pick(np.arange(len(candidates)), count):
+                return packed
+            raise no_room_for(count, spacing)
         chosen.append(int(gaps.argmax()))
         fresh = [candidates[chosen[-1]]]
     return chosen
@@ -88,5 +171,6 @@ def spread_out(candidates: Floats, chosen: list[int], count: int, existing: Floa
 
 def _distances(a: Floats, b: Floats) -> Floats:
     """Shape (len(a), len(b))."""
-    a, b = a - a[:1], b - a[:1]
+    origin = a[0] if len(a) else 0
+    a, b = a - origin, b - origin
     return np.sqrt(np.maximum((a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * np.einsum("ik,jk", a, b), 0))

@@ -13,6 +13,7 @@ from roomgeo.clutter.scatter import FOR_JUDGING, Scatter
 from roomgeo.compute.bits import unpack
 from roomgeo.planning.request import Request
 from roomgeo.sight.rays import rays_for
+from roomgeo.sight.redundancy import running_counts, too_near
 from roomgeo.values import Floats
 
 _RAYS = 2e7
@@ -35,7 +36,7 @@ def estimate(request: Request, clutter: Clutter, positions: Floats, seed: int, s
     levels, count = standing.shape
     if samples is None:
         samples = levels * int(np.clip(_RAYS / (count * max(len(positions), 3)), 48, 3000) // levels)
-    rays = rays_for(request.room)
+    rays, near = rays_for(request.room), too_near(positions, request.spacing)
     known = np.array([unpack(rays.fan(positions, level, request.reach), count) for level in points])
     # Neighbouring points take turns at different heights, so that every room has clients of all heights.
     turns = [((np.arange(count) // 8 * 5 + turn) % levels, np.arange(count)) for turn in range(levels)]
@@ -48,12 +49,10 @@ def estimate(request: Request, clutter: Clutter, positions: Floats, seed: int, s
         scatter, (clients, free, clear) = Scatter(clutter, request.room, rng), trials[sample % levels]
         free = free & ~scatter.holds(clients)
         seen = unpack(scatter.cast(positions, clients, request.reach), count) & clear & free
-        so_far = np.zeros(count, np.int16)
-        for index, row in enumerate(seen, 1):
-            so_far += row
+        for index, so_far in enumerate(running_counts(near, seen, count, request.rules.redundancy)):
             served[index] += so_far >= request.rules.redundancy
         tried += free
-        in_view += so_far
+        in_view += seen.sum(axis=0, dtype=np.int16) if near.any() else so_far
         per_room[sample] = np.count_nonzero(so_far >= request.rules.redundancy), np.count_nonzero(free)
     shares = served / np.maximum(tried, 1)
     interval = _interval(float(shares[-1].mean()), per_room, count)

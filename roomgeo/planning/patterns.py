@@ -13,6 +13,7 @@ from roomgeo.methods.covering.thinnest import thinnest
 from roomgeo.planning.request import Request
 from roomgeo.sight import mounts
 from roomgeo.solvers.clock import Clock
+from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, counted
 
 _BASELINES = {
@@ -34,6 +35,7 @@ def lay_out(
     for name, given in (
         ("existing", rules.existing),
         ("keep_out", rules.keep_out),
+        ("mounting_points", rules.mounting_points),
         ("mount", rules.mount != "ceiling"),
     ):
         if given:
@@ -50,6 +52,10 @@ def lay_out(
     if len(blocked) and len(free := request.candidates.xyz):
         positions[blocked] = [free[np.linalg.norm(free - ap, axis=1).argmin()] for ap in positions[blocked]]
         notes.append(f"Moved {counted(len(blocked), 'AP')} of the pattern to the nearest free spot on the ceiling.")
+    if rules.min_spacing and Spacing(positions, rules.min_spacing).clashes(list(range(count))):
+        raise RoomgeoError(
+            f'"{method}" is a fixed pattern, and breaks min_spacing={rules.min_spacing:g}. Drop that, or use "best".'
+        )
     if method == "covering" and structure_of(room).tolerance == EXACT:
         radius = covering_radius(room.floor, positions[:, :2])
         far = f"Every spot is within {radius:.3f} m, on the floor plan, of an AP that no wall hides."

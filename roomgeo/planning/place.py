@@ -13,15 +13,17 @@ from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.rules import Rules, ap_positions
 from roomgeo.interrupts import interruptible
-from roomgeo.methods.best import best, curve
+from roomgeo.methods.best import best
 from roomgeo.methods.brute_force import brute_force
 from roomgeo.methods.cls import cls
+from roomgeo.methods.curve import curve
 from roomgeo.methods.mses import mses
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.sample_average import SampleAverage
 from roomgeo.methods.ses import ses
 from roomgeo.planning.patterns import LAYOUTS, lay_out
 from roomgeo.planning.plan import Plan
+from roomgeo.planning.remarks import cornered
 from roomgeo.planning.request import Request
 from roomgeo.planning.scoring import score
 from roomgeo.sight.mounts import installed
@@ -54,6 +56,7 @@ def place(
     time_limit: float | None = 30,
     seed: int = 0,
     samples: int | None = None,
+    exact: bool = False,
 ) -> Plan:
     """Place access points.
 
@@ -71,6 +74,7 @@ def place(
         time_limit: Seconds, after which `best` returns what it has. None is no limit.
         seed: For all randomness.
         samples: How many sampled rooms judge a plan with clutter. None is as many as take about two seconds.
+        exact: Serve the whole floor, and not only the cell centres. For drawn rooms of boxes and walls.
     """
     clock = Clock(time_span(time_limit, "time_limit"))
     if not isinstance(method, str) or method not in METHODS:
@@ -87,6 +91,7 @@ def place(
         client_height=client_height,
         samples=samples,
         seed=seed,
+        exact=exact,
         searching=method in _SEARCHES,
     )
     if method == "mses" and request.target < 1:
@@ -94,13 +99,24 @@ def place(
             '"mses" adds APs until no shadow is left, so it takes no target. Leave it out, or use "ses".'
         )
     count = _new_count(request, aps)
+    for given, what in (
+        (aps is not None, f"aps={aps}"),
+        (request.target < 1, "target"),
+        (method != "best", f'"{method}"'),
+    ):
+        if request.exact and given:
+            raise RoomgeoError(
+                f"exact=True finds the fewest APs for the whole floor, so it does not go with {what}. Leave one out. "
+                "plan.shadow has the true shadow of any plan."
+            )
     if method in LAYOUTS:
         positions, notes = lay_out(request, method, count, clock, request.seed)
         return replace(score(request, positions, method, notes), timed_out=clock.cut_short)
     if count and count > len(request.candidates):
         raise RoomgeoError(
             f"{counted(count, 'new AP')} cannot go on {counted(len(request.candidates), 'candidate position')}. "
-            "Ask for fewer, use a finer grid, or shrink keep_out."
+            "Ask for fewer, "
+            + ("or add mounting_points." if request.rules.mounting_points else "use a finer grid, or shrink keep_out.")
         )
     if request.clutter and method == "best":
         return _best_on_average(request, request.clutter, count, clock)
@@ -125,6 +141,7 @@ def evaluate(
     time_limit: float | None = 30,
     seed: int = 0,
     samples: int | None = None,
+    exact: bool = False,
 ) -> Plan:
     """What APs of your own choice would cover. The options are those of `place`.
 
@@ -132,6 +149,7 @@ def evaluate(
         room: The room.
         positions: (x, y, z) in metres, or (x, y) on the ceiling. Existing APs count once, listed here or not.
         time_limit: Taken so that one set of options serves both functions; there is no search for it to stop.
+        exact: Give `coverage` and `shadow_area` for the whole floor, and not for its cells.
     """
     time_span(time_limit, "time_limit")
     request = Request.of(
@@ -144,6 +162,7 @@ def evaluate(
         client_height=client_height,
         samples=samples,
         seed=seed,
+        exact=exact,
         searching=False,
     )
     aps = installed(room, [np.array(ap) for ap in ap_positions(positions, "AP")], "AP")
@@ -176,6 +195,13 @@ def _search(request: Request, method: str, count: int | None, clock: Clock) -> P
     notes = choice.notes
     if count and len(choice.chosen) < count:
         notes += (f"{counted(len(choice.chosen), 'new AP')} of the {count} allowed left no shadow to remove.",)
+    if problem.spacing and count is None and (short := int(problem.short(choice.chosen).sum())) > problem.spare:
+        notes += (
+            f"Found no layout with APs {request.spacing:g} m apart that serves the last {counted(short, 'point')} too. "
+            "Lower min_spacing.",
+        )
+    if method == "best":
+        notes += cornered(request, problem, choice.chosen)
     plan = score(request, request.candidates.xyz[choice.chosen], method, notes, reachable)
     if request.clutter:  # a proof holds for the known furniture only
         return plan

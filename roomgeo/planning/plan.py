@@ -1,9 +1,14 @@
 """The result: where the APs go, and what they serve."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import shapely
+
+from roomgeo.interrupts import interruptible
 from roomgeo.planning import summary
 from roomgeo.planning.figures import Figures
+from roomgeo.planning.leeway import leeway_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,7 +37,17 @@ class Plan(Figures):
         lower_bound: No plan on this grid meets the target with fewer APs; None if that was not asked.
         timed_out: Whether the time limit cut the search short.
         notes: What else the user should know, one sentence each.
+        left_out: What the same APs do for the cells that `clearance` excuses, as a plan; None if there are none.
     """
+
+    @cached_property
+    def leeway(self) -> tuple[shapely.Geometry, ...]:
+        """For each AP, where on the floor plan it may move, the others staying, with no point lost.
+
+        It is a patch of ceiling; a thin strip for an AP on a wall; points with `mounting_points`; or just its own spot.
+        """
+        with interruptible():
+            return leeway_of(self)
 
     def __repr__(self) -> str:
         return summary.as_text(self)

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 
 from roomgeo import progress
 from roomgeo.clutter.model import Clutter, as_clutter
@@ -15,17 +14,25 @@ from roomgeo.clutter.sizes import spread_evenly
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, as_room, structure_of
-from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.rules import Rules, spacing_of
 from roomgeo.methods.problem import ClutterProblem, Problem
+from roomgeo.methods.reach import can_meet
+from roomgeo.methods.whole_floor import WholeFloor
+from roomgeo.planning.clients import CLIENT_HEIGHT, enclosed_clients, known_clients
 from roomgeo.planning.limits import grid_for
 from roomgeo.sight import mounts, sites
 from roomgeo.sight.engine import SightEngine
+from roomgeo.sight.exact_shadows import FloorShadows
+from roomgeo.sight.gaps import cramped, gaps_round_aps, on_real_ceiling
+from roomgeo.sight.redundancy import counts_of
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Bools, Floats, Ints, number, point_list, point_text, span, whole
+from roomgeo.solvers.spacing import SLACK, Spacing
+from roomgeo.values import Bools, Floats, Ints, number, span, whole
 
-CLIENT_HEIGHT = 1.0
+# Metres that an installer likes between an AP and a wall; and the shortfall that a gap in the ceiling is as bad as.
+WALL_GAP, _NO_CEILING = 0.5, 0.3
 # A range of client heights is taken as this many, equally likely.
 _LEVELS = 12
 
@@ -35,6 +42,7 @@ class Request:
     """The options that `place` and `evaluate` share.
 
     `heights` is the range of client heights, and None for clients that have their own. The points lie at its middle.
+    `left_out` are the cells that the clearance excuses.
     """
 
     room: Room
@@ -48,6 +56,9 @@ class Request:
     clutter: Clutter | None
     samples: int | None
     seed: int
+    exact: bool
+    left_out: Floats
+    notes: tuple[str, ...]
 
     @classmethod
     def of(
@@ -63,6 +74,7 @@ class Request:
         client_height: Any = CLIENT_HEIGHT,
         samples: Any = None,
         seed: Any = 0,
+        exact: Any = False,
     ) -> "Request":
         """Check the options and find the points."""
         room = as_room(room)
@@ -78,7 +90,8 @@ class Request:
         seed = whole(seed, "seed", least=0)
         heights = _heights(room, client_height, clutter)
         height = sum(heights) / 2
-        known, own_heights = (None, False) if clients is None else _clients(room, clients, heights, rules)
+        _check_exact(exact, room, clients, clutter)
+        known, own_heights = (None, False) if clients is None else known_clients(room, clients, heights, rules)
         cells = grid_for(room, grid, rules, clients=None if known is None else len(known), searching=searching)
         progress.report("Finding the cells that need service")
         points = sites.cells(room, cells, height, rules) if known is None else Sites(known)
@@ -87,22 +100,47 @@ class Request:
                 f"no cell of the {cells.step:g} m grid is over the floor and clear of obstacles at a height of "
                 f"{height:g} m. Use a finer grid or another client_height."
             )
+        clearance = sites.clearance_of(room, rules) if known is None else 0
+        if (tight := cramped(room, points.xyz, clearance)).all():
+            raise RoomgeoError(f"clearance={clearance:g} m leaves no cell of the floor that needs service. Lower it.")
+        points, left_out = points.only(~tight), points.xyz[tight]
+        notes = () if known is None else enclosed_clients(room, known)
         existing = mounts.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
         levels = None if own_heights else heights
-        return cls(room, rules, cells, levels, known is not None, points, existing, target, clutter, samples, seed)
+        return cls(
+            room,
+            rules,
+            cells,
+            levels,
+            known is not None,
+            points,
+            existing,
+            target,
+            clutter,
+            samples,
+            seed,
+            bool(exact),
+            left_out,
+            notes,
+        )
 
     @property
     def reach(self) -> float:
         """The longest usable link."""
         return self.rules.max_range or math.inf
 
+    @property
+    def spacing(self) -> float:
+        """The least distance from a new AP to any other."""
+        return spacing_of(self.rules)
+
     @cached_property
     def candidates(self) -> Sites:
-        """Where a new AP may go. The place of an existing one is taken."""
+        """Where a new AP may go. The place of an existing one is taken, with the spacing round it."""
         found = mounts.candidates(self.room, self.grid, self.rules, self.points.xyz)
-        free = np.ones(len(found), bool)
+        free, taken = np.ones(len(found), bool), min(self.grid.step / 4, 0.05)
         for ap in self.existing:
-            free &= np.linalg.norm(found.xyz - ap, axis=1) > min(self.grid.step / 4, 0.05)
+            free &= np.linalg.norm(found.xyz - ap, axis=1) >= max(taken, self.spacing - SLACK)
         return found.only(free)
 
     @cached_property
@@ -113,7 +151,10 @@ class Request:
     @cached_property
     def lacking(self) -> Ints:
         """How many APs each point needs beside the existing ones."""
-        return np.maximum(self.rules.redundancy - self.sight.cast_from(self.existing).sum(axis=0), 0)
+        seen, wanted = self.sight.cast_from(self.existing), self.rules.redundancy
+        return np.maximum(
+            wanted - counts_of(self.existing, seen, len(self.points), self.spacing, wanted).astype(int), 0
+        )
 
     @cached_property
     def stances(self) -> tuple[Floats, Bools]:
@@ -127,21 +168,42 @@ class Request:
 
     def reachable(self, covered: Bools) -> Bools:
         """The points that candidates can serve, or that are `covered` anyway."""
-        return self.sight.can_meet(self.lacking * ~covered)
+        return can_meet(self.sight, self.lacking * ~covered, Spacing(self.candidates.xyz, self.spacing))
 
+    @cached_property
     def wall_gaps(self) -> Floats:
-        """Each candidate's distance from the nearest wall, up to a metre; infinite for one mounted on a wall."""
+        """Each candidate's distance from walls and tall things, up to WALL_GAP, which one meant for a wall has too."""
+        xyz, gaps = self.candidates.xyz, np.full(len(self.candidates), WALL_GAP)
+        gaps[self._hanging] = gaps_round_aps(self.room, xyz[self._hanging], WALL_GAP)
+        return gaps
+
+    @cached_property
+    def awkwardness(self) -> Floats:
+        """How much an installer would dislike each candidate."""
+        holes = np.zeros(len(self.candidates), bool)
+        holes[self._hanging] = ~on_real_ceiling(self.room, self.candidates.xyz[self._hanging])
+        return WALL_GAP - self.wall_gaps + _NO_CEILING * holes
+
+    @cached_property
+    def _hanging(self) -> Bools:
         xyz = self.candidates.xyz
-        gaps = np.ones(len(xyz))
-        near = ~shapely.contains_xy(self.room.floor.buffer(-1), xyz[:, 0], xyz[:, 1])
-        gaps[near] = shapely.distance(shapely.points(xyz[near, :2]), self.room.floor.boundary).round(6)
-        return np.where((xyz == mounts.on_ceiling(self.room, xyz[:, :2])).all(axis=1), gaps, np.inf)
+        if self.rules.mounting_points or self.rules.mount != "both":
+            return np.full(len(xyz), self.rules.mount == "ceiling" and not self.rules.mounting_points)
+        return (xyz == mounts.on_ceiling(self.room, xyz[:, :2])).all(axis=1)
 
     def among(self, clutter: Clutter) -> ClutterProblem:
         """The search to make for unknown obstacles."""
         points, free = self.stances
         return ClutterProblem(
-            self.room, clutter, self.candidates, points, free, self.existing, self.reach, self.rules.redundancy
+            self.room,
+            clutter,
+            self.candidates,
+            points,
+            free,
+            self.existing,
+            self.reach,
+            self.rules.redundancy,
+            self.spacing,
         )
 
     def problem(self, clock: Clock) -> tuple[Problem, Bools]:
@@ -149,10 +211,40 @@ class Request:
         progress.report("Finding the points that no AP can reach")
         reachable = self.reachable(np.zeros(len(self.points), bool))
         spare = max(int(reachable.sum()) - math.ceil(self.target * len(self.points) - 1e-9), 0)
-        need = self.lacking * reachable
-        return Problem(
-            self.room.floor, self.sight, need, spare, self.existing, self.wall_gaps(), clock, self.seed
-        ), reachable
+        spacing, redundancy, floor = Spacing(self.candidates.xyz, self.spacing), self.rules.redundancy, None
+        if self.exact and self.heights:
+            shadows = FloorShadows(self.room, self.heights[0], self.rules)
+            floor = WholeFloor(shadows, self.sight, spacing, self.existing, redundancy)
+        problem = Problem(
+            floor=self.room.floor,
+            sight=self.sight,
+            need=self.lacking * reachable,
+            spare=spare,
+            existing=self.existing,
+            redundancy=redundancy,
+            spacing=spacing,
+            awkwardness=self.awkwardness,
+            left_out=self.left_out,
+            whole_floor=floor,
+            clock=clock,
+            seed=self.seed,
+        )
+        return problem, reachable
+
+
+def _check_exact(exact: Any, room: Room, clients: Any, clutter: Clutter | None) -> None:
+    if not isinstance(exact, bool | np.bool_):
+        raise RoomgeoError(f"exact must be True or False, not {reprlib.repr(exact)}.")
+    if exact and not structure_of(room).all_prisms:
+        raise RoomgeoError(
+            "exact=True is for drawn rooms of boxes and walls, and this room holds a mesh. "
+            "Leave it out and use a finer grid, or draw the mesh as boxes."
+        )
+    for name, given in (("clients", clients), ("clutter", clutter)):
+        if exact and given is not None:
+            raise RoomgeoError(
+                f"exact=True is about the whole floor among known things, so it takes no {name}. Drop one."
+            )
 
 
 def _heights(room: Room, value: Any, clutter: Clutter | None) -> tuple[float, float]:
@@ -162,21 +254,3 @@ def _heights(room: Room, value: Any, clutter: Clutter | None) -> tuple[float, fl
     if high >= room.height:
         raise RoomgeoError(f"client_height is {high:g} m in a room {room.height:g} m high. Lower it.")
     return low, high
-
-
-def _clients(room: Room, clients: Any, heights: tuple[float, float], rules: Rules) -> tuple[Floats, bool]:
-    """The clients (n, 3), and whether they came with heights."""
-    points = point_list(clients, "clients")
-    if not len(points):
-        raise RoomgeoError("clients is empty. List at least one, or leave it out to serve the whole floor.")
-    if rules.zones:
-        raise RoomgeoError("clients and zones both say where service is needed. Give one of them.")
-    if not (own_heights := points.shape[1] == 3):
-        points = structure_of(room).above_floor(points, sum(heights) / 2)
-    elif heights != (CLIENT_HEIGHT, CLIENT_HEIGHT):
-        raise RoomgeoError(
-            f"client_height has no use, since clients such as {point_text(points[0])} have their own heights. "
-            "Leave it out, or give clients as (x, y)."
-        )
-    sites.check_in_room(room, points, "client")
-    return points, own_heights

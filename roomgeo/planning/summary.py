@@ -4,7 +4,9 @@ from html import escape
 
 import numpy as np
 
+from roomgeo.geometry.room import structure_of
 from roomgeo.planning.figures import Figures
+from roomgeo.sight.sites import clearance_of
 from roomgeo.values import counted, percent
 
 AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
@@ -21,7 +23,7 @@ def headline(plan: Figures) -> str:
 
 def findings(plan: Figures) -> list[str]:
     """What is in shadow, what is proved, and the notes."""
-    return [_shadow(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
+    return [_shadow(plan), *_left_out(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
 
 
 def too_long(plan: Figures, reach: float) -> tuple[str, ...]:
@@ -48,9 +50,12 @@ def ap_rows(plan: Figures) -> list[tuple[str, ...]]:
     return rows
 
 
-def as_text(plan: Figures, most: int | None = _SHORT_TABLE) -> str:
-    """The headline, the first `most` APs and the findings."""
+def as_text(plan: Figures, most: int | None = _SHORT_TABLE, *, in_file: bool = False) -> str:
+    """The headline, the first `most` APs and the findings. `in_file` adds an imported file's own coordinates."""
     rows = [AP_COLUMNS, *ap_rows(plan)]
+    if in_file and (own := structure_of(plan.room).in_file(plan.positions)) is not None:
+        cells = [("file x", "file y", "file z"), *([f"{part:.3f}" for part in ap.round(3) + 0] for ap in own)]
+        rows = [(*row[:-1], *more, row[-1]) for row, more in zip(rows, cells, strict=True)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
     if most is not None and len(table) > most + 2:
@@ -81,14 +86,35 @@ def _shadow(plan: Figures) -> str:
         )
     missed, beyond = int((~plan.covered).sum()), int((~plan.reachable).sum())
     if not missed:
-        return "No shadow is left." if plan.client_height is not None else "Every client is served."
+        if plan.client_height is None:
+            return "Every client is served."
+        if not (between := plan.shadow.area if plan.sharp and plan.shadow else 0):
+            return "No shadow is left."
+        if plan.exact and plan.method == "best":
+            return (
+                f"Every cell is served; {between:.2g} m² between their centres is unreachable from every AP position."
+            )
+        remedy = " exact=True removes it." * (plan.lower_bound is not None and plan.target == 1)
+        return f"Every cell is served, but {between:.2g} m² of shadow lies between their centres.{remedy}"
     if plan.client_height is None:
         text, part = f"Not served: {missed:,} of {counted(len(plan.points), 'client')}", f"{beyond:,}"
     else:
         text, part = f"Shadow: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
+        if plan.sharp and not plan.exact and plan.shadow is not None:
+            text += f" of cells, {plan.shadow.area:.3g} m² measured exactly"
     if not beyond:
         return f"{text}; none of it is unreachable."
     return f"{text}; {'all of that' if beyond == missed else part} is unreachable from every allowed AP position."
+
+
+def _left_out(plan: Figures) -> list[str]:
+    if not (rest := plan.left_out):
+        return []
+    return [
+        f"Left out {len(rest.points) * plan.grid**2:.3g} m² within {clearance_of(plan.room, plan.rules):g} m of a "
+        f"surface, where no device is held; {percent(rest.coverage)} of it is served anyway. "
+        "clearance=0 asks for it too."
+    ]
 
 
 def _proof(plan: Figures) -> str:
@@ -99,6 +125,13 @@ def _proof(plan: Figures) -> str:
         cells = counted(len(plan.points), "cell")
         height = " to ".join(f"{height:g}" for height in np.atleast_1d(plan.client_height))
         scope = f"{cells} at a height of {height} m and AP positions on the same {plan.grid:g} m grid"
+    if plan.exact:
+        scope = f"the whole floor{scope[scope.index(' at a height') :].replace('the same', 'a')}"
+    if plan.rules.mounting_points:
+        scope = f"{scope.partition(' and ')[0]} and {counted(len(plan.rules.mounting_points), 'mounting point')}"
+    scope += f", with APs {plan.spacing:g} m apart" * bool(plan.spacing)
+    if not count and not plan.reachable.any():
+        return "No AP was placed, since none that the rules allow would serve anything."
     all_of_it = plan.target == 1 or plan.coverage < plan.target
     goal = "serve all that is reachable" if all_of_it else f"reach {100 * plan.target:g}%"
     late = " before the time limit" if plan.timed_out else ""
@@ -108,6 +141,8 @@ def _proof(plan: Figures) -> str:
         return f"Proved: no fewer than {counted(count, 'AP')} can {goal}. This holds for {scope}."
     if plan.lower_bound is not None:
         return f"Not proved optimal{late}: it takes at least {counted(plan.lower_bound, 'AP')} to {goal}, for {scope}."
-    points = scope.partition(" and ")[0] + f" on a {plan.grid:g} m grid" * (plan.client_height is not None)
+    points = scope.partition(" and ")[0] + f" on a {plan.grid:g} m grid" * (
+        plan.client_height is not None and not plan.exact
+    )
     how = "Your APs," if plan.method == "given" else f'Placed by "{plan.method}", not proved optimal{late};'
     return f"{how} evaluated for {points}."

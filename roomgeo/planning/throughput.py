@@ -1,7 +1,7 @@
 """`throughput`."""
 
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Throughput:
         mcs: The modulation and coding scheme in that slot, or -1 for none.
         mbps: Downlink UDP goodput in Mbit/s, averaged over the slots.
         notes: What else the user should know.
+        left_out: The same for `plan.left_out`, which maps colour too.
     """
 
     plan: Plan
@@ -41,6 +42,7 @@ class Throughput:
     mcs: Ints
     mbps: Floats
     notes: tuple[str, ...]
+    left_out: "Throughput | None" = None
 
     def __repr__(self) -> str:
         low, median = np.quantile(self.mbps, [0.05, 0.5])
@@ -84,7 +86,13 @@ def throughput(
     )
     if (links := len(plan.points) * len(plan.positions)) * (1 + clusters) / 3 > _MOST_LINKS:
         raise RoomgeoError(f"this plan has {links:,} links, too many to trace. Evaluate it on a coarser grid first.")
-    rng, rays, points = np.random.default_rng(whole(seed, "seed", least=0)), rays_for(plan.room), np.array(plan.points)
+    rng = np.random.default_rng(whole(seed, "seed", least=0))
+    rates = _rates(plan, radio, rng)
+    return replace(rates, left_out=_rates(plan.left_out, replace(radio, shared=False), rng) if plan.left_out else None)
+
+
+def _rates(plan: Plan, radio: Radio, rng: np.random.Generator) -> Throughput:
+    rays, points = rays_for(plan.room), np.array(plan.points)
     if isinstance(plan.client_height, tuple):
         points[:, 2] = plan.room.floor_at(points) + rng.uniform(*plan.client_height, len(points))
     los = unpack(rays.fan(plan.positions, points), len(points))

@@ -1,6 +1,7 @@
-"""Which candidate sees which point, by the fastest engine that applies. Solvers see only this."""
+"""Which candidate sees which point, by the fastest engine that applies."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -17,21 +18,34 @@ class SightEngine:
     """Rows (what a candidate sees) and columns (who sees a point), computed when asked for.
 
     `rows` and `columns` may come from scanline shadows. The `cast` forms always come from embree.
-
-    Attributes:
-        row_cost: Rough nanoseconds of one core for one row.
     """
 
     def __init__(self, room: Room, candidates: Sites, points: Sites, reach: float = math.inf) -> None:
         self.candidates, self.points, self.reach = candidates.xyz, points.xyz, reach
         self.on_grid = points.cells is not None
-        self._rays, structure = rays_for(room), structure_of(room)
-        self._down, self._up = (
-            Shadows(structure.occluders, cells) if structure.all_prisms and cells and cells.planes else None
-            for cells in (points.cells, candidates.cells)
-        )
-        near = points.cells.grid.share_within(reach) if points.cells else 1
-        self.row_cost = self._down.cost(reach) if self._down else len(points) * (1 + near * RAY_COST)
+        self._room, self._rays, self._sites = room, rays_for(room), (candidates, points)
+
+    def towards(self, points: Floats) -> "SightEngine":
+        """The same candidates, with other points."""
+        return SightEngine(self._room, self._sites[0], Sites(points), self.reach)
+
+    @cached_property
+    def row_cost(self) -> float:
+        """Rough nanoseconds of one core for one row."""
+        near = cells.grid.share_within(self.reach) if (cells := self._sites[1].cells) else 1
+        return self._down.cost(self.reach) if self._down else len(self.points) * (1 + near * RAY_COST)
+
+    @cached_property
+    def _up(self) -> Shadows | None:
+        return self._shadows_on(self._sites[0])
+
+    @cached_property
+    def _down(self) -> Shadows | None:
+        return self._shadows_on(self._sites[1])
+
+    def _shadows_on(self, sites: Sites) -> Shadows | None:
+        structure, cells = structure_of(self._room), sites.cells
+        return Shadows(structure.occluders, cells) if structure.all_prisms and cells and cells.planes else None
 
     @property
     def scanline(self) -> bool:
@@ -73,9 +87,9 @@ class SightEngine:
         spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), up.cost(self.reach))
         return seen
 
-    def cast_columns(self, index: Ints) -> Bits:
-        """`columns` by embree."""
-        return self._rays.fan(self.points[index], self.candidates, self.reach, inward=True)
+    def cast_columns(self, index: Ints, among: Ints | slice = slice(None)) -> Bits:
+        """`columns` by embree, of all candidates or only `among` these."""
+        return self._rays.fan(self.points[index], self.candidates[among], self.reach, inward=True)
 
     def cast_from(self, positions: Floats) -> Bools:
         """Which points an AP at each position sees, by embree: shape (positions, points)."""
@@ -84,6 +98,8 @@ class SightEngine:
     def seeing_all(self, points: Ints, among: Ints) -> Ints:
         """Those of the candidates `among` that see every one of these points, by embree."""
         for start in range(0, len(points), 4):
+            if not len(among):
+                break
             seen = self._rays.fan(
                 self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True
             )

@@ -6,13 +6,13 @@ import shapely
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.obstacles import obstacle_label
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.triangles import at_height
+from roomgeo.sight.room_side import on_room_side
 from roomgeo.sight.scanline import Cells
 from roomgeo.sight.sites import Sites, check_in_room
-from roomgeo.sight.solids import FREE, IN_SCAN, occupant
+from roomgeo.sight.solids import FREE, occupant, occupant_label
 from roomgeo.sight.wall_mounts import on_walls
 from roomgeo.values import Bools, Floats, Ints, point_text
 
@@ -23,6 +23,10 @@ _MILLIMETRE = 1e-3
 
 def candidates(room: Room, grid: Grid, rules: Rules, points: Floats) -> Sites:
     """Where a new AP may go to serve `points`: over the cell centres, along the walls at the same spacing, or both."""
+    if rules.mounting_points:
+        given = installed(room, [np.array(spot) for spot in rules.mounting_points], "mounting point")
+        given = given[np.sort(np.unique(given.round(3), axis=0, return_index=True)[1])]
+        return Sites(given[~within(shapely.union_all(rules.keep_out), given, -ON_SURFACE)] if rules.keep_out else given)
     structure, others = structure_of(room), []
     ceiling = on_ceiling(room, grid.centers())
     used = allowed(room, ceiling, rules) if rules.mount != "walls" else np.zeros(len(ceiling), bool)
@@ -53,6 +57,19 @@ def allowed(room: Room, points: Floats, rules: Rules) -> Bools:
     return used
 
 
+def high_enough(room: Room, points: Floats, known: Floats) -> Bools:
+    """Which AP positions leave headroom, or are no lower than a `known` one."""
+    floor = structure_of(room).floor
+    return points[:, 2] - floor.at(points) >= min(_LOWEST_CEILING, known[2] - floor.at(known[None])[0]) - ON_SURFACE
+
+
+def ruled_out(room: Room, rules: Rules, z: float) -> shapely.Geometry:
+    """The keep-out areas, and what boxes and walls take up just under the height `z`."""
+    prisms = structure_of(room).prisms
+    there = (prisms.spans[:, 0] < z - _MILLIMETRE) & (prisms.spans[:, 1] > z - _MILLIMETRE)
+    return shapely.union_all([*rules.keep_out, *shapely.polygons(prisms.corners[there])])
+
+
 def _occupant_of_ap(room: Room, points: Floats) -> Ints:
     """An AP on a ceiling or a soffit is inside whatever reaches up to it from below."""
     structure, z = structure_of(room), np.array(points[:, 2])
@@ -70,17 +87,15 @@ def installed(room: Room, positions: list[Floats], noun: str) -> Floats:
     structure = structure_of(room)
     points = np.array([p if len(p) == 3 else on_ceiling(room, p[None])[0] for p in positions]).reshape(-1, 3)
     check_in_room(room, points, noun)
+    points = on_room_side(room, points)
     holders = _occupant_of_ap(room, points)
     for index in np.flatnonzero(holders != FREE):
         # An AP may be fixed to the side or underside of an obstacle, so it is inside only if its surroundings are.
         around = points[index] + _MILLIMETRE * np.concatenate([np.eye(3), -np.eye(3)])
         around = around[within(room.floor, around, 0) & (around[:, 2] >= structure.floor.at(around))]
         if (_occupant_of_ap(room, around) != FREE).all():
-            held = holders[index]
-            what = "scanned furniture" if held == IN_SCAN else obstacle_label(room.obstacles[held], held + 1)
+            what = occupant_label(room, holders[index])
             raise RoomgeoError(
                 f"{noun} {index + 1} at {point_text(points[index])} is inside {what}. Move it into the open."
             )
-    if not structure.tolerance.ceiling_gap:
-        points[:, 2] = points[:, 2].clip(structure.floor.at(points), structure.ceiling.at(points))
     return points

@@ -13,9 +13,10 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.surfaces import surfaces
 from roomgeo.interrupts import interruptible
+from roomgeo.points import coordinates
 from roomgeo.sight import embree
 from roomgeo.sight.embree import QUERY_COHERENT, call
-from roomgeo.values import Bools, Floats, Ints, coordinates
+from roomgeo.values import Bools, Floats, Ints
 
 # The ends of a sight line may lie on a surface, so this much of each is not tested. Metres.
 END_GAP = 4e-4

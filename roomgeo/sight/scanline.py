@@ -42,11 +42,16 @@ class Cells:
     @classmethod
     def of(cls, grid: Grid, points: Floats, used: Bools) -> "Cells":
         """The cells where `used` is set; `points` holds (x, y, z) of every cell."""
-        return cls(grid, points[used, 2], np.concatenate([[0], np.cumsum(used)]).astype(np.uint32))
+        return cls(grid, points[used, 2], cls.numbered(used))
+
+    @staticmethod
+    def numbered(used: Bools) -> Ints:
+        """The `before` of the cells where `used` is set."""
+        return np.concatenate([[0], np.cumsum(used)]).astype(np.uint32)
 
     def only(self, kept: Bools) -> "Cells":
         """Those that are `kept`."""
-        return Cells(self.grid, self.z[kept], np.concatenate([[0], np.cumsum(kept)])[self.before].astype(np.uint32))
+        return Cells(self.grid, self.z[kept], self.numbered(kept)[self.before])
 
     @cached_property
     def planes(self) -> list[tuple[float, Bits, tuple[int, ...]]]:

@@ -47,6 +47,11 @@ def cells(room: Room, grid: Grid, height: float, rules: Rules) -> Sites:
     return Sites(points[used], Cells.of(grid, points, used))
 
 
+def clearance_of(room: Room, rules: Rules) -> float:
+    """The `clearance` that holds."""
+    return structure_of(room).tolerance.clearance if rules.clearance is None else rules.clearance
+
+
 def check_in_room(room: Room, points: Floats, noun: str) -> None:
     """Refuse a point that is outside the room, and name it. Points (x, y) need only be over the floor."""
     structure = structure_of(room)

@@ -8,6 +8,7 @@ import shapely
 from roomgeo.compute.bits import sizes
 from roomgeo.compute.kernels import kernel
 from roomgeo.geometry.floor import ON_SURFACE, Region
+from roomgeo.geometry.obstacles import obstacle_label
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays, rays_for
@@ -39,6 +40,11 @@ def occupant(room: Room, points: Floats) -> Ints:
     for index, triangles in structure.meshes.items():
         found[_in_mesh(triangles, points)] = index
     return found
+
+
+def occupant_label(room: Room, held: int) -> str:
+    """How messages refer to an `occupant`."""
+    return "scanned furniture" if held == IN_SCAN else obstacle_label(room.obstacles[held], held + 1)
 
 
 def box_around(points: Floats, corners: Floats, spans: Floats) -> Ints:

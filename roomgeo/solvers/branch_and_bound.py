@@ -12,9 +12,10 @@ import numpy as np
 from roomgeo import progress
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import Bits, popcount, words
-from roomgeo.compute.kernels import kernel
+from roomgeo.compute.kernels import inner, kernel
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.enumeration import shortfalls
+from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, Ints
 
 # In words read. One or two APs are always searched to the end; more get about two seconds.
@@ -24,8 +25,10 @@ _MOST_APS = 6
 _MOST_WORDS = 4e7
 
 
-def best_rows(matrix: BitMatrix, need: Ints, count: int, missed: int, clock: Clock) -> tuple[list[int] | None, bool]:
-    """The best `count` rows that leave fewer than `missed` points short, if any; and whether all were tried."""
+def best_rows(
+    matrix: BitMatrix, need: Ints, count: int, missed: int, clock: Clock, spacing: float = 0.0
+) -> tuple[list[int] | None, bool]:
+    """The best `count` rows, `spacing` apart, that leave under `missed` points short; and whether all were tried."""
     gains, wanted = matrix.count(need > 0), int((need > 0).sum())
     top = np.sort(gains)[::-1]
     rows = np.flatnonzero(gains + top[: count - 1].sum() > wanted - missed)
@@ -36,7 +39,8 @@ def best_rows(matrix: BitMatrix, need: Ints, count: int, missed: int, clock: Clo
         return None, False
     order, spans, children = _tree(np.ascontiguousarray(matrix.xyz[rows]))
     rows = rows[order]
-    tree = (spans, children, *_unions(matrix.dense(rows), gains[rows], spans, children))
+    apart = Spacing(matrix.xyz[rows], spacing)
+    tree = (spans, children, *_unions(matrix.dense(rows), gains[rows], apart.xyz, spans, children), apart.squared)
     stack = np.zeros((64 * count * (count + 1), count), np.int64)
     best, short, height, least = np.full(count, -1), shortfalls(need, 1), 1, missed
     effort = math.inf if count <= 2 else _EFFORT if count <= 4 else _EFFORT / 10
@@ -68,15 +72,32 @@ def _tree(xyz: Floats) -> tuple[Ints, Ints, Ints]:
 
 
 @kernel
-def _unions(bits: Bits, gains: Ints, spans: Ints, children: Ints) -> tuple[Bits, Ints]:
-    """For each patch, all that it sees, and the most that one of its candidates sees."""
+def _unions(bits: Bits, gains: Ints, xyz: Floats, spans: Ints, children: Ints) -> tuple[Bits, Ints, Floats]:
+    """For each patch, all that it sees, the most that one of its candidates sees, and its least and greatest xyz."""
     seen, most = np.empty((len(spans), bits.shape[1]), np.uint64), np.empty(len(spans), np.int64)
+    box = np.empty((len(spans), 2, 3))
     for patch in range(len(spans) - 1, -1, -1):
         child, start = children[patch], spans[patch, 0]
         most[patch] = gains[start] if child < 0 else max(most[child], most[child + 1])
         for w in range(bits.shape[1]):
             seen[patch, w] = bits[start, w] if child < 0 else seen[child, w] | seen[child + 1, w]
-    return seen, most
+        for axis in range(3):
+            box[patch, 0, axis] = xyz[start, axis] if child < 0 else min(box[child, 0, axis], box[child + 1, 0, axis])
+            box[patch, 1, axis] = xyz[start, axis] if child < 0 else max(box[child, 1, axis], box[child + 1, 1, axis])
+    return seen, most, box
+
+
+@inner
+def _crowded(box: Floats, layout: Ints, squared: float) -> bool:
+    """Whether two of these patches are too near each other even at their furthest corners."""
+    for i in range(len(layout) if squared else 0):
+        for j in range(i):
+            a, b, furthest = layout[i], layout[j], 0.0
+            for axis in range(3):
+                furthest += max(box[a, 1, axis] - box[b, 0, axis], box[b, 1, axis] - box[a, 0, axis]) ** 2
+            if furthest < squared:
+                return True
+    return False
 
 
 @kernel
@@ -84,7 +105,7 @@ def _descend(
     tree: Any, short: Bits, wanted: int, stack: Ints, height: int, best: Ints, least: int, quota: int
 ) -> tuple[int, int]:
     """Take up to `quota` layouts of patches off the stack. Equal patches in a layout are next to each other."""
-    spans, children, seen, most = tree
+    spans, children, seen, most, box, squared = tree
     count, start, left = stack.shape[1], short[0], short[1]
     layout = np.empty(count, np.int64)
     while height and quota and least:
@@ -94,7 +115,7 @@ def _descend(
             gain += most[layout[i]]
             if spans[layout[i], 1] > spans[layout[widest], 1]:
                 widest = i
-        if wanted - gain >= least:
+        if wanted - gain >= least or _crowded(box, layout, squared):
             continue
         for i in range(count):
             row, before = seen[layout[i]], start if i == 0 else left

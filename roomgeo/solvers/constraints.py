@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo.compute.bits import FULL, ONE, Bits, lowest, popcount, sizes, transposed, words
+from roomgeo.compute.bits import FULL, ONE, Bits, lowest, pack, popcount, sizes, transposed, words
 from roomgeo.compute.kernels import kernel
 from roomgeo.values import Bools, Ints
 
@@ -19,6 +19,7 @@ class Cover:
     Attributes:
         candidates: The candidate behind each option.
         stand_in: For every candidate, an option that serves all that it does, or -1 if it serves nothing.
+        exclusive: Sets of options, of each of which at most one may be chosen.
     """
 
     candidates: Ints
@@ -26,6 +27,7 @@ class Cover:
     starts: Ints
     serves: Ints
     need: Ints
+    exclusive: tuple[Ints, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,15 @@ class Constraints:
 
     Args:
         preferred: Every candidate; of two that serve the same, the earlier is kept.
+
+    Attributes:
+        exclusive: Sets of candidates, of each of which at most one may be chosen.
     """
 
     def __init__(self, preferred: Ints) -> None:
         self._preferred, none = preferred, np.empty(0, np.int64)
         self.demands = Demands(none, np.empty((0, words(len(preferred))), np.uint64), none)
+        self.exclusive: list[Bools] = []
 
     def add(self, new: Demands) -> None:
         """Take these, hardest first, sparing those much like one already taken."""
@@ -65,16 +71,24 @@ class Constraints:
         columns = self.demands.columns
         return int(self.demands.need[_distinct(columns, np.argsort(sizes(columns), kind="stable"), 1e-9)].sum())
 
-    def cover(self, allowed: Bools | None = None, only: Ints | None = None) -> Cover:
-        """The set cover of the demands numbered `only`, less duplicate and dominated candidates."""
-        demands = self.demands if only is None else self.demands[only]
+    def cover(self, allowed: Bools | None = None, only: Ints | None = None, *, reduced: bool = True) -> Cover:
+        """The set cover of the demands numbered `only`; if `reduced`, less duplicate and dominated candidates."""
+        demands, total = self.demands if only is None else self.demands[only], len(self._preferred)
         order = self._preferred if allowed is None else self._preferred[allowed[self._preferred]]
-        signatures = transposed(demands.columns, len(self._preferred))
+        signatures = transposed(demands.columns, total)
         counts, need = sizes(signatures), demands.need.astype(np.int64)
-        order = order[np.argsort(-counts[order], kind="stable")]
-        kept, stand_in = _undominated(signatures, order[counts[order] > 0], len(demands), int(need.max(initial=1)))
+        kept, stand_in = order[counts[order] > 0], np.full(total, -1)
+        if reduced:
+            # Being outside an exclusive set is a merit, like serving a demand.
+            outside = pack(~np.array(self.exclusive, bool).reshape(-1, total))
+            merits = transposed(np.concatenate([demands.columns, outside]), total) if len(outside) else signatures
+            kept = kept[np.argsort(-sizes(merits)[kept], kind="stable")]
+            kept, stand_in = _undominated(merits, kept, len(demands) + len(outside), int(need.max(initial=1)))
+        else:
+            stand_in[kept] = np.arange(len(kept))
         starts = np.concatenate([[0], np.cumsum(counts[kept])])
-        return Cover(kept, stand_in, starts, _members(signatures[kept], int(starts[-1])), need)
+        exclusive = tuple(np.flatnonzero(members[kept]) for members in self.exclusive)
+        return Cover(kept, stand_in, starts, _members(signatures[kept], int(starts[-1])), need, exclusive)
 
 
 @kernel

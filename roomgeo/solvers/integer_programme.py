@@ -3,6 +3,7 @@
 The programme has a binary x[o] for each option:
 
     minimise sum(x)    subject to    sum(x[o] for each o that serves d) >= need[d]    for each demand d
+                                     sum(x[o] for each o in s) <= 1                   for each exclusive set s
 """
 
 import math
@@ -58,6 +59,7 @@ class Proof:
         solver.cbMipInterrupt += watch
         solver.run()
         if solver.getModelStatus() != _Status.kOptimal:
+            self._raise_bound(size + 1 if solver.getModelStatus() == _Status.kInfeasible else 0)
             return
         self._raise_bound(solver.getInfo().objective_function_value)
         if self.bound > size or self._cancelled:
@@ -103,4 +105,6 @@ def _programme(cover: Cover, seconds: float) -> Any:
     ones, entries = np.ones(options), len(cover.serves)
     starts = cover.starts[:-1].astype(np.int32)
     solver.addCols(options, ones, np.zeros(options), ones, entries, starts, cover.serves, np.ones(entries))
+    for members in cover.exclusive:
+        solver.addRow(0, 1, len(members), members.astype(np.int32), np.ones(len(members)))
     return solver

@@ -10,19 +10,23 @@ import numpy as np
 
 from roomgeo.compute.kernels import inner, kernel
 from roomgeo.solvers.constraints import Cover
+from roomgeo.solvers.spacing import Spacing, clash
 from roomgeo.values import Ints
 
 
 class LocalSearch:
-    """A search for at most `size` options that meet every demand, from the candidates in `start`.
+    """A search for at most `size` options that meet every demand and keep the spacing, from the candidates in `start`.
 
     With no size it only completes `start` greedily. `weights` is updated in place.
     """
 
-    def __init__(self, cover: Cover, start: list[int], size: int | None, weights: Ints, seed: int) -> None:
+    def __init__(
+        self, cover: Cover, start: list[int], size: int | None, weights: Ints, spacing: Spacing, seed: int
+    ) -> None:
         self._cover, self._weights = cover, weights
         options = np.unique(cover.stand_in[start])
-        self._chosen = options[options >= 0]
+        self._chosen, spacing = options[options >= 0], spacing.among(cover.candidates)
+        self._spacing = (spacing.xyz, spacing.squared)
         self._size = len(cover.candidates) if size is None else size
         self._lists = (cover.starts, cover.serves, *_inverted(cover.starts, cover.serves, len(cover.need)))
         self._rng = np.random.default_rng(seed)
@@ -35,7 +39,9 @@ class LocalSearch:
     def run(self, steps: int) -> bool:
         """Make up to `steps` swaps. Returns whether every demand is met."""
         draws = self._rng.random(steps)
-        self._chosen, met = _search(self._lists, self._cover.need, self._weights, self._chosen, self._size, draws)
+        self._chosen, met = _search(
+            self._lists, self._cover.need, self._weights, self._chosen, self._size, self._spacing, draws
+        )
         return met
 
 
@@ -91,20 +97,28 @@ def _least_missed(lists: Any, lacking: Ints, weights: Ints, chosen: Ints, count:
 
 
 @inner
-def _most_useful(lists: Any, demand: int, gain: Ints, used: Any, moved: Ints, step: int) -> int:
-    """The unused option with most gain that serves `demand`; one just removed only if there is no other."""
+def _most_useful(
+    lists: Any, demand: int, gain: Ints, used: Any, moved: Ints, step: int, spacing: Any, chosen: Ints, count: int
+) -> int:
+    """The unused option with most gain that serves `demand`; one just removed, or crowded, only as a last resort."""
     begins, options, best, most = lists[2], lists[3], -1, -1
     for k in range(begins[demand], begins[demand + 1]):
         option = np.uint64(options[np.uint64(k)])
         if gain[option] >= most and not used[option]:
             value = gain[option] if moved[option] < step - 2 else 0
+            for place in range(count if spacing[1] else 0):
+                if clash(spacing, chosen[place], option):
+                    value = 0
+                    break
             if value > most or (value == most and moved[option] < moved[best]):
                 best, most = np.int64(option), value  # type: ignore[assignment]
     return best
 
 
 @kernel
-def _search(lists: Any, need: Ints, weights: Ints, start: Ints, size: int, draws: Any) -> tuple[Ints, bool]:
+def _search(
+    lists: Any, need: Ints, weights: Ints, start: Ints, size: int, spacing: Any, draws: Any
+) -> tuple[Ints, bool]:
     options = len(lists[0]) - 1
     lacking, gain = need.copy(), np.zeros(options, np.int64)
     used, moved = np.zeros(options, np.bool_), np.full(options, -9, np.int64)
@@ -131,15 +145,22 @@ def _search(lists: Any, need: Ints, weights: Ints, start: Ints, size: int, draws
         for demand in range(len(need)):
             if lacking[demand] > 0:
                 if countdown == 0:
-                    newest = _most_useful(lists, demand, gain, used, moved, step)
+                    newest = _most_useful(lists, demand, gain, used, moved, step, spacing, chosen, count)
                     break
                 countdown -= 1
         if newest < 0:
             break
+        crowded = False
+        for place in range(count - 1, -1, -1):
+            if clash(spacing, chosen[place], newest):
+                option, crowded = chosen[place], True
+                count -= 1
+                chosen[place], used[option], moved[option] = chosen[count], False, step
+                unmet += _flip(lists, lacking, weights, gain, option, -1)
         chosen[count], used[newest], moved[newest] = newest, True, step
         count += 1
         unmet += _flip(lists, lacking, weights, gain, newest, 1)
-        if count == size:
+        if count == size or crowded:
             for demand in range(len(need)):
                 if lacking[demand] > 0:
                     weights[demand] += 1

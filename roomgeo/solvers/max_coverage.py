@@ -7,7 +7,8 @@ import numpy as np
 
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Ints
+from roomgeo.solvers.spacing import Spacing
+from roomgeo.values import Bools, Ints
 
 # One search reads about this many words. Counting words, not seconds, keeps the plan the same on every machine.
 _EFFORT = 4e9
@@ -29,11 +30,30 @@ class Layout:
 
 
 class SwapSearch:
-    """Searches for rows that leave few points short of their `need`."""
+    """Searches for `allowed` rows, at least `spacing` apart, that leave few points short of their `need`."""
 
-    def __init__(self, matrix: BitMatrix, need: Ints, clock: Clock, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        matrix: BitMatrix,
+        need: Ints,
+        clock: Clock,
+        rng: np.random.Generator,
+        spacing: float = 0.0,
+        allowed: Bools | None = None,
+    ) -> None:
         self._matrix, self._need, self._clock, self._rng = matrix, need.astype(np.int16), clock, rng
+        self.spacing, self._allowed = Spacing(matrix.xyz, spacing), allowed
         self._looks = 0
+
+    def _barred(self, rows: list[int]) -> Bools:
+        """The rows that cannot join these."""
+        barred = self.spacing.barred_by(rows)
+        return barred if self._allowed is None else barred | ~self._allowed
+
+    def _random(self, count: int) -> list[int]:
+        if not self.spacing and self._allowed is None:
+            return self._rng.choice(len(self._matrix), count, False).tolist()
+        return self.spacing.packed(self._rng.permutation(np.flatnonzero(~self._barred([]))), count)
 
     def layout(self, rows: list[int]) -> Layout:
         """The layout of these rows."""
@@ -43,7 +63,7 @@ class SwapSearch:
         """Add rows greedily, until there are `count` or no more than `goal` points are short."""
         while len(layout.rows) != count and layout.missed > goal:
             gains = self._matrix.count(layout.lack > 0)
-            gains[layout.rows] = 0
+            gains[self._barred(layout.rows)] = 0
             if not gains.any():
                 break
             row = int(gains.argmax())
@@ -64,7 +84,7 @@ class SwapSearch:
             lack = lack + matrix.row(rows[place])
             gains = matrix.count(lack == 1)
             self._looks += 1
-            own, gains[rows] = gains[rows[place]], -1
+            own, gains[self._barred(rows[:place] + rows[place + 1 :])] = gains[rows[place]], -1
             if gains[best := int(gains.argmax())] > own:
                 waiting += [other for other in self._near(rows, rows[place], best) if other not in (place, *waiting)]
                 rows[place] = best
@@ -79,8 +99,8 @@ class SwapSearch:
         for turn in range(math.ceil(effort * (120 + 20 * count)) if 0 < count < len(self._matrix) else 0):
             if best.missed <= goal or self._looks > last_look or self._clock.expired(0.85):
                 break
-            if count < _RESTART_LIMIT and turn % 6 == 0:
-                current = self.climb(self.layout(self._rng.choice(len(self._matrix), count, False).tolist()), goal)
+            if count < _RESTART_LIMIT and turn % 6 == 0 and len(fresh := self._random(count)) == count:
+                current = self.climb(self.layout(fresh), goal)
             elif (shaken := self._shake(current, goal)).missed <= current.missed:
                 current = shaken
             best = min(best, current, key=lambda option: option.missed)
@@ -91,11 +111,15 @@ class SwapSearch:
         matrix, rows = self._matrix, list(layout.rows)
         seeing = matrix.column(self._rng.choice(np.flatnonzero(layout.lack > 0)))
         seeing[rows] = False
+        seeing &= ~self._barred([])
         if not len(options := np.flatnonzero(seeing)):
             return layout
         new = int(self._rng.choice(options))
         nearest = np.argsort(((matrix.xyz[rows] - matrix.xyz[new]) ** 2).sum(axis=1), kind="stable")
         place = int(self._rng.choice(nearest[:_RESTART_LIMIT]))
+        if len(crowded := np.flatnonzero(self.spacing.among(np.array(rows)).around(matrix.xyz[new]))) > 1:
+            return layout
+        place = int(crowded[0]) if len(crowded) else place
         old, rows[place] = rows[place], new
         waiting = [other for other in self._rng.permutation(self._near(rows, old, new)).tolist() if other != place]
         return self.climb(Layout(rows, layout.lack + matrix.row(old) - matrix.row(new)), goal, [*waiting, place])

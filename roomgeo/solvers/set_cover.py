@@ -13,14 +13,17 @@ from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, Cover, Demands
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
+from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
 
-# SwapSearch in one burst of local search, and the bursts that it gets before a cover from HiGHS is taken instead.
+# Swaps in one burst of local search, and the bursts that it gets before a cover from HiGHS is taken instead.
 # Counting swaps, not seconds, keeps the plan the same whichever thread is faster.
 _BURST = 1000
 _PATIENCE = 30
 # A large first plan sheds one AP in this many at a time, while that is easy.
 _STRIDES = 10
+# The most times that a proof is begun again because its cover broke the spacing.
+_RETRIES = 30
 
 
 class SetCover:
@@ -29,6 +32,7 @@ class SetCover:
     Args:
         unmet: Gives some of the demands that these candidates leave unmet, and none only if they are a cover.
         preferred: Every candidate, the best liked first.
+        spacing: Which candidates cannot be chosen together. The proof learns this as its covers break it.
         bound: A known lower bound.
 
     Attributes:
@@ -36,15 +40,22 @@ class SetCover:
     """
 
     def __init__(
-        self, unmet: Callable[[list[int]], Demands], preferred: Ints, bound: int, clock: Clock, seed: int
+        self,
+        unmet: Callable[[list[int]], Demands],
+        preferred: Ints,
+        spacing: Spacing,
+        bound: int,
+        clock: Clock,
+        seed: int,
     ) -> None:
-        self._unmet, self._clock, self._seed = unmet, clock, seed
+        self._unmet, self._spacing, self._clock, self._seed = unmet, spacing, clock, seed
         self._hard, self._weights = Constraints(preferred), dict[int, int]()
         self.bound = bound
 
-    def solve(self) -> list[int]:
-        """The smallest cover found in time. A first one is always completed, whatever the time limit."""
-        best = self.find([], None) or []
+    def solve(self) -> list[int] | None:
+        """The smallest cover found in time. A first one is completed whatever the time, unless the spacing forbids."""
+        if (best := self.find([], None)) is None:
+            return None
         stride = len(best) // _STRIDES
         while len(best) > self.bound:
             needed = f", at least {self.bound} are needed" * (self.bound > 1)
@@ -67,8 +78,10 @@ class SetCover:
         chosen: list[int] | None = start
         if not len(self._hard.demands):
             self._hard.add(self._unmet([]))
-        while size is None or not self._clock.expired(0.9):
-            chosen = self._cover_demands(self._hard.cover(allowed), chosen or [], size, bursts)
+        while size is None or not self._clock.expired(0.9 if allowed is None else 1):
+            chosen = self._cover_demands(
+                self._hard.cover(allowed, reduced=not self._spacing), chosen or [], size, bursts
+            )
             if chosen is None or not len(missed := self._unmet(chosen)):
                 return chosen
             self._hard.add(missed)
@@ -76,20 +89,25 @@ class SetCover:
 
     def _cover_demands(self, cover: Cover, start: list[int], size: int | None, most: int | None) -> list[int] | None:
         clock, weights = self._clock, self._current_weights()
-        search = LocalSearch(cover, start, size, weights, self._seed + len(weights))
-        proof, bursts = None, 1
+        search = LocalSearch(cover, start, size, weights, self._spacing, self._seed + len(weights))
+        proof, bursts, retries = None, 1, 0
         try:
             while not search.run(_BURST):
-                if size is None:
-                    continue
-                if clock.expired(0.9) or bursts == most:
+                if size is None and self._spacing and bursts >= _PATIENCE:
                     return None
-                if most is None:
-                    proof = proof or Proof(cover, size, clock.left())
+                if size is not None and (bursts == most or clock.expired(0.9 if most is None else 1)):
+                    return None
+                if size is not None and most is None:
+                    proof = proof or Proof(self._hard.cover() if self._spacing else cover, size, clock.left())
                     if proof.bound > size:
                         return None
                     if bursts >= _PATIENCE and proof.wait(0.05):
-                        return proof.candidates
+                        if not (clashes := self._spacing.clashes(proof.candidates or [])):
+                            return proof.candidates
+                        self._hard.exclusive += [self._spacing.clique(*pair) for pair in clashes]
+                        self.bound, proof, retries = max(self.bound, proof.bound), None, retries + 1
+                        if retries == _RETRIES:
+                            return None
                 bursts += 1
             return search.candidates
         finally:

@@ -30,7 +30,7 @@ def _fine(run: Run) -> float:
 
 
 def _fewest(problem: Problem, _count: int | None) -> Choice:
-    return Choice(set_cover(problem).solve())
+    return Choice(set_cover(problem).solve() or [])
 
 
 @cache
@@ -99,7 +99,7 @@ def until_clear_by_density(run: Run) -> Iterator[Datum]:
     for density in (0.1, 0.2, 0.3, 0.4):
         problem = problem_for(request_for(run.furnished(density), 0.5 if run.quick else 0.25))
         yield Datum("aps by density", "ses", density, len(ses(problem, None).chosen))
-        yield Datum("aps by density", "best", density, len(set_cover(problem).solve()))
+        yield Datum("aps by density", "best", density, len(_fewest(problem, None).chosen))
 
 
 def among_people(run: Run) -> Iterator[Datum]:

@@ -5,12 +5,14 @@ import sys
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.floor import areas_of
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import structure_of
 from roomgeo.planning.plan import Plan
@@ -18,6 +20,8 @@ from roomgeo.values import percent
 from roomgeo.view import layers, styles
 from roomgeo.view.floor_plan import draw_room, patch
 from roomgeo.view.layers import Drawable, Layer, Subject
+
+_MOST_NUMBERED = 40
 
 
 class Picture(Figure):
@@ -105,16 +109,18 @@ def draw_map(ax: Any, subject: Subject) -> None:
     room, plan = subject.room, subject.plan
     floor = draw_room(ax, room, float(np.mean(plan.client_height)) if plan and plan.client_height is not None else None)
     rules = plan.rules if plan else room.rules
+    handles = [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]
     for shape in rules.keep_out:
         patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
     for shape in rules.zones:
         patch(ax, shape, facecolor="none", edgecolor=layers.ZONE, linestyle="--", linewidth=1.5, zorder=4)
     if plan and subject.layer:
-        _points(ax, plan, subject.layer, floor)
+        _points(ax, plan, subject.layer, floor, sharp=subject.sharp)
+        handles += _leeway(ax, plan) if subject.layer.name == "shadow" else []
         colours = [
             layers.EXISTING if index < len(rules.existing) else layers.AP for index in range(len(plan.positions))
         ]
-        numbered = len(colours) < 40
+        numbered = len(colours) < _MOST_NUMBERED
         ax.scatter(
             *plan.positions[:, :2].T, 190 if numbered else 30, colours, edgecolors="white", zorder=6, clip_on=False
         )
@@ -125,7 +131,7 @@ def draw_map(ax: Any, subject: Subject) -> None:
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
     ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)
     ax.spines[:].set_visible(False)
-    if handles := [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]:
+    if handles:
         ax.legend(
             handles=handles,
             loc="upper center",
@@ -164,7 +170,7 @@ def draw_curve(ax: Any, plan: Plan) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
+def _points(ax: Any, plan: Plan, layer: Layer, floor: Any, *, sharp: bool) -> None:
     if plan.client_height is None:
         served = plan.serving >= 0
         links = np.stack([plan.points[served, :2], plan.positions[plan.serving[served], :2]], axis=1)
@@ -173,8 +179,28 @@ def _points(ax: Any, plan: Plan, layer: Layer, floor: Any) -> None:
         return
     grid = Grid.over(plan.room.floor.bounds, plan.grid)
     image = np.zeros((grid.ny * grid.nx, 4))
-    image[grid.index(plan.points)] = np.column_stack([layer.colours, np.ones(len(plan.points))])
+    image[grid.index(layer.points)] = np.column_stack([layer.colours, np.ones(len(layer.points))])
+    if sharp:
+        image[grid.index(plan.points)] = (*layers.rgb(layers.SERVED), 1)
+        for order, (region, _, colour) in enumerate(layers.sharp_patches(plan)):
+            # The line keeps a hairline of shadow in sight.
+            width = 0.5 * (colour != layers.SERVED)
+            patch(ax, region, facecolor=colour, edgecolor=colour, linewidth=width, zorder=2.1 + order / 1000)
     shown = ax.imshow(
         image.reshape(grid.ny, grid.nx, 4), extent=grid.extent, origin="lower", interpolation="nearest", zorder=2
     )
     shown.set_clip_path(floor)
+
+
+def _leeway(ax: Any, plan: Plan) -> list[Patch]:
+    """Each new AP's leeway, and its entry in the legend. A large patch is only outlined, so as not to hide the map."""
+    look: dict[str, Any] = {"facecolor": "none", "edgecolor": layers.AP, "linewidth": 0.9, "hatch_linewidth": 0.2}
+    shapes = plan.leeway[len(plan.rules.existing) :] if len(plan.positions) < _MOST_NUMBERED else ()
+    for shape in shapes:
+        if shape.area:
+            dots = "..." if shape.area < 0.3 * plan.room.area else None
+            width = {"linewidth": 3.5} if shape.area < 2e-3 * shape.length else {}
+            patch(ax, areas_of(shape), hatch=dots, zorder=4.6, **look | width)
+        else:
+            ax.scatter(*shapely.get_coordinates(shape).T, 30, "white", edgecolors=layers.AP, zorder=4.6)
+    return [Patch(hatch="...", label="AP may move here", **look)] * bool(shapes)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.geometry.floor import Region, areas_of
+from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
@@ -22,6 +24,7 @@ LAYERS = {
 }
 SERVED, SHADOW, UNREACHABLE = "#d6ebe4", "#33286b", "#e0559b"
 AP, EXISTING = "#d55e00", "#0072b2"
+LEFT_OUT = "#a79fcf"
 KEEP_OUT, ZONE = "#b3261e", "#007a5e"
 _RAMP = ("#3b528b", "#2a788e", "#22a884", "#7ad151", "#e9ec6a")
 _BY_AP = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#bbcc33", "#aa88dd", "#ee9966", "#99ddcc", "#6699cc", "#ffbbcc")
@@ -30,11 +33,12 @@ Drawable = Room | Plan | Throughput
 
 @dataclass(frozen=True)
 class Layer:
-    """Each point of a plan falls in one of the `classes`, which are (label, colour)."""
+    """Each of the `points` falls in one of the `classes`, which are (label, colour)."""
 
     name: str
     classes: tuple[tuple[str, str], ...]
     of_point: Ints
+    points: Floats
 
     @property
     def colours(self) -> Floats:
@@ -65,10 +69,18 @@ class Subject:
             return cls(item)
         plan = item if isinstance(item, Plan) else item.plan
         name = layer or ("throughput" if plan is not item else "chance" if plan.clutter else "shadow")
-        if name == "throughput":
-            return cls(plan.room, plan, _by_rate(item if isinstance(item, Throughput) else throughput(plan)))
-        painters = {"shadow": _by_shadow, "in_view": _by_count, "serving": _by_ap, "chance": _by_chance}
-        return cls(plan.room, plan, painters[name](plan))
+        rates = (item if isinstance(item, Throughput) else throughput(plan)) if name == "throughput" else None
+        if rates:
+            own, rest = _by_rate(rates), _by_rate(rates.left_out) if rates.left_out else None
+        else:
+            paint = {"shadow": _by_shadow, "in_view": _by_count, "serving": _by_ap, "chance": _by_chance}[name]
+            own, rest = paint(plan), paint(plan.left_out) if plan.left_out else None
+        return cls(plan.room, plan, _joined(own, rest, plan) if rest else own)
+
+    @property
+    def sharp(self) -> bool:
+        """Whether the shadow is drawn as it truly lies, and not cell by cell."""
+        return bool(self.plan and self.layer and self.layer.name == "shadow" and self.plan.sharp)
 
     @property
     def title(self) -> str:
@@ -87,7 +99,9 @@ class Subject:
     @property
     def legend(self) -> list[tuple[str, str]]:
         """(label, colour) of all that is drawn."""
-        entries = [self.layer.classes[index] for index in np.unique(self.layer.of_point)] if self.layer else []
+        shown = set(np.unique(self.layer.of_point).tolist()) if self.layer else set()
+        shown |= {0} if self.sharp and self.plan and self.plan.shadow and not self.plan.unreachable_area else set()
+        entries = [self.layer.classes[index] for index in sorted(shown)] if self.layer else []
         rules = self.plan.rules if self.plan else self.room.rules
         present: dict[tuple[str, str], object] = {
             ("AP", AP): self.plan and len(self.plan.positions) > len(rules.existing),
@@ -107,7 +121,15 @@ def rgb(colour: str) -> Floats:
 def _layer(name: str, plan: Plan, classes: list[tuple[str, str]], of_point: Ints) -> Layer:
     """The first class is for points with no service; those that are unreachable are set apart."""
     apart = np.where(~plan.reachable & (of_point == 0), len(classes), of_point)
-    return Layer(name, (*classes, ("unreachable", UNREACHABLE)), apart)
+    return Layer(name, (*classes, ("unreachable", UNREACHABLE)), apart, plan.points)
+
+
+def _joined(own: Layer, left_out: Layer, plan: Plan) -> Layer:
+    """With the cells that need no service. Where those get none, they are paler than shadow."""
+    points = np.concatenate([own.points, left_out.points])
+    of_point = np.concatenate([own.of_point, np.where(left_out.of_point == 0, len(own.classes), left_out.of_point)])
+    order = np.argsort(Grid.over(plan.room.floor.bounds, plan.grid).index(points), kind="stable")
+    return Layer(own.name, (*own.classes, ("left out, unserved", LEFT_OUT)), of_point[order], points[order])
 
 
 def _by_shadow(plan: Plan) -> Layer:
@@ -141,6 +163,15 @@ def _by_rate(rates: Throughput) -> Layer:
     labels = ("no link", "under 1 Gbit/s", "1 to 2 Gbit/s", "2 to 3 Gbit/s", "3 to 3.5 Gbit/s", "3.5 Gbit/s or more")
     bins = np.digitize(rates.mbps, (1e-9, 1000, 2000, 3000, 3500))
     return _layer("throughput", rates.plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
+
+
+def sharp_patches(plan: Plan) -> list[tuple[Region, float, str]]:
+    """The floor that is served, in shadow and unreachable, as regions with their z and colour; later ones on top."""
+    beyond = plan.cells_where(~plan.reachable).buffer(plan.grid / 2, join_style="mitre")
+    patches = [(region, z, SERVED) for region, z in plan.floor_shadows.needed]
+    patches += [(areas_of(region.difference(beyond)), z, SHADOW) for region, z in plan.shadow_patches]
+    patches += [(areas_of(region.intersection(beyond)), z, UNREACHABLE) for region, z in plan.shadow_patches]
+    return [patch for patch in patches if not patch[0].is_empty]
 
 
 def legend_html(subject: Subject) -> str:

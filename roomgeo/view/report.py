@@ -5,6 +5,7 @@ import reprlib
 from pathlib import Path
 
 import jinja2
+import shapely
 from matplotlib.figure import Figure
 
 from roomgeo import progress
@@ -16,7 +17,7 @@ from roomgeo.geometry.wall import Wall
 from roomgeo.interrupts import interruptible
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
-from roomgeo.values import point_text
+from roomgeo.values import counted, point_text
 from roomgeo.version import __version__
 from roomgeo.view.dimensions import dimension, wall_gaps
 from roomgeo.view.floor_map import draw_curve, fill, png_of
@@ -72,12 +73,19 @@ def _ap_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
         [f"{row[0]} {row[-1]}", *row[1:-1], *(f"{gap:+.2f}" for gap in gaps)]
         for row, gaps in zip(summary.ap_rows(plan), wall_gaps(plan), strict=True)
     ]
-    extra = {}
+    extra = {"leeway": [_leeway_text(shape) for shape in plan.leeway]}
     if not structure.floor.constant:
         extra["above the floor"] = [f"{z:.2f}" for z in plan.positions[:, 2] - structure.floor.at(plan.positions)]
     if (in_file := structure.in_file(plan.positions)) is not None:
         extra["in the file's coordinates"] = [", ".join(f"{part:.3f}" for part in position) for position in in_file]
     return [*columns, *extra], [[*row, *cells] for row, *cells in zip(rows, *extra.values(), strict=True)]
+
+
+def _leeway_text(shape: shapely.Geometry) -> str:
+    if not shape.area:
+        others = shapely.get_num_coordinates(shape) - 1
+        return counted(others, "other point") if others else "none"
+    return f"{shape.length / 2:.1f} m of wall" if shape.area < 2e-3 * shape.length else f"{shape.area:.2f} m²"
 
 
 def _fabric(room: Room) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ import shapely
 
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.triangles import at_height, quads
+from roomgeo.geometry.triangles import at_height, quads, slab
 from roomgeo.planning.plan import Plan
 from roomgeo.sight.rays import rays_for
 from roomgeo.values import Floats
@@ -71,14 +71,17 @@ def parts_of(subject: Subject) -> Drawing:
         shapes.outline(shape, floor.range_over(shape)[1] + size / 5, size / 5, layers.ZONE) for shape in rules.zones
     ]
     if plan and subject.layer:
-        marks.append(_cells(plan, subject.layer) if plan.client_height is not None else _clients(plan, subject.layer))
+        if plan.client_height is None:
+            marks.append(_clients(plan, subject.layer))
+        else:
+            marks += [_cells(plan, subject.layer, subject.sharp), *(_sharp_shadow(plan) if subject.sharp else ())]
         marks += _aps(plan)
     return _ROOM_PARTS[room] | {"plan": shapes.together(marks)}
 
 
-def _cells(plan: Plan, layer: Layer) -> ColouredMesh:
+def _cells(plan: Plan, layer: Layer, sharp: bool) -> ColouredMesh:
     """Each cell's colour, laid on the surface under it. Like cells in a row share one tile."""
-    points, room = plan.points, plan.room
+    points, room = layer.points, plan.room
     floor = room.floor_at(points)
     drop = rays_for(room).distance(points + np.array([0, 0, 2e-3]), at_height(points[:, :2], floor - 0.1))
     z = np.maximum(points[:, 2] + 2e-3 - drop, floor).round(2)
@@ -87,11 +90,20 @@ def _cells(plan: Plan, layer: Layer) -> ColouredMesh:
     shown = np.concatenate([np.arange(len(points)), raised])
     z = np.concatenate([floor, z[raised]]) + unit_of(room) / 20 + structure_of(room).tolerance.ceiling_gap / 2
     cell, kind = Grid.over(room.floor.bounds, plan.grid).index(points[shown]), layer.of_point[shown]
+    if sharp:  # the true shadow goes on top
+        kind[: len(points)][np.isin(layer.of_point, (0, 2))] = 1
+    colours = np.array([rgb(colour) for _, colour in layer.classes])[kind]
     breaks = (np.diff(cell) != 1) | (np.diff(points[shown, 1]) != 0) | (np.diff(kind) != 0) | (np.diff(z) != 0)
     first, last = np.flatnonzero(np.append(True, breaks)), np.flatnonzero(np.append(breaks, True))
     (x0, y0), (x1, y1) = (points[shown[first], :2] - plan.grid / 2).T, (points[shown[last], :2] + plan.grid / 2).T
     corners = at_height(np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)]).transpose(2, 0, 1), z[first, None])
-    return shapes.flat(quads(corners), np.repeat(layer.colours[shown[first]], 2, axis=0))
+    return shapes.flat(quads(corners), np.repeat(colours[first], 2, axis=0))
+
+
+def _sharp_shadow(plan: Plan) -> list[ColouredMesh]:
+    lift = unit_of(plan.room) / 12 - float(np.mean(plan.client_height or 0))
+    patches = [patch for patch in layers.sharp_patches(plan) if patch[2] != layers.SERVED]
+    return [shapes.flat(slab(region, z + lift), colour) for region, z, colour in patches]
 
 
 def _clients(plan: Plan, layer: Layer) -> ColouredMesh:

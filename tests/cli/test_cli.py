@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 
 import pytest
@@ -44,6 +45,32 @@ def test_flags_mirror_the_keywords(run):
         run("plan living-room --aps 2 --method covering --people 0.3 --client-height 0.3,1.5 --samples 24 --json")
     )
     assert crowd["interval"][0] < crowd["coverage"] < crowd["interval"][1]
+
+
+def test_the_hint_names_a_target_that_saves_a_new_ap(run):
+    text = run("plan flat --grid 0.25 --existing 9.7,1.5 --existing 6.7,1.5")
+    count, saved, new, target = re.search(
+        r"Flat: (\d+) APs.* takes (\d+) of the (\d+) new APs. Try --target (\S+)\.", text, re.S
+    ).groups()
+    assert int(new) == int(count) - 2
+    found = json.loads(run(f"plan flat --grid 0.25 --existing 9.7,1.5 --existing 6.7,1.5 --target {target} --json"))
+    assert found["aps"] <= int(count) - int(saved) < int(count)
+    assert "Try --target" not in run(
+        "plan classroom --grid 0.25 --existing 2,2 --existing 8,5 --existing 1,0.3 --existing 9,6.5"
+    )
+
+
+def test_the_new_rules_are_flags_and_file_coordinates_are_in_the_table(run, write):
+    write("spots.csv", "x,y\n1,1\n1.5,1\n6,4\n")
+    found = json.loads(
+        run("plan living-room --mounting-points spots.csv --min-spacing 2 --clearance 0.2 --exact --json")
+    )
+    assert found["rules"] == {"clearance": 0.2, "min_spacing": 2, "mounting_points": [[1, 1], [1.5, 1], [6, 4]]}
+    assert found["exact"]
+    assert json.loads(run(f"plan living-room --positions {write('none.csv', 'x,y')} --json"))["aps"] == 0
+    text = run("plan simulated-scan --grid 0.25")
+    assert re.search(r"longest link \(m\) +file x +file y +file z\n", text)
+    assert "--clearance 0 asks" in text
 
 
 def test_inspect_lists_the_guesses_and_draws(run, tmp_path):

@@ -20,6 +20,9 @@ RULES = rg.Rules(
     2,
     "both",
     2.2,
+    0.2,
+    1.0,
+    [(4, 4), (6, 4, 2)],
 )
 
 
@@ -65,7 +68,7 @@ def assert_same_room(one, other):
 @pytest.mark.parametrize("suffix", ["toml", "glb"])
 @pytest.mark.parametrize("make", [drawn, imported, built, rebuilt])
 def test_rooms_come_back_whole(tmp_path, make, suffix):
-    room = replace(make(), rules=RULES)
+    room = replace(make(), rules=replace(RULES, mounting_points=[(1, 1.5), (2.5, 0.5, 2)]))
     rg.save(room, tmp_path / f"room.{suffix}")
     assert_same_room(rg.load(tmp_path / f"room.{suffix}"), room)
 
@@ -76,6 +79,7 @@ def test_rooms_come_back_whole(tmp_path, make, suffix):
     [
         (drawn, {"rules": RULES}),
         (built, {"aps": 2}),
+        (lambda: SMALL, {"exact": True, "rules": rg.Rules(clearance=0.3, max_range=4)}),
         (imported, {"clients": [(1, 1, 0.8), (-2, 0, 1.2)]}),
         (
             drawn,
@@ -95,7 +99,10 @@ def test_plans_come_back_whole(tmp_path, make, options, suffix):
     back = rg.load_plan(tmp_path / f"plan.{suffix}")
     assert_same_room(back.room, plan.room)
     for field in fields(plan)[1:]:
-        assert np.array_equal(getattr(back, field.name), getattr(plan, field.name)), field.name
+        for one, other in ((back, plan), (back.left_out or back, plan.left_out or plan)):
+            assert field.name == "left_out" or np.array_equal(getattr(one, field.name), getattr(other, field.name)), (
+                field
+            )
     assert repr(back) == repr(plan)
 
 
@@ -123,7 +130,7 @@ def test_an_imported_room_of_format_1_is_whole():
     )
     assert_same_room(room, plan.room)
     assert (room.area, room.ceiling_at((12, 6)), room.obstacles[0].name) == (24, pytest.approx(3), "cabinet")
-    again = rg.evaluate(room, plan.positions, grid=plan.grid)
+    again = rg.evaluate(room, plan.positions, grid=plan.grid, rules=replace(room.rules, clearance=0))
     assert np.array_equal(again.points, plan.points)
     assert np.array_equal(again.in_view, plan.in_view)
 

@@ -207,7 +207,9 @@ REAL = [
     ("ifc-duplex/duplex.ifc", {"storey": 0}, 2.66, 126),
     ("ifc-duplex/duplex.ifc", {"storey": 1}, 2.6, 141),
     ("sketchfab-magic/scene.gltf", {"units": "in"}, 5.1, 26),
+    ("gazebo-cafe/cafe.dae", {}, 2.68, 205),
 ]
+MOST_APS = {"pcl-room-scan1": 4, "hololens-mrtk": 4, "gazebo-cafe": 4, "roomcanvas-office": 11}
 
 
 @needs_shared
@@ -226,4 +228,7 @@ def test_real_rooms(file, options, height, area):
     plan = rg.place(room, time_limit=3 if hard else 60)
     assert plan.optimal != hard
     assert plan.coverage > 0.99
+    if most := MOST_APS.get(file.split("/")[0]):
+        assert len(plan.positions) <= most
+        assert rg.evaluate(room, plan.positions, rules=rg.Rules(clearance=0)).coverage >= 0.96
     assert shapely.intersects_xy(room.floor, *plan.positions[:, :2].T).all()

@@ -34,7 +34,7 @@ def test_reference_rooms(record):
 @pytest.mark.parametrize("redundancy", [1, 2])
 def test_the_fewest_is_that_of_the_whole_integer_programme(seed, redundancy):
     room = furnished(14, seed, rg.Room.l_shape(10, 8, (4, 3)))
-    options = {"grid": 0.5, "client_height": 0, "rules": rg.Rules(redundancy=redundancy)}
+    options = {"grid": 0.5, "client_height": 0, "rules": rg.Rules(redundancy=redundancy, min_spacing=0)}
     plan = rg.place(room, **options)
     assert plan.optimal
     assert len(np.unique(plan.positions, axis=0)) == fewest_by_milp(rg.visibility(room, **options).sees, redundancy)
@@ -96,7 +96,10 @@ def test_mses_clears_each_master_from_within():
 
 @pytest.mark.parametrize("redundancy", [1, 2])
 def test_brute_force_and_best_match_plain_enumeration(redundancy):
-    room, options = furnished(8, 4, SMALL), {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=redundancy)}
+    room, options = (
+        furnished(8, 4, SMALL),
+        {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=redundancy, min_spacing=0)},
+    )
     sees = rg.visibility(room, **options).sees
     for count in (2, 3):
         most = max((sees[list(rows)].sum(axis=0) >= redundancy).sum() for rows in combinations(range(len(sees)), count))

@@ -95,3 +95,16 @@ def test_walls_doors_and_levels_are_drawn_and_reported(tmp_path):
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
     for words in ("shut door 0.75 m wide at 4.3 m (wood)", "floorboard; levels at 0.25 m", "<td>+0.91</td>"):
         assert words in page
+
+
+def test_the_map_shows_leeway_shadow_between_cells_and_cells_left_out():
+    plan = rg.evaluate(SMALL.with_obstacles(rg.Box((2, 2), (0.1, 0.2, 3))), [(1, 2)], grid=1)
+    figure = rg.plot(plan)
+    assert plan.coverage == 1
+    assert "AP may move here" in [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+    image = picture(figure)
+    share = coloured(image, layers.SHADOW).sum() / coloured(image, layers.SERVED).sum()
+    assert share == pytest.approx(plan.shadow.area / 24, rel=0.25)
+    narrow = rg.evaluate(ROOM, [(0.5, 2)], rules=rg.Rules(clearance=0.5))
+    for layer in ("shadow", "throughput"):
+        assert coloured(picture(rg.plot(narrow, layer)), layers.LEFT_OUT).sum() > 5000

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from roomgeo.geometry.units import METRES, known_unit
 from roomgeo.importing.readers.containers import opened_zip, parsed_xml
 from roomgeo.importing.readers.model import Model, check_size, joined
+from roomgeo.units import METRES, known_unit
 from roomgeo.values import Floats, Ints
 
 _Parts = Iterator[tuple[Floats, Ints, Floats]]

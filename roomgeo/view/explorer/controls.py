@@ -9,8 +9,8 @@ import traitlets
 
 from roomgeo.files.loading import sample_files
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.units import METRES
 from roomgeo.planning.place import METHODS
+from roomgeo.units import METRES
 from roomgeo.view.explorer.design import BY_HAND, Design, Pick
 from roomgeo.view.layers import LAYERS
 
