@@ -51,9 +51,12 @@ def as_flags(message: str) -> str:
     """A library message in the command's terms."""
     if re.search(r"\.toml: ", message, re.IGNORECASE):
         return message
-    message = re.sub(r'\b(units|up|method|grid|aps|target|storey)="?([\w.-]*\w)"?', r"--\1 \2", message)
+    message = re.sub(
+        r'\b(units|up|method|grid|aps|target|storey|clearance|encoding|layers)="?([\w.-]*\w)"?', r"--\1 \2", message
+    )
     message = re.sub(r"\b([Ss]et|[Cc]heck|Give) (units|up|storey|height|aps|clients)\b", r"\1 --\2", message)
-    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height)\b"
+    message = message.replace("exact=True", "--exact")
+    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height|min_spacing|mounting_points)\b"
     return re.sub(
         keywords, lambda match: "--" + match[1].replace("_", "-"), message.replace("units and up", "units and --up")
     )

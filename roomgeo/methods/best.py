@@ -136,7 +136,7 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Lay
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
         layout = swaps.layout(layout.rows)
     if count and problem.spacing:
-        layout = swaps.layout(spread_out(swaps.spacing, layout.rows, count, problem.existing))
+        layout = swaps.layout(spread_out(problem.spacing.among(matrix.pool), layout.rows, count, problem.existing))
     elif problem.spacing and layout.missed > problem.spare:
         # Greed can put an AP where it bars the place of another.
         rows = set_cover(problem).find([], None)

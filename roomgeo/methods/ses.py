@@ -48,7 +48,7 @@ def eliminate(
         best = break_tie(problem, np.flatnonzero(removed == removed.max()), shadowed)
         if matrix.confirm([best]):
             chosen.append(best)
-            free &= ~problem.spacing.barred_by([best])
+            free &= ~problem.spacing.roomy.barred_by([best])
             need = need - matrix.row(best)
             shadowed = need > 0
     return chosen

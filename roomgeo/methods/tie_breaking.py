@@ -55,8 +55,7 @@ class _Layout:
         problem, sight, here = self._problem, self._problem.sight, self.chosen[place]
         vital = self._rng.permutation(np.flatnonzero(self._seen[place] & (self._in_view == problem.need)))
         rest = self.chosen[:place] + self.chosen[place + 1 :]
-        # Rounding would make a spacing that is kept to the letter look broken.
-        barred = Spacing(sight.candidates, problem.spacing.least * (1 + 1e-6)).barred_by(rest)
+        barred = problem.spacing.roomy.barred_by(rest)
         options: Ints = sight.seeing_all(vital[:32], np.flatnonzero(~barred))
         options = self._keeping_floor(rest, options[options != here])
         if not len(options):

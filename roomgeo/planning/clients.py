@@ -11,7 +11,7 @@ from roomgeo.geometry.rules import Rules
 from roomgeo.points import point_list
 from roomgeo.sight import sites
 from roomgeo.sight.room_side import on_room_side
-from roomgeo.sight.solids import FREE, occupant, occupant_label
+from roomgeo.sight.solids import FREE, IN_SCAN, occupant, occupant_label
 from roomgeo.values import Floats, point_text
 
 CLIENT_HEIGHT = 1.0
@@ -47,9 +47,13 @@ def enclosed_clients(room: Room, points: Floats) -> tuple[str, ...]:
         inside = inside[~open_]
     if not len(inside):
         return ()
-    named = [f"client {i + 1} at {point_text(points[i])} is inside {occupant_label(room, holders[i])}" for i in inside]
+    verbs = np.where(holders == IN_SCAN, "seems to be", "is")  # a scan's insides are only judged
+    named = [
+        f"client {i + 1} at {point_text(points[i])} {verbs[i]} inside {occupant_label(room, holders[i])}"
+        for i in inside
+    ]
     text = "; ".join(named[:_MOST_NAMED]) + f"; and so are {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
     remedy = f"Move {'it' if len(named) == 1 else 'them'} into the open, or give a height above its top."
-    if len(inside) == len(points):
+    if len(inside) == len(points) and (holders != IN_SCAN).all():
         raise RoomgeoError(f"{text}. {remedy}")
     return (f"C{text[1:]}. {remedy}",)

@@ -42,7 +42,7 @@ class SwapSearch:
         allowed: Bools | None = None,
     ) -> None:
         self._matrix, self._need, self._clock, self._rng = matrix, need.astype(np.int16), clock, rng
-        self.spacing, self._allowed = Spacing(matrix.xyz, spacing), allowed
+        self.spacing, self._allowed = Spacing(matrix.xyz, spacing).roomy, allowed
         self._looks = 0
 
     def _barred(self, rows: list[int]) -> Bools:

@@ -30,6 +30,11 @@ class Spacing:
         """Rows clash if their squared distance is under this."""
         return max(self.least - SLACK, 0.0) ** 2
 
+    @property
+    def roomy(self) -> "Spacing":
+        """A hair wider, for searches that prove nothing: rounding makes a spacing kept to the letter look broken."""
+        return Spacing(self.xyz, self.least * (1 + 1e-6))
+
     def among(self, rows: Ints) -> "Spacing":
         """The rule for these rows, numbered anew."""
         return Spacing(self.xyz[rows], self.least)

@@ -40,7 +40,7 @@ def test_clearance_leaves_out_what_is_beside_or_under_something_but_not_on_it():
 
 
 def test_the_crack_behind_a_cabinet_costs_no_ap_in_an_imported_room(load):
-    room = load(trimesh.util.concatenate([shell(False), block((1, 0.2, 0), (5, 0.8, 2.6))]), up="z")
+    room = load(trimesh.util.concatenate([shell(False), block((0.1, 0.2, 0), (5.9, 0.8, 2.2))]), up="z")
     plan, whole = rg.place(room), rg.place(room, rules=rg.Rules(clearance=0))
     assert len(plan.positions) < len(whole.positions)
     assert len(plan.points) + len(plan.left_out.points) == len(whole.points)
