@@ -2,17 +2,41 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from roomgeo.errors import RoomgeoError
+from roomgeo.geometry.material import Material
 from roomgeo.values import Floats, Ints
 
 MAX_TRIANGLES = 10_000_000
 MAX_POINTS = 30_000_000
 MAX_PARTS = 200_000
 AnyPart = TypeVar("AnyPart", bound=tuple[Any, ...])
+
+
+Kind = Literal["", "floor", "ceiling", "roof", "wall", "door", "window", "furniture"]
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a file says of some of its faces. Whatever it does not say is empty."""
+
+    name: str = ""
+    kind: Kind = ""
+    material: Material | None = None
+    storey: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A room that a file names: its floor as triangles (n, 3, 3) in the file's coordinates, and its height if stated."""
+
+    name: str
+    floor: Floats
+    height: float | None = None
+    storey: str = ""
 
 
 @dataclass(frozen=True)
@@ -26,6 +50,10 @@ class Model:
         up: The up axis, likewise.
         certain: Whether the format leaves no doubt of the unit and axis that it states.
         notes: What the reader left out or repaired.
+        labels: What the file says of its parts.
+        labelled: Shape (m,): each face's index in `labels`; None if there are none.
+        spaces: The rooms that it names.
+        storeys: The height of each storey that it names, along `up` and in its own unit.
     """
 
     vertices: Floats
@@ -34,6 +62,10 @@ class Model:
     up: str | None = None
     certain: bool = False
     notes: tuple[str, ...] = ()
+    labels: tuple[Label, ...] = ()
+    labelled: Ints | None = None
+    spaces: tuple[Space, ...] = ()
+    storeys: dict[str, float] = field(default_factory=dict)
 
 
 def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:
