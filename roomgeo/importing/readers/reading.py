@@ -29,6 +29,8 @@ _MODULES = {
     "xyz": "plain",
     "usd": "usd",
     "ifc": "ifc",
+    "roomplan": "roomplan_json",
+    "quest": "quest",
 }
 _SUFFIXES = {name: name for name in _MODULES} | {
     "glb": "gltf",
@@ -49,11 +51,17 @@ _SIGNATURES = {
     "off": r"\A(\s*#[^\n]*\n)*\s*[A-Z]{0,4}OFF[\s\d]",
     "obj": r"^[ \t]*v[ \t]+[-+.\d]",
 }
+# JSON keys come in any order, so these are looked for in the whole file. A format needs one from each of its groups.
+_JSON_KEYS = {
+    "gltf": ("accessors", "meshes"),
+    "quest": ("spatialEntities|semanticLabel_META|SemanticClassifications",),
+    "roomplan": ("walls", "dimensions", "transform"),
+}
 _ZIPPED = {".model": "3mf", ".usdc": "usd", ".usda": "usd", ".usd": "usd", ".amf": "amf", ".ifc": "ifc"}
 _CONVERT = {
     "Export it as GLB, with Blender for example": ("fbx", "blend", "3ds", "max", "x3d", "wrl", "abc"),
     "Export it as PLY, with CloudCompare for example": ("las", "laz", "e57", "ptx", "rcp"),
-    "Export it as IFC, OBJ or STL from the program that made it": ("rvt", "skp", "dwg", "dxf", "step", "stp", "3dm"),
+    "Export it as IFC, OBJ or STL from the program that made it": ("rvt", "skp", "dwg", "step", "stp", "3dm"),
 }
 
 
@@ -66,9 +74,20 @@ def format_of(data: bytes, path: Path) -> str | None:
     if is_binary_stl(data):
         return "stl"
     head = data[:20_000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff").replace("\r", "\n")
+    if re.match(r'\s*(\[\s*)?\{\s*"', head) and (name := _json_format(data)):
+        return name
     found = next((name for name, sign in _SIGNATURES.items() if re.search(sign, head, re.DOTALL | re.MULTILINE)), None)
     columns = "\0" not in head and len(XYZ_ROW.findall(head)) > max(50, head.count("\n") / 3)
     return found or ("xyz" if columns else _SUFFIXES.get(suffix))
+
+
+def _json_format(data: bytes) -> str | None:
+    if encoding := wide_encoding(data):
+        data = data.decode(encoding, "replace").encode()
+    for name, groups in _JSON_KEYS.items():
+        if all(re.search(rf'"(?:{keys})"\s*:'.encode(), data) for keys in groups):
+            return name
+    return None
 
 
 def read_model(data: bytes, path: Path) -> Model:
@@ -116,4 +135,4 @@ def _unsupported(data: bytes, path: Path) -> RoomgeoError:
     elif data.startswith((b"PK", b"\x1f\x8b")):
         remedy = "If it is an archive, unpack it first"
     formats = ", ".join(name.upper() for name in _MODULES)
-    return RoomgeoError(f"this is not a format that roomgeo reads (room files in TOML, GLB, {formats}). {remedy}.")
+    return RoomgeoError(f"this is not a format that roomgeo reads (room files in TOML, DXF, GLB, {formats}). {remedy}.")
