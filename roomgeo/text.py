@@ -25,7 +25,16 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes) -> tuple[str, bool]:
+def encoding_name(name: object) -> str:
+    """Python's name for a text encoding."""
+    try:
+        b"x".decode(str(name).strip(), "ignore")
+        return codecs.lookup(str(name).strip()).name
+    except (LookupError, ValueError):
+        raise RoomgeoError(f'unknown encoding "{name}". Give one such as cp1251, gbk, cp949 or cp932.') from None
+
+
+def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be guessed."""
     encoding, guessed = wide_encoding(data), False
     try:
@@ -35,7 +44,8 @@ def decode(data: bytes) -> tuple[str, bool]:
             raise RoomgeoError(
                 f"the file starts as {encoding.upper()} but is cut or damaged. Save it as UTF-8."
             ) from None
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding_name(code_page or "cp1252"), errors="replace")
+        guessed = code_page is None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise RoomgeoError("this is not a text file. From a spreadsheet, save it as CSV.")

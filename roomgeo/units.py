@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roomgeo.errors import unknown
-from roomgeo.values import Floats
+from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.values import Floats, number
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "in": "inches", "ft": "feet"}
@@ -34,6 +34,18 @@ def unit_name(name: object) -> str:
     if not (unit := known_unit(name)):
         raise unknown("units", name, METRES)
     return unit
+
+
+def unit_or_scale(value: object) -> str | float:
+    """The short name of a unit, or a number of metres per unit, which may come as text."""
+    if isinstance(value, str):
+        if unit := known_unit(value):
+            return unit
+        try:
+            value = float(value.replace(",", "."))
+        except ValueError:
+            raise RoomgeoError(f"{unknown('units', value, METRES)} Or give a number: metres per unit.") from None
+    return number(value, "units", above=0)
 
 
 def up_name(name: object) -> str:

@@ -4,7 +4,20 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.cli.terminal import (
+    Encoding,
+    Height,
+    Json,
+    Layers,
+    RoomName,
+    Storey,
+    Units,
+    Up,
+    opened,
+    option,
+    printable,
+    showing_progress,
+)
 from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import structure_of
@@ -17,6 +30,8 @@ def inspect(
     up: Up = None,
     height: Height = None,
     storey: Storey = None,
+    layers: Layers = None,
+    encoding: Encoding = None,
     out: Annotated[
         Path | None, option("Draw what was found, in 3D and from above.", "Output", "PNG", "--out", "-o")
     ] = None,
@@ -28,7 +43,7 @@ def inspect(
             raise RoomgeoError(f"--out {out}: end the name in .png.")
         check_writable(out)
     with showing_progress():
-        room = opened(file, units=units, up=up, height=height, storey=storey)
+        room = opened(file, units=units, up=up, height=height, storey=storey, layers=layers, encoding=encoding)
         if out:
             from roomgeo.view.floor_map import map_png
             from roomgeo.view.layers import Subject

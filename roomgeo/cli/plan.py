@@ -10,7 +10,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import roomgeo as rg
-from roomgeo.cli.terminal import Height, Json, RoomName, Storey, Units, Up, opened, option, printable, showing_progress
+from roomgeo.cli.terminal import (
+    Encoding,
+    Height,
+    Json,
+    Layers,
+    RoomName,
+    Storey,
+    Units,
+    Up,
+    opened,
+    option,
+    printable,
+    showing_progress,
+)
 from roomgeo.disk import check_writable, write_bytes
 from roomgeo.errors import RoomgeoError
 from roomgeo.values import counted, percent
@@ -58,6 +71,8 @@ def plan(
     up: Up = None,
     height: Height = None,
     storey: Storey = None,
+    layers: Layers = None,
+    encoding: Encoding = None,
     out: Annotated[
         list[Path] | None, option("Write .json, .csv, .glb or .png.", "Output", "FILE", "--out", "-o")
     ] = None,
@@ -69,16 +84,13 @@ def plan(
 
     Options that take points, areas or files may be repeated. Rules given here replace those of the room file.
     """
-    outputs = _outputs(
-        out or [],
-        report,
-        [room, boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())],
-    )
+    lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
+    outputs = _outputs(out or [], report, [room, *lists])
     if positions and (aps is not None or method != "best"):
         raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
     with showing_progress():
         given = {
-            "existing": _points(existing, "--existing"),
+            "existing": _points(existing, "--existing", encoding),
             "keep_out": _areas(keep_out, "--keep-out"),
             "zones": _areas(zones, "--zones"),
             "max_range": max_range,
@@ -87,21 +99,22 @@ def plan(
             "wall_height": wall_height,
             "clearance": clearance,
             "min_spacing": min_spacing,
-            "mounting_points": _points(mounting_points, "--mounting-points"),
+            "mounting_points": _points(mounting_points, "--mounting-points", encoding),
         }
         if given["mounting_points"] == []:
             raise RoomgeoError("--mounting-points lists no point. Add a row, or leave it out.")
         heights = _numbers(client_height, "--client-height")
         options: dict[str, Any] = {
-            "clients": _points(clients, "--clients"),
+            "clients": _points(clients, "--clients", encoding),
             "clutter": None if furniture is None and people is None else rg.Clutter(furniture or 0, people or 0),
             "client_height": heights[0] if len(heights) == 1 else tuple(heights),
         }
         options |= {"target": target, "grid": grid, "seed": seed, "samples": samples, "exact": exact}
-        found = opened(room, units=units, up=up, height=height, storey=storey)
-        found = found.with_obstacles(*rg.load_boxes(boxes)) if boxes else found
+        importing = {"units": units, "up": up, "height": height, "storey": storey, "layers": layers}
+        found = opened(room, with_lists=any(lists), encoding=encoding, **importing)
+        found = found.with_obstacles(*rg.load_boxes(boxes, encoding=encoding)) if boxes else found
         options["rules"] = replace(found.rules, **{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
-        if (chosen := _points(positions, "--positions")) is not None:
+        if (chosen := _points(positions, "--positions", encoding)) is not None:
             result = rg.evaluate(found, chosen, **options)
         else:
             result = rg.place(found, aps, method=method, time_limit=time_limit, **options)
@@ -132,11 +145,11 @@ def _numbers(text: str, flag: str) -> list[float]:
         raise RoomgeoError(f'{flag} "{text}" is not numbers parted by commas.') from None
 
 
-def _points(values: list[str] | None, flag: str) -> list[Any] | None:
+def _points(values: list[str] | None, flag: str, encoding: str | None) -> list[Any] | None:
     points: list[Any] = []
     for value in values or ():
         typed = re.fullmatch(r"[-+\d.\s]*,[-+\d.,e\s]*", value)
-        points += [_numbers(value, flag)] if typed else rg.load_points(value).tolist()
+        points += [_numbers(value, flag)] if typed else rg.load_points(value, encoding=encoding).tolist()
     return points if values else None
 
 

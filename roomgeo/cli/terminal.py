@@ -22,24 +22,39 @@ def option(text: str, panel: str, metavar: str | None = None, *names: str) -> An
     return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
 
 
-RoomName = Annotated[str, typer.Argument(help="A room file, mesh or point cloud, or a sample such as classroom.")]
-Units = Annotated[str | None, option("m, cm, mm, in or ft.", "Importing", "UNIT")]
+RoomName = Annotated[str, typer.Argument(help="A room file, scan, model or CAD plan, or a sample such as classroom.")]
+Units = Annotated[str | None, option("m, cm, mm, in, ft, or metres per unit.", "Importing", "UNIT")]
 Up = Annotated[str | None, option("The file's vertical axis, such as z, y or -y.", "Importing", "AXIS")]
 Height = Annotated[float | None, option("The ceiling's height, if the model has none.", "Importing", "M")]
-Storey = Annotated[int | None, option("Which storey; 0 is the lowest.", "Importing", "N")]
+Storey = Annotated[str | None, option("Which storey: its name, or a number from 0.", "Importing", "N")]
+Layers = Annotated[
+    list[str] | None, option("The layers of a CAD plan that are walls.", "Importing", "NAME", "--layers")
+]
+Encoding = Annotated[str | None, option("The encoding of text files, such as cp1251.", "Importing", "NAME")]
 Json = Annotated[bool, option("Print only JSON.", "Output", None, "--json")]
 
 
-def opened(name: str, **options: Any) -> Room:
+def opened(name: str, *, with_lists: bool = False, **options: Any) -> Room:
     """The room in a file, or the sample of that name if there is no such file."""
-    from roomgeo.files.loading import sample_files
+    path, options = to_load(name, with_lists=with_lists, **options)
+    return roomgeo.load(path, **options)
+
+
+def to_load(name: str, *, with_lists: bool = False, **options: Any) -> tuple[str | Path, dict[str, Any]]:
+    """The path and the options for `load`. `with_lists` says that the encoding may be meant for CSV lists alone."""
+    from roomgeo.files.loading import sample_files, takes_encoding
 
     samples = sample_files()
+    path: str | Path = name
     if not Path(name).suffix and re.fullmatch(r"[\w-]{1,60}", name) and not Path(name).exists():
         if name not in samples:
             raise roomgeo.RoomgeoError(f'there is no file "{name}", and no such sample: {", ".join(samples)}.')
-        return roomgeo.load(samples[name], **options)
-    return roomgeo.load(name, **options)
+        path = samples[name]
+    if re.fullmatch(r"-?\d{1,9}", options.get("storey") or ""):
+        options["storey"] = int(options["storey"])
+    if with_lists and options.get("encoding") and not takes_encoding(path):
+        options["encoding"] = None
+    return path, options
 
 
 def printable(text: str) -> str:

@@ -2,11 +2,14 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.files.glb import record_in
+from roomgeo.files.options import Options
 from roomgeo.files.plan_record import plan_from
 from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
@@ -16,39 +19,41 @@ from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
 from roomgeo.text import decode, wide_encoding
-from roomgeo.units import unit_name, up_name
-from roomgeo.values import number, whole
 
 
 @interruptible()
 def load(
     path: PathLike,
     *,
-    units: str | None = None,
+    units: str | float | None = None,
     up: str | None = None,
     height: float | None = None,
-    storey: int | None = None,
+    storey: int | str | None = None,
+    layers: str | Sequence[str] | None = None,
+    encoding: str | None = None,
 ) -> Room:
-    """Open a room file, or find the room in a mesh, point cloud or building model. `room.notes` lists every guess.
+    """Open a room file, or find the room in a scan, a model or a CAD plan. `room.notes` lists every guess.
 
     Args:
         path: The file.
-        units: "m", "cm", "mm", "in" or "ft". None finds out.
+        units: "m", "cm", "mm", "in" or "ft", or a number: metres per unit of the file. None finds out.
         up: The file's vertical axis, such as "z", "y" or "-y". None finds out.
         height: The ceiling's height in metres, for a model that has none, or to keep APs lower.
-        storey: Which one, if there are several; 0 is the lowest.
+        storey: Which one, if there are several: its name, or its number, where 0 is the lowest.
+        layers: The layers of a CAD plan that are walls, by name or by a pattern such as "A-WALL*". None finds out.
+        encoding: That of a room file or a CAD plan which is not in Unicode, such as "cp1251". None finds out.
     """
-    file = as_path(path)
+    file, options = as_path(path), Options(units, up, height, storey, layers, encoding)
     with located(path):
         data = read_bytes(file)
         if not _is_room_file(data, file):
-            return _imported(data, file, units, up, height, storey)
-        _refuse_options("a room file", "Set it in the file", units=units, up=up, height=height, storey=storey)
+            return _imported(data, file, options)
+        options.refuse("a room file", "Set it in the file", but=("encoding",))
         if len(data) > MAX_TYPED_BYTES:
             raise RoomgeoError(
                 f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files."
             )
-        return read_room(data, file, _pointed_to)
+        return read_room(data, file, _pointed_to, encoding)
 
 
 def sample(name: str) -> Room:
@@ -90,6 +95,12 @@ def sample_files() -> dict[str, Path]:
     }
 
 
+def takes_encoding(path: PathLike) -> bool:
+    """Whether `load` has a use for an encoding with this file."""
+    with located(path):
+        return _is_room_file(read_bytes(file := as_path(path)), file)
+
+
 def _is_room_file(data: bytes, path: Path) -> bool:
     head = data[:4000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
     if re.search(r"(?im)^\s*\[(room|import)\]\s*(#|$)", head.replace("\r", "\n")):
@@ -114,33 +125,19 @@ def _record(data: bytes, path: Path) -> Record | None:
     return record
 
 
-def _pointed_to(
-    path: Path, units: str | None = None, up: str | None = None, height: float | None = None, storey: int | None = None
-) -> Room:
+def _pointed_to(path: Path, **options: Any) -> Room:
     with located(path.name):
-        return _imported(read_bytes(path), path, units, up, height, storey)
+        return _imported(read_bytes(path), path, Options(**options))
 
 
-def _imported(
-    data: bytes, path: Path, units: str | None, up: str | None, height: float | None, storey: int | None
-) -> Room:
+def _imported(data: bytes, path: Path, options: Options) -> Room:
     if record := _record(data, path):
-        _refuse_options("a room that roomgeo saved", "Leave it out", units=units, up=up, height=height, storey=storey)
+        options.refuse("a room that roomgeo saved")
         with undamaged():
             return room_from(record["room"])
-    options = (
-        None if units is None else unit_name(units),
-        None if up is None else up_name(up),
-        None if height is None else number(height, "height", above=0),
-        None if storey is None else whole(storey, "storey", least=0),
-    )
+    options = options.checked()
     model = read_model(data, path)
+    options.refuse("a 3D model", but=("units", "up", "height", "storey"))
     from roomgeo.importing.importer import find_room  # scipy takes a while to import, and drawn rooms need none
 
-    return find_room(model, path.stem, *options)
-
-
-def _refuse_options(what: str, remedy: str, **options: object) -> None:
-    for name, value in options.items():
-        if value is not None:
-            raise RoomgeoError(f"{name}={value!r} is for meshes and point clouds, and this is {what}. {remedy}.")
+    return find_room(model, path.stem, options.units, options.up, options.height, options.storey)

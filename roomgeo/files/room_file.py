@@ -11,6 +11,7 @@ import numpy as np
 from roomgeo.disk import as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.files import tables
+from roomgeo.files.options import Options
 from roomgeo.files.records import Record, check_format
 from roomgeo.files.room_record import MATERIAL_KEYS, material_from, rules_from
 from roomgeo.files.typed_toml import checked, in_metres, parsed, repeated
@@ -36,14 +37,15 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
     "polygon": (Room.polygon, ("corners",), ("holes",)),
 }
 _RULES = tuple(field.name for field in fields(Rules))
+_IMPORT = tuple(field.name for field in fields(Options))
 _OBSTACLES = ("box", "wall", "mesh")
 _TOP = ("format", "name", "units", "furniture", "room", "import", "floor", "ceiling", *_OBSTACLES, "materials", "rules")
 Importer = Callable[..., Room]
 
 
-def read_room(data: bytes, path: Path, import_room: Importer) -> Room:
+def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | None = None) -> Room:
     """The room of a room file. `import_room(path, **options)` opens the mesh that it may point to."""
-    text, guessed = decode(data)
+    text, guessed = decode(data, encoding)
     top = parsed(text)
     check_format(next((value for key, value in top.items() if key.lower() == "format"), 1))
     top = checked(top, (), _TOP)
@@ -55,16 +57,16 @@ def read_room(data: bytes, path: Path, import_room: Importer) -> Room:
             room = replace(_drawn(top["room"], unit), name=path.stem)
     else:
         with located("[import]"):
-            options = in_metres(checked(top["import"], ("file",), ("units", "up", "height", "storey")), unit)
+            options = in_metres(checked(top["import"], ("file",), _IMPORT), unit)
             room = import_room(_beside(path, options.pop("file")), **options)
     room = with_levels(room, floors=_levels(room, top, "floor", unit), ceilings=_levels(room, top, "ceiling", unit))
     obstacles = _obstacles(top, text, path, unit)
     if "furniture" in top:
         with located(top["furniture"]):
-            boxes, remarks = tables.read_boxes(_beside(path, top["furniture"]), unit)
+            boxes, remarks = tables.read_boxes(_beside(path, top["furniture"]), unit, encoding)
         obstacles, notes = [*obstacles, *boxes], notes + remarks
     with located("[rules]"):
-        rules = _rules(top["rules"], path, unit) if "rules" in top else room.rules
+        rules = _rules(top["rules"], path, unit, encoding) if "rules" in top else room.rules
     room = replace(room, name=top.get("name", room.name), rules=rules, notes=room.notes + notes)
     room = room.with_obstacles(*obstacles)
     with located("[materials]"):
@@ -176,12 +178,12 @@ def _mesh(value: Any, path: Path, unit: str) -> Any:
     return mesh_of(vertices, faces, str(table.get("name", "")), _material(table.get("material")))
 
 
-def _rules(value: Any, path: Path, unit: str) -> Any:
+def _rules(value: Any, path: Path, unit: str, encoding: str | None) -> Any:
     table = in_metres(checked(value, (), _RULES), unit)
     for key in ("existing", "mounting_points"):
         if isinstance(name := table.get(key), str):
             with located(name):
-                table[key] = tables.read_points(_beside(path, name), unit, may_be_empty=key == "existing")
+                table[key] = tables.read_points(_beside(path, name), unit, encoding, may_be_empty=key == "existing")
     if isinstance(table.get("mount"), str):
         table["mount"] = table["mount"].strip().lower()
     for key in ("keep_out", "zones"):

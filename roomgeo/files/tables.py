@@ -25,24 +25,30 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
-def load_points(path: PathLike) -> Floats:
-    """Clients or APs from a CSV file with columns x, y and perhaps z (or height, or elevation), as rows in metres."""
+def load_points(path: PathLike, *, encoding: str | None = None) -> Floats:
+    """Clients or APs from a CSV file with columns x, y and perhaps z (or height, or elevation), as rows in metres.
+
+    `encoding` is that of a file which is not in Unicode, such as "cp1251". None finds out.
+    """
     with located(path):
-        return read_points(as_path(path))
+        return read_points(as_path(path), encoding=encoding)
 
 
-def load_boxes(path: PathLike) -> tuple[Box, ...]:
-    """Furniture from a CSV file: x, y, length, width, height and, if wanted, name, angle, base and material."""
+def load_boxes(path: PathLike, *, encoding: str | None = None) -> tuple[Box, ...]:
+    """Furniture from a CSV file: x, y, length, width, height and, if wanted, name, angle, base and material.
+
+    `encoding` is that of a file which is not in Unicode, such as "cp1251". None finds out.
+    """
     with located(path):
-        boxes, notes = read_boxes(as_path(path))
+        boxes, notes = read_boxes(as_path(path), encoding=encoding)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return boxes
 
 
-def read_points(path: Path, unit: str = "m", *, may_be_empty: bool = True) -> Floats:
+def read_points(path: Path, unit: str = "m", encoding: str | None = None, *, may_be_empty: bool = True) -> Floats:
     """`unit` holds for columns whose heading names none."""
-    table = _Table.read(decode(read_bytes(path, MAX_TYPED_BYTES))[0], unit, bare=("x", "y", "z"))
+    table = _Table.read(decode(read_bytes(path, MAX_TYPED_BYTES), encoding)[0], unit, bare=("x", "y", "z"))
     if not table.rows and not may_be_empty:
         raise RoomgeoError("there are no rows under the header. Add at least one.")
     axes = axes_among(list(table.columns))
@@ -51,9 +57,9 @@ def read_points(path: Path, unit: str = "m", *, may_be_empty: bool = True) -> Fl
     )
 
 
-def read_boxes(path: Path, unit: str = "m") -> tuple[tuple[Box, ...], tuple[str, ...]]:
+def read_boxes(path: Path, unit: str = "m", encoding: str | None = None) -> tuple[tuple[Box, ...], tuple[str, ...]]:
     """The boxes, and notes on what was guessed."""
-    text, guessed = decode(read_bytes(path, MAX_TYPED_BYTES))
+    text, guessed = decode(read_bytes(path, MAX_TYPED_BYTES), encoding)
     table = _Table.read(text, unit)
     if not table.rows:
         raise RoomgeoError("there are no rows under the header. Add at least one.")
