@@ -1,7 +1,7 @@
 """Rooms as plain data that JSON can hold, losing nothing. A record of format 1 lacks only what is optional."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from roomgeo.geometry.material import Material
 from roomgeo.geometry.obstacles import Obstacle, mesh_of, obstacle_material, obstacle_name
 from roomgeo.geometry.room import Room, structure_of, with_shell
 from roomgeo.geometry.rules import Rules
-from roomgeo.geometry.shell import MEASURED, Mesh, Shell
+from roomgeo.geometry.shell import MEASURED, Kind, Mesh, Part, Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.points import coordinates
@@ -73,6 +73,23 @@ def level_record(level: Level) -> Record:
     return polygon_record(level.region) | {"height": level.z}
 
 
+def space_records(room: Room) -> list[Record]:
+    """Name, corners and holes. A space in several pieces has a record for each."""
+    return [
+        {"name": name} | polygon_record(part)
+        for name, shape in room.spaces.items()
+        for part in shapely.get_parts(shape)
+    ]
+
+
+def spaces_from(records: list[Record]) -> dict[str, list[shapely.Polygon]]:
+    """The reverse of `space_records`, as `Room` takes it."""
+    spaces: dict[str, list[shapely.Polygon]] = {}
+    for record in records:
+        spaces.setdefault(record["name"], []).append(shapely.Polygon(record["corners"], record.get("holes", ())))
+    return spaces
+
+
 def prism_record(item: Box | Wall | Opening) -> Record:
     """Its fields, less those that are None."""
     forms: Record = {"material": material_record, "openings": lambda openings: list(map(prism_record, openings))}
@@ -89,6 +106,8 @@ def room_record(room: Room) -> Record:
         "obstacles": list(map(_obstacle_record, room.obstacles)),
         "rules": rules_record(room.rules),
         "notes": list(room.notes),
+        "warnings": list(room.warnings),
+        "spaces": space_records(room),
         "floor_levels": list(map(level_record, shell.floor_levels)),
         "ceiling_levels": list(map(level_record, shell.ceiling_levels)),
         "materials": materials_record(shell),
@@ -97,7 +116,13 @@ def room_record(room: Room) -> Record:
         return record | {"ceiling": shell.ceiling}
     assert shell.mesh and shell.to_file is not None
     arrays = {"vertices": shell.mesh.vertices, "faces": shell.mesh.faces, "ceiling": shell.ceiling.heights}
-    frame = {"grid": asdict(shell.ceiling.grid), "to_file": shell.to_file.tolist()}
+    frame: Record = {"grid": asdict(shell.ceiling.grid), "to_file": shell.to_file.tolist()}
+    if isinstance(shell.floor, HeightMap):
+        arrays["floor"] = shell.floor.heights
+    if shell.mesh.owners is not None:
+        arrays["owners"] = shell.mesh.owners
+    if shell.mesh.parts != (Part(),):
+        frame["parts"] = [vars(part) | {"material": material_record(part.material)} for part in shell.mesh.parts]
     return record | {"scan": {name: packed(array) for name, array in arrays.items()} | frame}
 
 
@@ -106,18 +131,24 @@ def room_from(record: Record) -> Room:
     parts = [shapely.Polygon(part["corners"], part["holes"]) for part in record["floor"]]
     floor: Region = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
     notes, rules = tuple(map(str, record["notes"])), rules_from(record["rules"])
-    room = Room(floor, record["height"], name=record["name"], rules=rules, notes=notes)
+    spaces: Any = spaces_from(record.get("spaces", []))
+    warnings = tuple(map(str, record.get("warnings", ())))
+    room = Room(
+        floor, record["height"], name=record["name"], rules=rules, notes=notes, spaces=spaces, warnings=warnings
+    )
     return with_shell(room, _shell_from(record)).with_obstacles(*map(_obstacle_from, record["obstacles"]))
 
 
 def _shell_from(record: Record) -> Shell:
     shell = Shell(ceiling=record.get("ceiling") and number(record["ceiling"], "ceiling", above=0))
     if found := record.get("scan"):
-        vertices, faces, ceiling = (unpacked(found[name]) for name in ("vertices", "faces", "ceiling"))
         grid, to_file = Grid(**found["grid"]), np.array(found["to_file"], float).reshape(4, 4)
-        check_corners(faces, len(vertices))
-        mesh = Mesh(coordinates(vertices, "scan"), faces.reshape(-1, 3))
-        shell = Shell(mesh, MEASURED, to_file, ceiling=HeightMap(grid, ceiling.reshape(grid.nx * grid.ny)))
+        maps = {
+            name: HeightMap(grid, unpacked(found[name]).reshape(grid.nx * grid.ny))
+            for name in ("floor", "ceiling")
+            if name in found
+        }
+        shell = Shell(_mesh_from(found), MEASURED, to_file, maps.get("floor", 0.0), maps["ceiling"])
     changes: Record = {MATERIAL_KEYS[key]: material_from(given) for key, given in record.get("materials", {}).items()}
     for name in ("floor_levels", "ceiling_levels"):
         changes[name] = tuple(
@@ -125,6 +156,21 @@ def _shell_from(record: Record) -> Shell:
             for level in record.get(name, ())
         )
     return replace(shell, **changes)
+
+
+def _mesh_from(record: Record) -> Mesh:
+    vertices, faces = unpacked(record["vertices"]), unpacked(record["faces"]).reshape(-1, 3)
+    check_corners(faces, len(vertices))
+    parts = tuple(
+        Part(str(part["name"]), part["kind"], material_from(part["material"]), bool(part["chosen"]))
+        for part in record.get("parts", ())
+    ) or (Part(),)
+    owners = unpacked(record["owners"]).astype(np.int64).reshape(len(faces)) if "owners" in record else None
+    if any(part.kind not in get_args(Kind) for part in parts):
+        raise ValueError("a part is of no known kind")
+    if owners is not None and ((owners < 0) | (owners >= len(parts))).any():
+        raise ValueError("a face belongs to no part")
+    return Mesh(coordinates(vertices, "scan"), faces, parts, owners)
 
 
 def _obstacle_record(item: Obstacle) -> Record:

@@ -1,5 +1,6 @@
 """Floor plans as shapely polygons."""
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,7 +35,9 @@ def as_polygon(corners: Any, name: str) -> Polygon:
 
 
 def as_polygons(shapes: Any, name: str) -> tuple[Polygon, ...]:
-    """Polygons from a list of them, or from a single one."""
+    """Polygons from a list of them, from a mapping such as `room.spaces`, or from a single one."""
+    if isinstance(shapes, Mapping) and all(isinstance(shape, Region) for shape in shapes.values()):
+        shapes = list(shapes.values())
     if isinstance(shapes, Region) or is_table(shapes):
         shapes = [shapes]
     items = listed(shapes, name, "polygons")

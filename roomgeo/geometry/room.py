@@ -19,7 +19,8 @@ from roomgeo.geometry.levels import HeightMap, Level, Levels
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name
 from roomgeo.geometry.rules import Rules
-from roomgeo.geometry.shell import Shell
+from roomgeo.geometry.shell import Mesh, Shell
+from roomgeo.geometry.spaces import Spaces
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import surfaces
 from roomgeo.points import coordinates
@@ -44,6 +45,7 @@ class Room:
         name: What summaries and pictures call it.
         rules: What `place` and `evaluate` respect when given no rules of their own.
         notes: Every guess and repair made in loading it, one sentence each.
+        spaces: Polygons by name, where the file names its rooms. Any of them may serve as a zone.
     """
 
     floor: Region
@@ -52,6 +54,9 @@ class Room:
     name: str = field(default="", kw_only=True)
     rules: Rules = field(default_factory=Rules, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
+    spaces: Mapping[str, Region] = field(default_factory=Spaces, kw_only=True)
+    # Reasons to doubt that the file was read right. They head every plan of the room.
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
     _shell: Shell = field(default_factory=Shell, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -60,6 +65,8 @@ class Room:
         check_name(self.name)
         object.__setattr__(self, "floor", canonical(self.floor))
         object.__setattr__(self, "height", number(self.height, "height", above=0))
+        if not isinstance(self.spaces, Spaces):
+            object.__setattr__(self, "spaces", Spaces(self.spaces))
         x0, y0, x1, y1 = self.floor.bounds
         if max(x1 - x0, y1 - y0) > MAX_SIDE or self.height > MAX_HEIGHT:
             raise RoomgeoError(
@@ -126,13 +133,16 @@ class Room:
             walls: Of the outer walls, and of each Wall that names none.
             floor: Of the floor at all its levels.
             ceiling: Likewise.
-            parts: Materials by the name of an obstacle, or by a pattern such as "desk*". A later one wins.
+            parts: Materials by the name of an obstacle or an imported part, or by a pattern such as "desk*". A later
+                one wins.
         """
         changes: dict[str, Any] = {}
         for name, given in (("walls", walls), ("floor", floor), ("ceiling", ceiling)):
             with located(name):
                 changes |= {f"{name.removesuffix('s')}_material": as_material(given)} if given is not None else {}
-        obstacles = self.obstacles if parts is None else _with_parts(self.obstacles, parts)
+        obstacles = self.obstacles
+        if parts is not None:
+            obstacles, changes["mesh"] = _with_parts(obstacles, self._shell.mesh, parts)
         return replace(self, obstacles=obstacles, _shell=replace(self._shell, **changes))
 
     def ceiling_at(self, points: ArrayLike) -> Floats:
@@ -213,12 +223,15 @@ def with_levels(room: Room, *, floors: tuple[Level, ...] = (), ceilings: tuple[L
     return with_shell(replace(room, height=height), shell)
 
 
-def _with_parts(obstacles: tuple[Obstacle, ...], parts: object) -> tuple[Obstacle, ...]:
+def _with_parts(
+    obstacles: tuple[Obstacle, ...], mesh: Mesh | None, parts: object
+) -> tuple[tuple[Obstacle, ...], Mesh | None]:
     if not isinstance(parts, Mapping) or not all(isinstance(key, str) for key in parts):
         raise RoomgeoError(
             f'parts must map names to materials, as {{"desk*": "wood"}} does, not {reprlib.repr(parts)}.'
         )
-    changed, names = list(obstacles), [obstacle_name(item) for item in obstacles]
+    changed, imported = list(obstacles), list(mesh.parts if mesh else ())
+    names = [*map(obstacle_name, obstacles), *(part.name for part in imported)]
     for pattern, given in parts.items():
         with located(f'part "{pattern}"'):
             material = as_material(given)
@@ -228,8 +241,13 @@ def _with_parts(obstacles: tuple[Obstacle, ...], parts: object) -> tuple[Obstacl
         if not matching:
             raise RoomgeoError(f'unknown part "{pattern}": nothing in this room has a name. Add its obstacles first.')
         for index in matching:
-            changed[index] = made_of(changed[index], material)
-    return tuple(changed)
+            if (row := index - len(changed)) < 0:
+                changed[index] = made_of(changed[index], material)
+            else:
+                imported[row] = replace(imported[row], material=material, chosen=material is not None)
+    if mesh and tuple(imported) != mesh.parts:
+        mesh = replace(mesh, parts=tuple(imported))
+    return tuple(changed), mesh
 
 
 def _notched(length: float, width: float, notch: Sequence[float]) -> tuple[float, float, float, float]:

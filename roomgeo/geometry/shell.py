@@ -1,10 +1,13 @@
 """The building round a room's contents: its floor, ceiling and outer walls."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.material import Material
 from roomgeo.values import Floats, Ints, frozen
+
+Kind = Literal["floor", "ceiling", "outer wall", "wall", "door", "window", "furniture", "unlabelled"]
 
 
 @dataclass(frozen=True)
@@ -31,16 +34,29 @@ EXACT = Tolerance(ceiling_gap=0.0, wall_gap=0.02, slack=1e-3, roughness=0.0, cle
 MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15, roughness=0.02, clearance=0.15)
 
 
+@dataclass(frozen=True)
+class Part:
+    """What is known of some faces of a mesh. A material that the user has `chosen` outranks that of their kind."""
+
+    name: str = ""
+    kind: Kind = "unlabelled"
+    material: Material | None = None
+    chosen: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Vertices (n, 3) and faces (m, 3), in room coordinates."""
+    """Vertices (n, 3) and faces (m, 3), in room coordinates. `owners` (m,) index `parts`; None is all the first."""
 
     vertices: Floats
     faces: Ints
+    parts: tuple[Part, ...] = (Part(),)
+    owners: Ints | None = None
 
     def __post_init__(self) -> None:
-        for name in ("vertices", "faces"):
-            object.__setattr__(self, name, frozen(getattr(self, name)))
+        for name in ("vertices", "faces", "owners"):
+            if (array := getattr(self, name)) is not None:
+                object.__setattr__(self, name, frozen(array))
 
 
 @dataclass(frozen=True, eq=False)

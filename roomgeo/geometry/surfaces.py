@@ -1,8 +1,8 @@
 """A room as named surfaces: the triangles at which rays are cast."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import shapely
@@ -11,12 +11,20 @@ from roomgeo.geometry import triangles
 from roomgeo.geometry.floor import edges
 from roomgeo.geometry.levels import Levels
 from roomgeo.geometry.material import Material, as_material
+from roomgeo.geometry.mesh_parts import mesh_parts
 from roomgeo.geometry.obstacles import obstacle_label, obstacle_material, obstacle_name
+from roomgeo.geometry.shell import Kind
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.wall import SOLID, Wall
 from roomgeo.values import Floats
 
-Kind = Literal["floor", "ceiling", "outer wall", "wall", "door", "window", "furniture", "unlabelled"]
+_LABELS = {
+    "unlabelled": "a scanned surface",
+    "floor": "the floor",
+    "ceiling": "the ceiling",
+    "outer wall": "a wall",
+    "furniture": "furniture",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +36,7 @@ class Surface:
         label: How a sentence refers to it.
         kind: What it is. An unlabelled one may be anything, and may have holes and wrong normals.
         triangles: Shape (n, 3, 3).
-        material: What its user said that it is made of.
+        material: What its user or its file said that it is made of.
     """
 
     name: str
@@ -39,31 +47,30 @@ class Surface:
 
 
 def surfaces(structure: Structure) -> list[Surface]:
-    """The shell, then the obstacles in their order."""
-    return [part for part in (*shell_surfaces(structure), *_obstacle_surfaces(structure)) if len(part.triangles)]
+    """The parts of the shell's mesh, the rest of the shell, then the obstacles in their order."""
+    made = [part for part in (*shell_surfaces(structure), *_obstacle_surfaces(structure)) if len(part.triangles)]
+    return [*_mesh_surfaces(structure, {part.name for part in made}), *made]
 
 
-def unlabelled(structure: Structure) -> Floats:
-    """The triangles of the shell's mesh, less those that a higher ceiling or a lower floor replaces."""
-    if (mesh := structure.shell.mesh) is None:
-        return np.empty((0, 3, 3))
-    faces, slack = mesh.vertices[mesh.faces], structure.tolerance.slack
-    for levels in (structure.floor, structure.ceiling):
-        for region, z in levels.faces:
-            base = levels.base_at(shapely.get_coordinates(region.point_on_surface()))[0]
-            if z is not None and levels.facing * (base - z) > 0:
-                low, high = sorted((z - levels.facing * slack, base + levels.facing * slack))
-                faces = triangles.carved(faces, region, low, high)
-    return faces
+def _mesh_surfaces(structure: Structure, taken: set[str]) -> Iterator[Surface]:
+    repeats = Counter[str]()
+    for part, faces in mesh_parts(structure):
+        known = part.kind != "unlabelled"
+        name = stem = part.name or (f"scan ({part.kind})" if known else "scan")
+        while name in taken:
+            repeats[stem] += 1
+            name = f"{stem} ({repeats[stem] + 1})"
+        taken.add(name)
+        label = _LABELS.get(part.kind, f"a {part.kind}") + f' ("{part.name}")' * bool(part.name)
+        yield Surface(name, label, part.kind, faces, part.material)
 
 
 def shell_surfaces(structure: Structure) -> list[Surface]:
-    """Those of the floor, the ceiling and the outer walls. Some may be empty."""
+    """The floor, the ceiling and the outer walls, where no mesh stands for them. Some may be empty."""
     shell, floor, ceiling = structure.shell, structure.floor, structure.ceiling
     whole = shell.mesh is None
     walls = _outer_walls(structure) if whole else np.empty((0, 3, 3))
     return [
-        Surface("scan", "a scanned surface", "unlabelled", unlabelled(structure)),
         Surface("floor", "the floor", "floor", _stepped(floor, whole), shell.floor_material),
         Surface("ceiling", "the ceiling", "ceiling", _stepped(ceiling, whole), shell.ceiling_material),
         Surface("walls", "a wall", "outer wall", walls, shell.wall_material),

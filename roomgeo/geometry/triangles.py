@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from roomgeo.geometry.floor import Region, edges
-from roomgeo.values import Floats
+from roomgeo.values import Floats, Ints
 
 _BOX_FACES = np.array([
     (0, 2, 1), (0, 3, 2), (4, 5, 6), (4, 6, 7), (0, 1, 5), (0, 5, 4),
@@ -58,7 +58,7 @@ def prisms(corners: Floats, spans: Floats) -> Floats:
 
 
 def cut(triangles: Floats, axis: int, low: float, high: float) -> Floats:
-    """The parts of triangles (n, 3, 3) between two planes across `axis`."""
+    """The parts of triangles (n, 3, 3) between two planes across `axis`. Further coordinates are carried along."""
     for sign, limit in ((1, low), (-1, high)):
         depth = sign * (triangles[:, :, axis] - limit)
         inside = (depth >= 0).sum(axis=1)
@@ -75,8 +75,8 @@ def cut(triangles: Floats, axis: int, low: float, high: float) -> Floats:
     return triangles
 
 
-def carved(triangles: Floats, region: Region, low: float, high: float) -> Floats:
-    """The triangles less those parts, over `region` and from z = `low` to `high`, that are not upright."""
+def carved(triangles: Floats, region: Region, low: float, high: float) -> tuple[Floats, Ints]:
+    """The triangles less their level parts over `region` from z = `low` to `high`, and the row that each came from."""
     z = triangles[:, :, 2].mean(axis=1)
     near = np.flatnonzero((z >= low) & (z <= high) & (np.abs(normals(triangles)[:, 2]) > 0.3))
     shapes = shapely.polygons(triangles[near, :, :2])
@@ -85,4 +85,6 @@ def carved(triangles: Floats, region: Region, low: float, high: float) -> Floats
     parts, source = shapely.get_parts(rests, return_index=True)
     corners = shapely.get_coordinates(parts).reshape(-1, 4, 2)[:, :3].reshape(-1, 2)
     heights = height_on(triangles[np.repeat(near[touched][source], 3)], corners)
-    return np.concatenate([np.delete(triangles, near[touched], axis=0), at_height(corners, heights).reshape(-1, 3, 3)])
+    whole = np.delete(np.arange(len(triangles)), near[touched])
+    pieces = at_height(corners, heights).reshape(-1, 3, 3)
+    return np.concatenate([triangles[whole], pieces]), np.concatenate([whole, near[touched][source]])

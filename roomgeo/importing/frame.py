@@ -53,11 +53,12 @@ class _Reading:
         return f"{self.sides[1] * scale:.3g} x {self.sides[0] * scale:.3g} m and {self.height * scale:.3g} m high"
 
 
-def find_frame(samples: Samples, model: Model, units: str | None, up: str | None, ground: str | None) -> Frame:
+def find_frame(samples: Samples, model: Model, units: str | float | None, up: str | None, ground: str | None) -> Frame:
     """The frame, given any `units` and `up` from the user, and the axis that a `ground` plane faces."""
     stated = up or (model.up if model.certain else None)
     readings = [_read(samples, axis) for axis in ([stated] if stated else dict.fromkeys(["z", "y", model.up or "z"]))]
-    scales = {METRES[units]: 0.0} if units else {METRES[unit]: odds for unit, odds in _UNIT_ODDS.items()}
+    given = METRES[units] if isinstance(units, str) else units
+    scales = {given: 0.0} if given else {METRES[unit]: odds for unit, odds in _UNIT_ODDS.items()}
     if model.unit and not units:
         scales[model.unit] = 0.5
 
@@ -68,7 +69,7 @@ def find_frame(samples: Samples, model: Model, units: str | None, up: str | None
     best, *others = sorted(readings, key=odds, reverse=True)
     if odds(best) == -math.inf and not (units and up):
         sides = " x ".join(f"{side:.3g}" for side in np.ptp(samples.points, axis=0))
-        how = f"in {UNIT_NAMES[units]}" if units else "in any usual unit"
+        how = f"in {_unit_text(given)}" if given else "in any usual unit"
         raise RoomgeoError(
             f"it measures {sides}, which is not the size of a room {how}. It may hold one object and no room; "
             "otherwise set units and up, or rescale it."
@@ -83,7 +84,7 @@ def find_frame(samples: Samples, model: Model, units: str | None, up: str | None
                     f"cannot tell which way is up: with {best.up} up the room is {best.size(scale)}, with {rival.up} "
                     f'up it is {rival.size(scale)}. Set up="{best.up}" or up="{rival.up}".'
                 )
-    scale, why = (METRES[units], "as given") if units else _scale(best, model)
+    scale, why = (given, "as given") if given else _scale(best, model)
     source = "as given" if up else "as the file states" if best.up == model.up else "judged from the shape"
     notes = [f"Units: {_unit_text(scale)}, {why}.", f"Up: {best.up}, {source}."]
     if (tilt := math.degrees(math.acos(min(best.rotation[2] @ turn(best.up)[2], 1)))) > 0.01:

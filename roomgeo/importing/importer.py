@@ -6,12 +6,13 @@ from roomgeo import progress
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room, with_shell
-from roomgeo.geometry.shell import MEASURED, Mesh, Shell
+from roomgeo.geometry.shell import MEASURED, Shell
 from roomgeo.geometry.triangles import cut
 from roomgeo.importing import mending
 from roomgeo.importing.ceiling import Ceiling, find_ceiling
 from roomgeo.importing.clouds import cloud_samples, tiles
 from roomgeo.importing.frame import find_frame
+from roomgeo.importing.labels import mended_mesh, tagged
 from roomgeo.importing.outline import find_floor, outline
 from roomgeo.importing.probe import Probe
 from roomgeo.importing.readers.model import Model
@@ -26,7 +27,7 @@ _LEAST_WALLED = 0.36
 
 
 def find_room(
-    model: Model, name: str, units: str | None, up: str | None, height: float | None, storey: int | None
+    model: Model, name: str, units: str | float | None, up: str | None, height: float | None, storey: int | str | None
 ) -> Room:
     """The room in a model. Its x and y are the file's own, in metres, unless those are map coordinates."""
     notes = list(model.notes)
@@ -40,14 +41,9 @@ def find_room(
     from_file[2, 3] -= level.floor
     samples = samples.moved(np.eye(3), shift=np.array([0, 0, -level.floor]))
     limit = min(level.above - level.floor + 0.05, MAX_HEIGHT)
-    triangles = _cropped(triangles - [0, 0, level.floor], samples, limit)
-    vertices, faces = mending.welded(triangles)
-    if len(model.faces):
-        patches, holes = mending.patches(vertices, faces)
-        notes += [f"Closed {counted(holes, 'hole')} in the surfaces."] * bool(holes)
-        faces = np.concatenate([faces, len(vertices) + np.arange(3 * len(patches)).reshape(-1, 3)])
-        vertices = np.concatenate([vertices, patches.reshape(-1, 3)])
-    triangles = vertices[faces]
+    mesh, holes = mended_mesh(_cropped(triangles - [0, 0, level.floor, 0], samples, limit), model)
+    notes += [f"Closed {counted(holes, 'hole')} in the surfaces."] * bool(holes)
+    triangles = mesh.vertices[mesh.faces]
 
     progress.report("Finding the ceiling and the walls")
     probe = Probe(triangles)
@@ -59,12 +55,22 @@ def find_room(
         raise RoomgeoError("no room was found in it: it has a level surface, but hardly any walls round that.")
     heights, top, remark = _settled(ceiling, inside, height)
     to_file = np.linalg.inv(from_file).astype(float)
-    shell = Shell(Mesh(vertices, faces), MEASURED, to_file, ceiling=HeightMap(probe.grid, heights.ravel()))
+    shell = Shell(mesh, MEASURED, to_file, ceiling=HeightMap(probe.grid, heights.ravel()))
     drawn = triangles if len(model.faces) else triangles[:0]
     return with_shell(Room(outline(probe, inside, drawn), top, name=name, notes=(*notes, remark, *remarks)), shell)
 
 
-def _levelled(model: Model, units: str | None, up: str | None, notes: list[str]) -> tuple[Floats, Samples, Floats]:
+def find_rooms(
+    model: Model, name: str, units: str | float | None, up: str | None, height: float | None
+) -> dict[str, Room]:
+    """The room of each storey by the storey's name, lowest first."""
+    count = len(find_storeys(_levelled(model, units, up, [])[1]))
+    return {str(number): find_room(model, name, units, up, height, number) for number in range(count)}
+
+
+def _levelled(
+    model: Model, units: str | float | None, up: str | None, notes: list[str]
+) -> tuple[Floats, Samples, Floats]:
     """Triangles and samples in metres with z up, and the 4 x 4 transform that took them there."""
     progress.report("Finding the units and which way is up")
     ground, geometry = None, model.vertices
@@ -87,10 +93,11 @@ def _levelled(model: Model, units: str | None, up: str | None, notes: list[str])
         notes.append(f"Moved the origin to {point_text(place.round())} m; exports give the file's coordinates too.")
     geometry = geometry @ from_file[:3, :3].T + from_file[:3, 3]
     if len(model.faces):
-        return geometry, samples.moved(frame.rotation, frame.scale, from_file[:3, 3]), from_file
+        indices = 0 if model.labelled is None else model.labelled[~beyond]
+        return tagged(geometry, indices), samples.moved(frame.rotation, frame.scale, from_file[:3, 3]), from_file
     triangles, note = tiles(geometry)
     notes.append(note)
-    return triangles, Samples.of(triangles), from_file
+    return tagged(triangles, 0), Samples.of(triangles), from_file
 
 
 def _cropped(triangles: Floats, samples: Samples, limit: float) -> Floats:

@@ -37,23 +37,24 @@ def ground_plane(triangles: Floats) -> tuple[Bools, str | None]:
     return np.zeros(len(triangles), bool), None
 
 
-def welded(triangles: Floats) -> tuple[Floats, Ints]:
-    """Vertices and faces, with corners within a tenth of a millimetre made one."""
+def welded(triangles: Floats) -> tuple[Floats, Ints, Bools]:
+    """Vertices and faces, with corners within a tenth of a millimetre made one; and which triangles are left."""
     corners = triangles.reshape(-1, 3)
     steps = np.rint((corners - corners.min(axis=0)) * 1e4).astype(np.int64)
     column = np.unique(steps[:, 0] << 31 | steps[:, 1], return_inverse=True)[1]
     _, first, index = np.unique(column << 31 | steps[:, 2], return_index=True, return_inverse=True)
     faces = index.reshape(-1, 3)
-    return corners[first], faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+    kept = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
+    return corners[first], faces[kept], kept
 
 
-def patches(vertices: Floats, faces: Ints) -> tuple[Floats, int]:
-    """Triangles that shut every small hole and every single missing triangle, and how many holes that is."""
+def patches(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, int]:
+    """Triangles that shut every small hole and single missing triangle, the face beside each, and how many holes."""
     pairs = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
     _, first, uses = np.unique(pairs[:, 0] * len(vertices) + pairs[:, 1], return_index=True, return_counts=True)
     rim, owner = pairs[first[uses == 1]], first[uses == 1] // 3
     if not len(rim):
-        return np.empty((0, 3, 3)), 0
+        return np.empty((0, 3, 3)), owner, 0
     links = coo_array((np.ones(len(rim)), (rim[:, 0], rim[:, 1])), shape=(len(vertices),) * 2)
     loop = np.unique(connected_components(links, directed=False)[1][rim[:, 0]], return_inverse=True)[1]
     edges, ends = np.bincount(loop), vertices[rim]
@@ -70,4 +71,4 @@ def patches(vertices: Floats, faces: Ints) -> tuple[Floats, int]:
     hole = np.bincount(loop, sides <= 1e-12) > edges / 3
     hole &= np.bincount(loop, np.linalg.norm(np.cross(along, middle[loop] - ends[:, 0]), axis=1)) > 1e-5  # not a seam
     shut = hole & (edges >= 3) & ((radius <= HOLE / 2) | (edges == 3))
-    return np.concatenate([ends, middle[loop, None]], axis=1)[shut[loop]], int(shut.sum())
+    return np.concatenate([ends, middle[loop, None]], axis=1)[shut[loop]], owner[shut[loop]], int(shut.sum())

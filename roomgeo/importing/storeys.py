@@ -109,11 +109,11 @@ def _walled(samples: Samples, low: float, high: float) -> bool:
     return bool(((z > low) & (z < high)).sum() / (high - low) > 0.7 * ((z > high) & (z < high + 1)).sum())
 
 
-def chosen(storeys: list[Storey], number: int | None) -> Storey:
+def chosen(storeys: list[Storey], number: int | str | None) -> Storey:
     """The storey that the user asked for, or the only one."""
     listed = ", ".join(f"{index} at {storey.floor:.2f} m" for index, storey in enumerate(storeys))
     if number is None and len(storeys) > 1:
         raise RoomgeoError(f"it has {len(storeys)} storeys: {listed}. Set storey to one of these numbers.")
-    if (number or 0) >= len(storeys):
+    if isinstance(number, str) or (number or 0) >= len(storeys):
         raise RoomgeoError(f"there is no storey {number}. It has: {listed}.")
     return storeys[number or 0]

@@ -21,6 +21,11 @@ def headline(plan: Figures) -> str:
     return f"{name}{counted(len(plan.positions), 'AP')}, {percent(plan.coverage)} covered"
 
 
+def warnings(plan: Figures) -> list[str]:
+    """Reasons to doubt that the room was read right."""
+    return [f"Warning: {text}" for text in plan.room.warnings]
+
+
 def findings(plan: Figures) -> list[str]:
     """What is in shadow, what is proved, and the notes."""
     return [_shadow(plan), *_left_out(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
@@ -60,7 +65,7 @@ def as_text(plan: Figures, most: int | None = _SHORT_TABLE, *, in_file: bool = F
     table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
     if most is not None and len(table) > most + 2:
         table[most + 1 :] = [f"  and {len(table) - most - 1} more"]
-    return "\n".join([headline(plan), *(table if len(rows) > 1 else []), *findings(plan)])
+    return "\n".join([headline(plan), *warnings(plan), *(table if len(rows) > 1 else []), *findings(plan)])
 
 
 def as_html(plan: Figures) -> str:
@@ -68,9 +73,10 @@ def as_html(plan: Figures) -> str:
     head = "".join(f"<th>{column}</th>" for column in AP_COLUMNS)
     body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in ap_rows(plan))
     table = f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
+    doubts = "".join(f"<div><b>{escape(text)}</b></div>" for text in warnings(plan))
     # The classes keep Jupyter from reading dollar signs in a name as mathematics.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{table}'
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{doubts}{table}'
         f"<div>{'<br>'.join(map(escape, findings(plan)))}</div></div>"
     )
 

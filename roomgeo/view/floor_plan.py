@@ -10,9 +10,9 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from roomgeo.geometry.floor import rings
+from roomgeo.geometry.mesh_parts import mesh_triangles
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
-from roomgeo.geometry.surfaces import unlabelled
 from roomgeo.geometry.triangles import cut
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.values import Floats
@@ -36,7 +36,7 @@ def draw_room(ax: Any, room: Room, height: float | None) -> Any:
     _furniture(ax, structure, height)
     _walls(ax, structure)
     _levels(ax, structure)
-    if len(faces := unlabelled(structure)):
+    if len(faces := mesh_triangles(structure)):
         for level, alpha in ((0.4, 0.35), (0.7, 0.35), (1.0 if height is None else max(height, 0.1), 1)):
             thin = cut(faces, 2, level + 0.0011, level + 0.0012)[:, :, :2]
             ax.add_collection(LineCollection(list(thin), color=styles.EDGE, linewidth=0.7, alpha=alpha, zorder=3))

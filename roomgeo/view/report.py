@@ -54,6 +54,7 @@ def report_html(plan: Plan) -> str:
     return template.render(
         title=subject.title,
         room=f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
+        warnings=summary.warnings(plan),
         findings=summary.findings(plan),
         viewer=viewer_page(subject),
         legend=legend_html(subject),

@@ -7,6 +7,7 @@ import numpy as np
 
 from roomgeo.geometry import triangles
 from roomgeo.geometry.floor import edges, within
+from roomgeo.geometry.mesh_parts import mesh_triangles
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import shell_surfaces
@@ -34,8 +35,8 @@ def room_shapes(room: Room) -> dict[str, ColouredMesh]:
     size, structure = unit_of(room), structure_of(room)
     shell = {part.kind: part.triangles for part in shell_surfaces(structure)}
     solids = [*_floor(structure, size), *_rulers(room), *_overhead(structure, size)]
-    if len(shell["unlabelled"]):
-        walls = _doll_house(room, simplified(shell["unlabelled"]))
+    if len(faces := mesh_triangles(structure)):
+        walls = _doll_house(room, simplified(faces))
     else:
         walls = replace(shapes.lit(shell["outer wall"][:, ::-1], "#ffffff"), one_sided=True)
         walls = replace(walls, colours=(walls.colours * 0.5 + 255 * 0.55 * rgb(styles.WALL)).astype(np.uint8))
