@@ -21,6 +21,7 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 # In nanoseconds: a thread is not worth waking for less, and Ctrl-C should not wait for more.
 _SHORTEST_JOB = 3e5
 _LONGEST_JOB = 5e7
+_WORKER = "roomgeo-core-"
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +49,7 @@ def _jobs() -> SimpleQueue[Callable[[], None]]:
             jobs.get()()
 
     for core in range(CORES):
-        threading.Thread(target=serve, name=f"roomgeo-{core}", daemon=True).start()
+        threading.Thread(target=serve, name=f"{_WORKER}{core}", daemon=True).start()
     return jobs
 
 
@@ -60,7 +61,8 @@ def spread(work: Callable[[slice], object], count: int, cost: float, doing: str 
     """Run `work` on slices of range(count) on all cores; an item takes about `cost` nanoseconds."""
     total = count * cost
     jobs = int(min(count, max(min(total / _SHORTEST_JOB, 4 * CORES), total / _LONGEST_JOB)))
-    if jobs < 2 or (CORES == 1 and total < _LONGEST_JOB):
+    # A worker that waited for jobs of its own could wait for ever.
+    if jobs < 2 or threading.current_thread().name.startswith(_WORKER) or (CORES == 1 and total < _LONGEST_JOB):
         work(slice(0, count))
         return
     results, abandoned = SimpleQueue[BaseException | None](), False

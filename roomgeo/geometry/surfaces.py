@@ -37,6 +37,8 @@ class Surface:
         kind: What it is. An unlabelled one may be anything, and may have holes and wrong normals.
         triangles: Shape (n, 3, 3).
         material: What its user or its file said that it is made of.
+        facing: 1 if it is boxes, whose normals point to the air; -1 if its normals point out of the room; else 0.
+        in_mesh: Whether it is part of the shell's mesh, of which nothing may be assumed.
     """
 
     name: str
@@ -44,6 +46,8 @@ class Surface:
     kind: Kind
     triangles: Floats
     material: Material | None = None
+    facing: int = 0
+    in_mesh: bool = False
 
 
 def surfaces(structure: Structure) -> list[Surface]:
@@ -62,7 +66,7 @@ def _mesh_surfaces(structure: Structure, taken: set[str]) -> Iterator[Surface]:
             name = f"{stem} ({repeats[stem] + 1})"
         taken.add(name)
         label = _LABELS.get(part.kind, f"a {part.kind}") + f' ("{part.name}")' * bool(part.name)
-        yield Surface(name, label, part.kind, faces, part.material)
+        yield Surface(name, label, part.kind, faces, part.material, in_mesh=True)
 
 
 def shell_surfaces(structure: Structure) -> list[Surface]:
@@ -71,9 +75,9 @@ def shell_surfaces(structure: Structure) -> list[Surface]:
     whole = shell.mesh is None
     walls = _outer_walls(structure) if whole else np.empty((0, 3, 3))
     return [
-        Surface("floor", "the floor", "floor", _stepped(floor, whole), shell.floor_material),
-        Surface("ceiling", "the ceiling", "ceiling", _stepped(ceiling, whole), shell.ceiling_material),
-        Surface("walls", "a wall", "outer wall", walls, shell.wall_material),
+        Surface("floor", "the floor", "floor", _stepped(floor, whole), shell.floor_material, -1),
+        Surface("ceiling", "the ceiling", "ceiling", _stepped(ceiling, whole), shell.ceiling_material, -1),
+        Surface("walls", "a wall", "outer wall", walls, shell.wall_material, -1),
     ]
 
 
@@ -113,16 +117,17 @@ def _obstacle_surfaces(structure: Structure) -> Iterator[Surface]:
         rows = slice(starts[index], starts[index + 1])
         if not isinstance(item, Wall):
             faces = structure.meshes.get(index, solids[rows].reshape(-1, 3, 3))
+            facing = int(index not in structure.meshes)
             if index in structure.soffits.owners:
-                yield Surface(name, label, "ceiling", faces, material or structure.shell.ceiling_material)
+                yield Surface(name, label, "ceiling", faces, material or structure.shell.ceiling_material, facing)
             else:
-                yield Surface(name, label, "furniture", faces, material)
+                yield Surface(name, label, "furniture", faces, material, facing)
             continue
         faces = solids[rows][prisms.opening[rows] == SOLID].reshape(-1, 3, 3)
-        yield Surface(name, label, "wall", faces, material or structure.shell.wall_material)
+        yield Surface(name, label, "wall", faces, material or structure.shell.wall_material, 1)
         for number, opening in enumerate(item.openings):
             kind: Kind = "window" if opening.sill else "door"
             faces = solids[rows][prisms.opening[rows] == number].reshape(-1, 3, 3)
             yield Surface(
-                f"{name} ({kind} {number + 1})", f"a {kind} of {label}", kind, faces, as_material(opening.material)
+                f"{name} ({kind} {number + 1})", f"a {kind} of {label}", kind, faces, as_material(opening.material), 1
             )
