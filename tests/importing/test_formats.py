@@ -144,7 +144,7 @@ def test_empty_and_truncated_files_are_refused(write, name, share):
         ("a.obj", "hello", "no triangles"),
         ("a.obj", "v 0 0 0\nv 6 0 0\nv 6 4 0\nf 1 2 3\n", "not the size of a room"),
         ("a.fbx", b"Kaydara FBX Binary  \0", "Export it as GLB"),
-        ("a.e57", b"ASTM-E57\0", "CloudCompare"),
+        ("a.e57", b"ASTM-E57\0", "no E57 header"),
         ("a.ply", ply("ascii").replace("vertex 12", "vertex 900000000"), "limit is 30,000,000"),
         ("a.amf", amf('<!DOCTYPE amf [<!ENTITY a "aaaa">]>'), "never expanded"),
         ("a.amf", amf('<!DOCTYPE amf [<!ENTITY a "aaaa">]>').encode("utf-16"), "never expanded"),

@@ -19,11 +19,27 @@ def opened_zip(data: bytes) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except zipfile.BadZipFile:
         raise cut_short("its ZIP directory is missing") from None
-    if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
+    return archive
+
+
+def check_unpacked(size: int) -> None:
+    """Refuse a file that unpacks to too many bytes."""
+    if size > MAX_UNPACKED_BYTES:
         raise RoomgeoError(
             f"it unpacks to {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Simplify the model."
         )
-    return archive
+
+
+def unzipped(data: bytes, suffix: str) -> bytes:
+    """The data, or the one model of this suffix in it if it is an archive."""
+    if not data.startswith(b"PK"):
+        return data
+    archive = opened_zip(data)
+    names = [name for name in archive.namelist() if name.lower().endswith(suffix) and not name.startswith("__MACOSX/")]
+    if len(names) != 1:
+        raise RoomgeoError(f"it is an archive of {len(names):,} {suffix} files. Unpack it, and name the one to read.")
+    return archive.read(names[0])
 
 
 def parsed_xml(data: bytes) -> ElementTree.Element:

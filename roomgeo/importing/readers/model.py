@@ -8,11 +8,12 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.material import Material
-from roomgeo.values import Floats, Ints
+from roomgeo.values import Floats, Ints, counted
 
 MAX_TRIANGLES = 10_000_000
 MAX_POINTS = 30_000_000
 MAX_PARTS = 200_000
+MAX_DEPTH = 1_000
 AnyPart = TypeVar("AnyPart", bound=tuple[Any, ...])
 
 
@@ -31,7 +32,7 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A room that a file names: its floor as triangles (n, 3, 3) in the file's coordinates, and its height if stated."""
+    """A room that a file names: its floor as triangles (n, 3, 3) in the file's coordinates, and any stated height."""
 
     name: str
     floor: Floats
@@ -81,6 +82,34 @@ def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:
             )
 
 
+def check_depth(depth: int) -> None:
+    """Refuse parts that lie too many levels within one another."""
+    if depth > MAX_DEPTH:
+        raise RoomgeoError(
+            f"its parts are nested {depth:,} deep or more; the limit is {MAX_DEPTH:,}. Flatten it and export it again."
+        )
+
+
+def not_read(what: str, remedy: str = "Convert that to a mesh, and export it again") -> RoomgeoError:
+    """The error for geometry that a reader does not understand, and that may be a wall."""
+    return RoomgeoError(f"it holds {what}, which roomgeo does not read. {remedy}.")
+
+
+def left_out(count: int, noun: str, why: str) -> tuple[str, ...]:
+    """A note on what a reader passed over, if there was any."""
+    return (f"Left out {counted(int(count), noun)}, {why}.",) if count else ()
+
+
+def without_surface(count: int, noun: str) -> tuple[str, ...]:
+    """The note for lines, curves and the like."""
+    return left_out(count, noun, "since only surfaces block sight")
+
+
+def missing_extra(files: str, extra: str) -> RoomgeoError:
+    """The error for a format whose library is not installed."""
+    return RoomgeoError(f'{files} files need an extra. Install it with: pip install "roomgeo[{extra}]"')
+
+
 def cut_short(detail: str) -> RoomgeoError:
     """The error for a file that ends early or contradicts itself."""
     return RoomgeoError(f"the file is truncated or damaged: {detail}. Export or copy it again.")
@@ -118,25 +147,44 @@ def joined(parts: Iterable[tuple[Floats, Ints, Floats]]) -> tuple[Floats, Ints]:
 
 def triangulated(vertices: Floats, counts: Ints, corners: Ints) -> Ints:
     """Triangles for polygons of counts[i] `corners` each. A fan would spill over the notch of a concave one."""
+    return triangles_by_polygon(vertices, counts, corners)[0]
+
+
+def triangles_by_polygon(vertices: Floats, counts: Ints, corners: Ints) -> tuple[Ints, Ints]:
+    """The triangles of `triangulated`, and the polygon that each comes from."""
     counts, corners = np.asarray(counts, np.int64), np.asarray(corners, np.int64)
     if counts.sum() != len(corners) or (counts < 0).any():
         raise cut_short("its faces do not have the corners that they announce")
     check_size(triangles=int(np.maximum(counts - 2, 0).sum()))
     check_corners(corners, len(vertices))
-    starts, triangles = np.cumsum(counts) - counts, [np.empty((0, 3), np.int64)]
+    starts, triangles, sources = np.cumsum(counts) - counts, [np.empty((0, 3), np.int64)], [np.empty(0, np.int64)]
     for size in np.unique(counts[counts >= 3]):
-        polygons = corners[starts[counts == size, None] + np.arange(size)]
+        rows = np.flatnonzero(counts == size)
+        polygons = corners[starts[rows, None] + np.arange(size)]
         if size > 3:
             points = np.nan_to_num(vertices[polygons] - vertices[polygons[:, :1]], posinf=0, neginf=0)
             fans = np.cross(points[:, 1:-1], points[:, 2:])
             normals = fans.sum(axis=1)
             spills = (np.einsum("ijk,ik->ij", fans, normals) < 0).any(axis=1)
-            triangles += [
-                p[ears(q, n)] for p, q, n in zip(polygons[spills], points[spills], normals[spills], strict=True)
-            ]
-            polygons = polygons[~spills]
+            for index in np.flatnonzero(spills):
+                triangles.append(polygons[index, ears(points[index], normals[index])])
+                sources.append(np.full(len(triangles[-1]), rows[index]))
+            polygons, rows = polygons[~spills], rows[~spills]
         triangles.append(polygons[:, [(0, i, i + 1) for i in range(1, size - 1)]].reshape(-1, 3))
-    return np.concatenate(triangles)
+        sources.append(np.repeat(rows, size - 2))
+    return np.concatenate(triangles), np.concatenate(sources)
+
+
+def strip(corners: Ints) -> Ints:
+    """The triangles of a strip, less those that only join two strips or hold the -1 that restarts one."""
+    faces = np.column_stack([corners[:-2], corners[1:-1], corners[2:]])
+    faces[1::2] = faces[1::2, [1, 0, 2]]
+    return faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1) & (faces != -1).all(axis=1)]
+
+
+def fan(corners: Ints) -> Ints:
+    """The triangles of a fan round the first corner."""
+    return np.column_stack([np.repeat(corners[:1], len(corners[2:])), corners[1:-1], corners[2:]])
 
 
 def ears(points: Floats, normal: Floats, ring_ends: list[int] | None = None) -> Ints:

@@ -8,8 +8,19 @@ from typing import Any
 import numpy as np
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.importing.readers.model import Model, check_size, cut_short, triangulated
+from roomgeo.importing.readers.model import (
+    Model,
+    check_corners,
+    check_size,
+    cut_short,
+    not_read,
+    strip,
+    triangulated,
+    without_surface,
+)
+from roomgeo.importing.readers.scene import NO_FACES
 from roomgeo.text import decode, wide_encoding
+from roomgeo.values import Floats, Ints
 
 _TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
 
@@ -27,13 +38,13 @@ def read_ply(data: bytes, _path: Path) -> Model:
     """Text, or binary in either byte order."""
     if wide_encoding(data):
         data = decode(data)[0].encode()
-    if not (end := re.search(rb"end_header[ \t]*(\r\n|\n|\r)", data[:1_000_000])):
+    if not (end := re.search(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r)", data[:1_000_000])):
         raise cut_short("its header never ends")
     header, body = data[: end.start()].decode("latin-1"), memoryview(data)[end.end() :]
     text = bool(re.search(r"format\s+ascii", header))
     elements = _elements(header, text)
     counts = {element.name: element.count for element in elements}
-    check_size(triangles=counts.get("face", 0), points=counts.get("vertex", 0))
+    check_size(triangles=counts.get("face", 0) + counts.get("tristrips", 0), points=counts.get("vertex", 0))
     if text:  # as if it were binary, with every value a double
         body = np.fromstring(bytes(body), sep=" ").data.cast("B")
     found = {}
@@ -42,8 +53,29 @@ def read_ply(data: bytes, _path: Path) -> Model:
     if not {"x", "y", "z"} <= found.get("vertex", {}).keys():
         raise RoomgeoError("its vertices have no x, y and z. Export it as a plain mesh or point cloud.")
     vertices = np.column_stack([found["vertex"][axis] for axis in "xyz"]).astype(float)
-    polygons = next((value for name, value in found.get("face", {}).items() if name.startswith("vertex_ind")), None)
-    return Model(vertices, triangulated(vertices, *polygons)) if polygons else Model(vertices)
+    faces = [_faces(name, columns, vertices) for name, columns in found.items() if columns and name != "vertex"]
+    notes = without_surface(counts.get("edge", 0), "edge")
+    if {"opacity", "scale_0", "rot_0"} <= found["vertex"].keys():
+        notes += ("It holds Gaussian splats. Only their centres were read, and those need not lie on surfaces.",)
+    return Model(vertices, np.concatenate([NO_FACES, *faces]), notes=notes)
+
+
+def _faces(element: str, columns: dict[str, Any], vertices: Floats) -> Ints:
+    """The triangles of an element, if it has any."""
+    lists = {name: value for name, value in columns.items() if isinstance(value, tuple)}
+    corners = next((value for name, value in lists.items() if name.startswith("vertex_ind")), None)
+    if element == "face":
+        if corners is None and len(lists) != 1:
+            raise not_read("faces with no list of vertex_indices", "Export it as a plain mesh")
+        return triangulated(vertices, *(corners or next(iter(lists.values()))))
+    if corners is None or element in ("edge", "range_grid"):  # a range grid only says which ray gave each point
+        return NO_FACES
+    if element != "tristrips":
+        raise not_read(f'the PLY element "{element}"', "Export it as a plain mesh")
+    check_size(triangles=len(corners[1]) - 2 * len(corners[0]) - 3 * int((corners[1] == -1).sum()))
+    faces = strip(np.insert(corners[1].astype(np.int64), np.cumsum(corners[0].astype(np.int64)), -1))
+    check_corners(faces, len(vertices))
+    return faces
 
 
 def _elements(header: str, text: bool) -> list[_Element]:
@@ -53,7 +85,7 @@ def _elements(header: str, text: bool) -> list[_Element]:
         return np.dtype(float) if text else np.dtype(_TYPES.get(name, name)).newbyteorder(order)  # type: ignore[arg-type]
 
     elements: list[_Element] = []
-    for line in header.splitlines():
+    for line in re.split(r"[\r\n]", header.lower()):
         match line.split():
             case ["element", name, count]:
                 elements.append(_Element(name, int(count)))

@@ -10,9 +10,11 @@ import numpy as np
 
 from roomgeo import progress
 from roomgeo.errors import RoomgeoError
+from roomgeo.importing.readers import foreign
 from roomgeo.importing.readers.containers import opened_zip
-from roomgeo.importing.readers.model import Model
-from roomgeo.importing.readers.plain import XYZ_ROW, is_binary_stl
+from roomgeo.importing.readers.model import Model, left_out
+from roomgeo.importing.readers.plain import is_binary_stl
+from roomgeo.importing.readers.tables import is_table
 from roomgeo.text import wide_encoding
 
 # Each format's module; its reader is read_<format>.
@@ -26,29 +28,38 @@ _MODULES = {
     "3mf": "printing",
     "amf": "printing",
     "pcd": "open3d",
-    "xyz": "plain",
+    "xyz": "tables",
+    "ptx": "tables",
+    "las": "las",
+    "e57": "e57",
+    "mitsuba": "mitsuba",
     "usd": "usd",
     "ifc": "ifc",
     "roomplan": "roomplan_json",
     "quest": "quest",
 }
+_TITLES = {"gltf": "glTF", "mitsuba": "Mitsuba XML", "roomplan": "RoomPlan JSON", "quest": "Quest JSON"}
 _SUFFIXES = {name: name for name in _MODULES} | {
     "glb": "gltf",
+    "laz": "las",
     "pts": "xyz",
     "usda": "usd",
     "usdc": "usd",
     "usdz": "usd",
 }
+_MARKS = {b"LASF": "las", b"ASTM-E57": "e57"}
 _SIGNATURES = {
     "gltf": r"\AglTF|\A\s*\{.*\"(asset|accessors|bufferViews|scenes)\"\s*:",
     "ply": r"\Aply\s",
     "usd": r"\APXR-USDC|\A#usda ",
     "ifc": r"\A\s*ISO-10303-21.*FILE_SCHEMA\s*\(\s*\(\s*'IFC",
+    "mitsuba": r"\A\s*(?:<\?[^>]*>\s*|<!--(?:(?!-->).)*-->\s*)*<scene[\s>]",
     "dae": r"\A\s*<.*?\bCOLLADA\b",
     "amf": r"\A\s*(<.*?)?<amf\b",
     "pcd": r"^FIELDS .*^DATA ",
     "stl": r"\A\s*(?i:solid\b.*?\bfacet\s+normal)",
-    "off": r"\A(\s*#[^\n]*\n)*\s*[A-Z]{0,4}OFF[\s\d]",
+    "off": r"\A(\s*#[^\n]*\n)*\s*[A-Z]{0,4}4?n?OFF[\s\d]",
+    "ptx": r"\A\s*(?:\d+[ \t]*\n\s*){2}(?:(?:\S+[ \t]+){2}\S+[ \t]*\n\s*){4}(?:(?:\S+[ \t]+){3}\S+[ \t]*\n\s*){4}",
     "obj": r"^[ \t]*v[ \t]+[-+.\d]",
 }
 # JSON keys come in any order, so these are looked for in the whole file. A format needs one from each of its groups.
@@ -57,28 +68,36 @@ _JSON_KEYS = {
     "quest": ("spatialEntities|semanticLabel_META|SemanticClassifications",),
     "roomplan": ("walls", "dimensions", "transform"),
 }
-_ZIPPED = {".model": "3mf", ".usdc": "usd", ".usda": "usd", ".usd": "usd", ".amf": "amf", ".ifc": "ifc"}
-_CONVERT = {
-    "Export it as GLB, with Blender for example": ("fbx", "blend", "3ds", "max", "x3d", "wrl", "abc"),
-    "Export it as PLY, with CloudCompare for example": ("las", "laz", "e57", "ptx", "rcp"),
-    "Export it as IFC, OBJ or STL from the program that made it": ("rvt", "skp", "dwg", "step", "stp", "3dm"),
-}
+_ZIPPED = {".model": "3mf", ".usdc": "usd", ".usda": "usd", ".usd": "usd", ".amf": "amf", ".ifc": "ifc", ".dae": "dae"}
 
 
 def format_of(data: bytes, path: Path) -> str | None:
     """The name of a mesh or point cloud format, if the file is in one."""
     suffix = path.suffix.lower().lstrip(".")
+    if name := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+        return name
+    if foreign.by_content(data):
+        return None
     if data.startswith(b"PK\x03\x04"):
-        inside = {Path(name).suffix.lower() for name in opened_zip(data).namelist()}
-        return next((name for ending, name in _ZIPPED.items() if ending in inside), None)
+        members = opened_zip(data).namelist()
+        inside = {Path(name).suffix.lower() for name in members}
+        zipped = next((name for ending, name in _ZIPPED.items() if ending in inside), None)
+        return "3mf" if _is_3mf(data, members) else zipped
     if is_binary_stl(data):
         return "stl"
-    head = data[:20_000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff").replace("\r", "\n")
+    head = data[:20_000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
+    head = head.replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r'\s*(\[\s*)?\{\s*"', head) and (name := _json_format(data)):
         return name
     found = next((name for name, sign in _SIGNATURES.items() if re.search(sign, head, re.DOTALL | re.MULTILINE)), None)
-    columns = "\0" not in head and len(XYZ_ROW.findall(head)) > max(50, head.count("\n") / 3)
-    return found or ("xyz" if columns else _SUFFIXES.get(suffix))
+    if found or foreign.by_suffix(suffix):
+        return found
+    return "xyz" if "\0" not in head and is_table(head) else _SUFFIXES.get(suffix)
+
+
+def _is_3mf(data: bytes, members: list[str]) -> bool:
+    """Its model may have any name."""
+    return "_rels/.rels" in members and b"/3dmodel" in opened_zip(data).read("_rels/.rels")
 
 
 def _json_format(data: bytes) -> str | None:
@@ -104,7 +123,8 @@ def read_model(data: bytes, path: Path) -> Model:
     except Exception as error:  # parsers fail on damaged files in every way there is
         detail = " ".join(f"{type(error).__name__}: {error}".split())[:200]
         raise RoomgeoError(
-            f"it cannot be read as {name.upper()}, and may be truncated or damaged ({detail}). Export or copy it again."
+            f"it cannot be read as {_TITLES.get(name, name.upper())}, and may be truncated or damaged ({detail}). "
+            "Export or copy it again."
         ) from error
     return _finite(model)
 
@@ -118,21 +138,29 @@ def _finite(model: Model) -> Model:
             raise RoomgeoError(
                 f"vertex {bad[0] + 1} is NaN or infinite ({len(bad):,} in all). Repair the mesh or export it again."
             )
-        return replace(model, vertices=model.vertices[used], faces=(np.cumsum(used) - 1)[model.faces])
+        # Meshes often keep some unused vertices. Where most are, the file is a point cloud with a few faces in it.
+        loose = int((~used).sum()) if used.mean() < 0.1 else 0
+        notes = model.notes + left_out(loose, "loose point", "since the file has surfaces too")
+        return replace(model, vertices=model.vertices[used], faces=(np.cumsum(used) - 1)[model.faces], notes=notes)
     if not sound.any():
         found = "only NaN points" if len(sound) else "no triangles and no points"
-        raise RoomgeoError(f"it holds {found}. Check what was selected, and export it again.")
+        raise RoomgeoError(
+            " ".join([f"it holds {found}.", *model.notes, "Check what was selected, and export it again."])
+        )
     # Scanners write NaN where a beam did not return.
     dropped = () if sound.all() else (f"Dropped {(~sound).sum():,} points that are NaN or infinite.",)
     return replace(model, vertices=model.vertices[sound], notes=model.notes + dropped)
 
 
 def _unsupported(data: bytes, path: Path) -> RoomgeoError:
-    suffix = path.suffix.lower().lstrip(".")
-    remedy = next((text for text, suffixes in _CONVERT.items() if suffix in suffixes), "Convert it to GLB or PLY")
-    if data.startswith(b"version https://git-lfs"):
-        remedy = "It is a Git LFS pointer: fetch the real file with git lfs pull"
-    elif data.startswith((b"PK", b"\x1f\x8b")):
-        remedy = "If it is an archive, unpack it first"
-    formats = ", ".join(name.upper() for name in _MODULES)
-    return RoomgeoError(f"this is not a format that roomgeo reads (room files in TOML, DXF, GLB, {formats}). {remedy}.")
+    if known := foreign.by_content(data) or foreign.by_suffix(path.suffix.lower().lstrip(".")):
+        problem, remedy = f"this is {known.name}, which roomgeo does not read", known.remedy
+    else:
+        formats = ", ".join(_TITLES.get(name, name.upper()) for name in _MODULES)
+        problem = f"this is not a format that roomgeo reads (room files in TOML, DXF, GLB, {formats})"
+        remedy = (
+            "If it is an archive, unpack it first"
+            if data.startswith((b"PK", b"\x1f\x8b"))
+            else "Convert it to GLB or PLY"
+        )
+    return RoomgeoError(f"{problem}. {remedy}.")

@@ -1,123 +1,187 @@
-"""USD and USDZ. Phone room scans in this format are mostly Cube prims."""
+"""USD and USDZ, as a renderer shows them. Phone room scans in this format are mostly Cube prims."""
 
 import tempfile
-from collections.abc import Iterator
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from roomgeo.disk import side_file
-from roomgeo.errors import RoomgeoError
-from roomgeo.importing.readers.containers import opened_zip
-from roomgeo.importing.readers.model import Model, joined, triangulated, within_limits
+from roomgeo.importing.readers import solids
+from roomgeo.importing.readers.model import (
+    Label,
+    Model,
+    check_size,
+    cut_short,
+    left_out,
+    missing_extra,
+    not_read,
+    triangles_by_polygon,
+)
 from roomgeo.importing.readers.roomplan import Part, pierced
-from roomgeo.text import decode
+from roomgeo.importing.readers.scene import NO_FACES, Node, assembled, placed
+from roomgeo.importing.readers.usd_layers import Layers
 from roomgeo.values import Floats, Ints, counted
-
-_SUFFIXES = (".usd", ".usda", ".usdc")
 
 
 def read_usd(data: bytes, path: Path) -> Model:
-    """Every visible mesh and solid of the stage."""
+    """Every visible mesh and solid of the stage, labelled with the path of its prim."""
     try:
-        from pxr import Sdf, Usd, UsdGeom
+        from pxr import Usd, UsdGeom
     except ImportError:
-        raise RoomgeoError('USD files need an extra. Install it with: pip install "roomgeo[usd]"') from None
+        raise missing_extra("USD", "usd") from None
     with tempfile.TemporaryDirectory() as scratch:
-        if data.startswith(b"PK"):
-            archive = opened_zip(data)
-            archive.extractall(scratch)
-            folder = Path(scratch)
-            root = side_file(folder, next(name for name in archive.namelist() if name.lower().endswith(_SUFFIXES)))
-            home = root.parent
-        else:  # a copy, since USD trusts suffixes, reads only UTF-8 and remembers the files that it has opened
-            folder = home = path.parent
-            binary = data.startswith(b"PXR-USDC")
-            root = Path(scratch, "root.usdc" if binary else "root.usda")
-            root.write_bytes(data if binary else decode(data)[0].encode())
-        layers: dict[Path, Any] = {}  # a layer lives only while something holds it
-        stage = Usd.Stage.Open(_confined(Sdf, root, home, folder, layers))
+        layers = Layers(Path(scratch))
+        stage = Usd.Stage.Open(layers.opened(path.parent.resolve() / path.name, path.parent, data))
         unit = UsdGeom.GetStageMetersPerUnit(stage) if UsdGeom.StageHasAuthoredMetersPerUnit(stage) else None
-        parts = within_limits(_parts(stage))
-        doorways = [part for part in parts if part.doorway]
-        solids = joined(piece for part in parts if not part.doorway for piece in pierced(part, doorways))
-        notes = (f"Left {counted(len(doorways), 'doorway')} open.",) * bool(doorways)
-        return Model(*solids, unit, str(UsdGeom.GetStageUpAxis(stage)).lower(), notes=notes)
+        walk = _Walk(stage, "render")
+        parts = walk.parts()
+        if walk.purposes["proxy"] and not walk.purposes["render"]:  # then the proxies stand in for nothing else
+            walk = _Walk(stage, "proxy")
+            parts = walk.parts()
+        doorways = [part for part, _ in parts if part.doorway]
+        model = assembled(
+            (*piece, Label(name)) for part, name in parts if not part.doorway for piece in pierced(part, doorways)
+        )
+        notes = (f"Left {counted(len(doorways), 'doorway')} open.",) * bool(doorways) + walk.notes() + model.notes
+        return replace(model, unit=unit, up=str(UsdGeom.GetStageUpAxis(stage)).lower(), notes=notes)
 
 
-def _confined(sdf: Any, path: Path, home: Path, folder: Path, opened: dict[Path, Any]) -> Any:
-    """A private copy of a layer whose references, each checked to lie in `folder`, are private copies too."""
-    if path not in opened:
-        layer = opened[path] = sdf.Layer.OpenAsAnonymous(str(path))
-        for name in filter(None, layer.GetCompositionAssetDependencies()):
-            near = name if "://" in name else str(home.resolve().relative_to(folder.resolve()) / name)
-            side = side_file(folder, near)
-            layer.UpdateCompositionAssetDependency(name, _confined(sdf, side, side.parent, folder, opened).identifier)
-    return opened[path]
+class _Walk:
+    """The prims of a stage that have the default purpose or the given one, and counts of those passed over."""
 
+    def __init__(self, stage: Any, purpose: str) -> None:
+        from pxr import Usd, UsdGeom
 
-def _parts(stage: Any) -> Iterator[Part]:
-    from pxr import Usd, UsdGeom
+        self.stage, self.purpose, self.geom = stage, purpose, UsdGeom
+        self.time = (
+            Usd.TimeCode(stage.GetStartTimeCode()) if stage.HasAuthoredTimeCodeRange() else Usd.TimeCode.EarliestTime()
+        )
+        # Not "defined": an instancer's prototypes often lie under an over or a class, to keep them from being drawn.
+        self.present = Usd.PrimIsActive & Usd.PrimHasDefiningSpecifier
+        self.purposes, self.skipped = Counter[str](), Counter[tuple[str, str]]()
+        self.skinned = False
+        self._copies: dict[tuple[Any, int], tuple[Any, Floats]] = {}
 
-    time = Usd.TimeCode.EarliestTime()
-    transforms = UsdGeom.XformCache(time)
+    def parts(self) -> list[tuple[Part, str]]:
+        found = placed((self.stage.GetPseudoRoot(), "default", None), self._node, paths=True)
+        return [(part._replace(transform=move), name) for part, moves, name in found for move in moves]
 
-    def under(top: Any, outer: Floats) -> Iterator[Part]:
-        prims = iter(Usd.PrimRange(top, Usd.TraverseInstanceProxies(Usd.PrimIsActive & ~Usd.PrimIsAbstract)))
-        for prim in prims:
-            image = UsdGeom.Imageable(prim)
-            if image and (
-                image.GetVisibilityAttr().Get(time) == "invisible" or image.GetPurposeAttr().Get() == "guide"
-            ):
-                prims.PruneChildren()
-                continue
-            move = outer @ np.array(transforms.GetLocalToWorldTransform(prim)).T
-            if instancer := UsdGeom.PointInstancer(prim):
-                prims.PruneChildren()
-                models = [stage.GetPrimAtPath(target) for target in instancer.GetPrototypesRel().GetTargets()]
-                places = instancer.ComputeInstanceTransformsAtTime(time, time)
-                for index, place in zip(instancer.GetProtoIndicesAttr().Get(time), places, strict=True):
-                    parent = np.array(transforms.GetParentToWorldTransform(models[index])).T
-                    yield from under(models[index], move @ np.array(place).T @ np.linalg.inv(parent))
-            elif shape := _shape(prim, time):
-                yield Part(*shape, move, _category(prim), prim.GetTypeName() == "Cube")
+    def notes(self) -> tuple[str, ...]:
+        notes = [note for (noun, why), count in self.skipped.items() for note in left_out(count, noun, why)]
+        if errors := self.stage.GetCompositionErrors():
+            notes.append(f"USD could not compose {errors[0].rootSite.path}, so some of it may be missing.")
+        return (*notes, *["Its skinned meshes were read as they lie before their joints move."] * self.skinned)
 
-    yield from under(stage.GetPseudoRoot(), np.eye(4))
+    def _node(self, key: tuple[Any, str, int | None]) -> Node:
+        """The key is a prim, the purpose that it inherits, and for the copies made by an instancer, which prototype."""
+        from pxr import Sdf
+
+        prim, purpose, prototype = key
+        if prototype is not None:
+            target, moves = self._copies[prim, prototype]
+            return Node(
+                "" if target.IsInstanceProxy() else str(target.GetParent().GetPath()).rstrip("/"),
+                moves,
+                [(target, purpose, None)],
+            )
+        node = Node("" if prim.IsPseudoRoot() else prim.GetName())
+        if image := self.geom.Imageable(prim):
+            if image.GetVisibilityAttr().Get(self.time) == "invisible":
+                self.skipped["prim", "hidden in the file"] += 1
+                return Node()
+            if image.GetPurposeAttr().HasAuthoredValue():
+                purpose = image.GetPurposeAttr().Get()
+        if movable := self.geom.Xformable(prim):
+            node.move = np.array(movable.GetLocalTransformation(self.time)).T
+            node.absolute = movable.GetResetXformStack()
+        if prim.HasVariantSets():
+            sets = prim.GetVariantSets()
+            unchosen = sum(not sets.GetVariantSelection(name) for name in sets.GetNames())
+            self.skipped["variant set", "with no variant selected"] += unchosen
+        if instancer := self.geom.PointInstancer(prim):
+            node.children = [(prim, purpose, index) for index in self._instances(instancer)]
+            return node
+        children = (prim.GetPrototype() if prim.IsInstance() else prim).GetFilteredChildren(self.present)
+        node.children = [(child, purpose, None) for child in children if child.GetSpecifier() != Sdf.SpecifierClass]
+        if prim.IsA(self.geom.Gprim) or prim.HasAttribute("points") or prim.GetTypeName() == "GenerativeProcedural":
+            self.purposes[purpose] += 1
+            if purpose not in ("default", self.purpose):
+                self.skipped["prim", f"of purpose {purpose}"] += 1
+            elif shape := self._shape(prim):
+                node.shapes = [Part(*shape, np.eye(4), _category(prim), prim.GetTypeName() == "Cube")]
+        return node
+
+    def _instances(self, instancer: Any) -> list[int]:
+        """The prototypes that have visible copies."""
+        prim, targets = instancer.GetPrim(), instancer.GetPrototypesRel().GetTargets()
+        indices = instancer.GetProtoIndicesAttr().Get(self.time) or ()
+        check_size(parts=len(indices))
+        if not len(indices := np.array(indices)):
+            return []
+        moves = instancer.ComputeInstanceTransformsAtTime(
+            self.time, self.time, instancer.ExcludeProtoXform, instancer.IgnoreMask
+        )
+        models = [self.stage.GetPrimAtPath(target) for target in targets]
+        if len(moves) != len(indices) or not all(models):
+            raise cut_short(f"the instancer {prim.GetPath()} lacks positions or prototypes")
+        shown = np.array(instancer.ComputeMaskAtTime(self.time) or [True] * len(indices), bool)
+        self.skipped["instance", "hidden in the file"] += int((~shown).sum())
+        used = [index for index in np.unique(indices[shown]).tolist() if models[index].IsActive()]
+        for index in used:
+            self._copies[prim, index] = models[index], np.array(moves)[shown & (indices == index)].transpose(0, 2, 1)
+        return used
+
+    def _shape(self, prim: Any) -> tuple[Floats, Ints] | None:
+        def get(name: str) -> Any:
+            return prim.GetAttribute(name).Get(self.time)
+
+        match kind := prim.GetTypeName():
+            case "Mesh" | "TetMesh" | "Points":
+                self.skinned |= prim.HasAttribute("primvars:skel:jointIndices")
+                return self._mesh(prim, get)
+            case "Cube":
+                return solids.cube(get("size"))
+            case "Sphere":
+                return solids.capsule(get("radius"), get("radius"), 0)
+            case "Cylinder" | "Capsule" | "Cylinder_1" | "Capsule_1":
+                radii = [get("radiusBottom"), get("radiusTop")] if kind.endswith("_1") else [get("radius")] * 2
+                solid = solids.cylinder if kind.startswith("Cylinder") else solids.capsule
+                vertices, faces = solid(radii[0], radii[1], get("height"))
+            case "Cone":
+                vertices, faces = solids.cylinder(get("radius"), 0, get("height"))
+            case "Plane":
+                sides = [get("width"), get("length")]
+                vertices, faces = solids.rectangle(*(sides if get("axis") == "Z" else sides[::-1]))
+            case "BasisCurves" | "NurbsCurves" | "HermiteCurves" | "Volume":
+                self.skipped[f"{kind} prim", "since only surfaces block sight"] += 1
+                return None
+            case "":  # a prim of no type draws nothing
+                return None
+            case _:
+                raise not_read(f"the {kind} at {prim.GetPath()}")
+        return np.roll(vertices, {"X": 1, "Y": 2}.get(get("axis"), 0), axis=1), faces
+
+    def _mesh(self, prim: Any, get: Any) -> tuple[Floats, Ints] | None:
+        check_size(points=len(stated := get("points") or ()))
+        points = np.array(stated, float).reshape(-1, 3)
+        if prim.GetTypeName() == "Points":
+            return (points, NO_FACES) if len(points) else None
+        faces: Ints
+        if prim.GetTypeName() == "TetMesh":
+            faces = np.array(self.geom.TetMesh.ComputeSurfaceFaces(self.geom.TetMesh(prim), self.time), np.int64)
+        else:
+            counts, corners = (np.array(get(name) or ()) for name in ("faceVertexCounts", "faceVertexIndices"))
+            if not len(points) or not len(counts):
+                self.skipped["Mesh prim", "with no points or no faces"] += 1
+                return None
+            faces, polygons = triangles_by_polygon(points, counts, corners)
+            faces = faces[~np.isin(polygons, np.array(get("holeIndices") or ()))]
+        return (points, faces) if len(faces) else None
 
 
 def _category(prim: Any) -> str:
     """Read from the prim's own layer: on the stage, a wall and its doors share one parent, with one category."""
     owners = (owner for spec in prim.GetPrimStack() for owner in (spec, spec.nameParent) if owner)
     return next((str(own.customData["Category"]) for own in owners if "Category" in own.customData), prim.GetName())
-
-
-def _shape(prim: Any, time: Any) -> tuple[Floats, Ints] | None:
-    from trimesh import creation
-
-    def get(name: str) -> Any:
-        return prim.GetAttribute(name).Get(time)
-
-    match prim.GetTypeName():
-        case "Mesh" if get("points") and get("faceVertexCounts"):
-            points = np.array(get("points"), float)
-            return points, triangulated(points, np.array(get("faceVertexCounts")), np.array(get("faceVertexIndices")))
-        case "Points" if get("points"):
-            return np.array(get("points"), float), np.empty((0, 3), int)
-        case "Cube":
-            mesh = creation.box([get("size")] * 3)
-        case "Sphere":
-            mesh = creation.icosphere(2, get("radius"))
-        case "Cylinder":
-            mesh = creation.cylinder(get("radius"), get("height"))
-        case "Capsule":
-            mesh = creation.capsule(get("height"), get("radius"), [12, 12])
-        case "Cone":
-            mesh = creation.cone(get("radius"), get("height")).apply_translation([0, 0, -get("height") / 2])
-        case "Plane":
-            sides = [get("width"), get("length")]
-            mesh = creation.box([*(sides if get("axis") == "Z" else sides[::-1]), 0])
-        case _:
-            return None
-    shift = {"X": 1, "Y": 2}.get(get("axis") if prim.HasAttribute("axis") else "", 0)
-    return np.roll(mesh.vertices, shift, axis=1), mesh.faces

@@ -1,0 +1,116 @@
+"""Point clouds as text: XYZ and CSV tables, PTS with a count before each scan, and PTX with a pose before each."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from roomgeo import progress
+from roomgeo.errors import RoomgeoError
+from roomgeo.importing.readers.model import Model, check_size, cut_short
+from roomgeo.importing.readers.transforms import moved
+from roomgeo.text import decode
+from roomgeo.values import Floats, counted
+
+# Three numbers, perhaps after a point's name such as P12.
+_ROW = re.compile(
+    r"^[ \t]*(?P<name>\"?[a-z][\w-]*\d\"?[ \t,;]+)?"
+    r"(?:(?:[-+]?[\d.,]{0,40}\d\.?(?:e[-+]?\d+)?|nan)[ \t,;]+){2}[-+]?[\d.n]",
+    re.MULTILINE | re.IGNORECASE,
+)
+_COUNT = re.compile(r"\n[ \t]*(\d+)[ \t]*(?=\n|\Z)")
+_HEADINGS = ("x|e|east|easting", "y|n|north|northing", "z|h|height|elev|elevation|alt|altitude")
+
+
+def is_table(head: str) -> bool:
+    """Whether the start of a file is mostly rows of numbers."""
+    return len(_ROW.findall(head)) > max(50, head.count("\n") / 3)
+
+
+def read_xyz(data: bytes, _path: Path) -> Model:
+    """The columns headed x, y and z, or else the first three; parted by spaces, commas or semicolons."""
+    text = decode(data)[0]
+    if not (first := _ROW.search(text, 0, 10_000)):
+        raise RoomgeoError("no line starts with three numbers. An XYZ file holds x, y and z on each line.")
+    check_size(points=text.count("\n", first.start()))
+    above, text = text[: first.start()].rstrip().rpartition("\n")[2], text[first.start() :]
+    line = text[:1000].partition("\n")[0]
+    decimal_commas = ";" in line or (len(line.split()) >= 3 and not re.search(r",\s|\.", line))
+    text = text.replace(",", "." if decimal_commas else " ").replace(";", " ")
+    if above.strip().isdigit():
+        return _scans(f"\n{above}\n{text}")
+    if columns := _headed(above, len(text[:1000].partition("\n")[0].split())):
+        return Model(_rows(text, columns))
+    if first["name"] or _numbered(text):
+        return Model(
+            _rows(text, (1, 2, 3)), notes=("Took the first column for the points' names, and the next for x.",)
+        )
+    return Model(_rows(text))
+
+
+def read_ptx(data: bytes, _path: Path) -> Model:
+    """Every scan, moved by its pose. PTX is in metres."""
+    if announced := re.match(rb"\s*(\d+)\s+(\d+)\s", data[:100]):
+        check_size(points=int(announced[1]) * int(announced[2]))
+    # Each scan has two counts, with nothing between them.
+    before, *rest = _COUNT.split("\n" + decode(data)[0])
+    if before.strip() or not rest or len(rest) % 4:
+        raise cut_short("a scan does not start with its numbers of columns and rows")
+    counts = [int(columns) * int(rows) for columns, rows in zip(rest[::4], rest[2::4], strict=True)]
+    check_size(points=sum(counts))
+    scans = []
+    for index, (count, text) in enumerate(zip(counts, rest[3::4], strict=True)):
+        progress.report("Reading the scans", index / len(counts))
+        rows = _rows(text)
+        if len(rows) != count + 8:
+            raise cut_short(f"scan {index + 1} has {max(len(rows) - 8, 0):,} of its {count:,} points")
+        # The scanner's place and axes come first, then a matrix that acts on rows. A beam with no return is 0 0 0.
+        scans.append(moved(rows[8:][rows[8:].any(axis=1)], np.vstack([rows[4:8].T, (0, 0, 0, 1)])))
+    return Model(np.concatenate(scans), unit=1.0, up="z", notes=joined_scans(len(scans)))
+
+
+def joined_scans(count: int) -> tuple[str, ...]:
+    """The note for a file of several."""
+    return (f"Joined {counted(count, 'scan')}, placed as the file states.",) * (count > 1)
+
+
+def _scans(text: str) -> Model:
+    """PTS."""
+    _, *rest = _COUNT.split(text)
+    scans = [_rows(rows) for rows in rest[1::2]]
+    for index, (count, scan) in enumerate(zip(map(int, rest[::2]), scans, strict=True), 1):
+        if len(scan) < count:
+            raise cut_short(f"scan {index} has {len(scan):,} of its {count:,} points")
+    return Model(np.concatenate(scans), notes=joined_scans(len(scans)))
+
+
+def _headed(heading: str, width: int) -> tuple[int, ...] | None:
+    """The columns of x, y and z, if the heading names them all and fits rows of this width."""
+    heading = re.sub(r"\s*(\(.*?\)|\[.*?\])|[\"']", "", heading.lower()).lstrip("#/% \t")
+    names = [name.strip() for name in re.split(r"[,;\t]" if re.search(r"[,;\t]", heading) else r"\s+", heading)]
+    columns = []
+    for axis in _HEADINGS:
+        # The first spelling wins: beside x, y and z, an h or an n is something else.
+        patterns = (rf"((pos|position|points?|coord)[ _.:]?)?{word}([ _](m|cm|mm|ft|in))?" for word in axis.split("|"))
+        columns += [index for form in patterns for index, name in enumerate(names) if re.fullmatch(form, name)][:1]
+    return (
+        tuple(columns) if len(columns) == 3 and len(list(filter(None, names))) <= width + 1 > max(columns) + 1 else None
+    )
+
+
+def _numbered(text: str) -> bool:
+    """Whether the first of four columns or more is whole numbers that only rise, which no coordinate of a room does."""
+    rows = [line.split() for line in text[:100_000].split("\n")[:-1] if line.strip()]
+    if len(rows) < 50 or not all(len(row) > 3 and row[0].isdigit() for row in rows):
+        return False
+    return bool((np.diff([int(row[0]) for row in rows]) > 0).all())
+
+
+def _rows(text: str, columns: tuple[int, ...] = (0, 1, 2)) -> Floats:
+    if not text.strip():
+        return np.empty((0, 3))
+    try:
+        return np.loadtxt(io.StringIO(text), usecols=columns, ndmin=2, quotechar='"')
+    except ValueError as error:
+        raise cut_short(f"a point is not three numbers ({str(error).rstrip('.')})") from None
