@@ -15,6 +15,8 @@ from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
 from roomgeo.files.room_record import room_from
 from roomgeo.geometry.room import Room
+from roomgeo.importing.floor_plans.plans import Plans
+from roomgeo.importing.readers.model import Model
 from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
@@ -48,12 +50,23 @@ def load(
         data = read_bytes(file)
         if not _is_room_file(data, file):
             return _imported(data, file, options)
-        options.refuse("a room file", "Set it in the file", but=("encoding",))
-        if len(data) > MAX_TYPED_BYTES:
-            raise RoomgeoError(
-                f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files."
-            )
-        return read_room(data, file, _pointed_to, encoding)
+        return _typed(data, file, options)
+
+
+@interruptible()
+def load_storeys(path: PathLike, **options: Any) -> dict[str, Room]:
+    """The room of every storey by its name, from one reading of the file. The options are those of `load`."""
+    file, given = as_path(path), Options(**options | {"storey": None})
+    with located(path):
+        data = read_bytes(file)
+        source, given = (_typed(data, file, given), given) if _is_room_file(data, file) else _source(data, file, given)
+        if isinstance(source, Room):
+            return {"0": source}
+        if isinstance(source, Plans):
+            return source.by_name()
+        from roomgeo.importing.importer import find_rooms
+
+        return find_rooms(source, file.stem, given.units, given.up, given.height)
 
 
 def sample(name: str) -> Room:
@@ -98,7 +111,8 @@ def sample_files() -> dict[str, Path]:
 def takes_encoding(path: PathLike) -> bool:
     """Whether `load` has a use for an encoding with this file."""
     with located(path):
-        return _is_room_file(read_bytes(file := as_path(path)), file)
+        data = read_bytes(file := as_path(path))
+        return _is_room_file(data, file) or _is_dxf(data, file)
 
 
 def _is_room_file(data: bytes, path: Path) -> bool:
@@ -125,19 +139,52 @@ def _record(data: bytes, path: Path) -> Record | None:
     return record
 
 
+def _typed(data: bytes, path: Path, options: Options) -> Room:
+    options.refuse("a room file", "Set it in the file", but=("encoding",))
+    if len(data) > MAX_TYPED_BYTES:
+        raise RoomgeoError(
+            f"a room file may have up to {MAX_TYPED_BYTES / 1e6:.0f} MB. Move meshes to their own files."
+        )
+    return read_room(data, path, _pointed_to, options.checked().encoding)
+
+
+def _is_dxf(data: bytes, path: Path) -> bool:
+    head = data[:20_000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff").replace("\r", "\n")
+    if re.match(r"AutoCAD Binary DXF|\s*(999[ \t]*\n+[^\n]*\n\s*)*+0\s+SECTION\s", head):
+        return True
+    return path.suffix.lower() == ".dxf" and bool(re.search(r"(?m)^\s*SECTION\s", head))
+
+
 def _pointed_to(path: Path, **options: Any) -> Room:
     with located(path.name):
         return _imported(read_bytes(path), path, Options(**options))
 
 
 def _imported(data: bytes, path: Path, options: Options) -> Room:
+    source, options = _source(data, path, options)
+    if isinstance(source, Room):
+        return source
+    if isinstance(source, Plans):
+        return source.chosen(options.storey)
+    from roomgeo.importing.importer import find_room  # scipy takes a while to import, and drawn rooms need none
+
+    return find_room(source, path.stem, options.units, options.up, options.height, options.storey)
+
+
+def _source(data: bytes, path: Path, options: Options) -> tuple[Room | Plans | Model, Options]:
+    """What a file holds before any storey is chosen, and the options once they are known to suit it."""
     if record := _record(data, path):
         options.refuse("a room that roomgeo saved")
         with undamaged():
-            return room_from(record["room"])
+            return room_from(record["room"]), options
     options = options.checked()
-    model = read_model(data, path)
-    options.refuse("a 3D model", but=("units", "up", "height", "storey"))
-    from roomgeo.importing.importer import find_room  # scipy takes a while to import, and drawn rooms need none
+    if not _is_dxf(data, path):
+        model = read_model(data, path)
+        options.refuse("a 3D model", but=("units", "up", "height", "storey"))
+        return model, options
+    from roomgeo.importing.floor_plans.reading import read_plans  # ezdxf takes a while too
 
-    return find_room(model, path.stem, options.units, options.up, options.height, options.storey)
+    found = read_plans(data, path.stem, options.units, options.height, options.layers, options.encoding)
+    if isinstance(found, Plans) and options.up != "z":
+        options.refuse("a 2D plan", but=("units", "height", "storey", "layers", "encoding"))
+    return found, options
