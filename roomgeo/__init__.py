@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from roomgeo.planning.plan import Plan
     from roomgeo.planning.throughput import throughput
     from roomgeo.planning.visibility import visibility
+    from roomgeo.radio.paths import trace
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.studies.study import study
     from roomgeo.view.explorer.panel import explore
@@ -54,6 +55,7 @@ __all__ = [
     "show",
     "study",
     "throughput",
+    "trace",
     "visibility",
 ]
 
@@ -74,6 +76,7 @@ _HOMES = {
     "explore": "view.explorer.panel",
     "report": "view.report",
     "visibility": "planning.visibility",
+    "trace": "radio.paths",
     "study": "studies.study",
     "throughput": "planning.throughput",
 }

@@ -42,6 +42,7 @@ class Rays:
         # Recentre in float64: float32 cannot tell survey coordinates apart.
         self._center = (low + high) / 2
         margin = _WIDENING * float(np.linalg.norm(high - low)) / 2
+        self._skip = 6 * margin  # past a hit, so as not to meet it again
         self._scene = embree.Scene(_widened(np.ascontiguousarray(triangles - self._center), margin))
 
     def clear(self, a: Floats, b: Floats) -> Bools:
@@ -78,6 +79,16 @@ class Rays:
         query = self._scene.intersect
         spread(lambda s: _first(query, self._center, a[s], b[s], found[s], which[s]), len(a), 2 * RAY_COST)
         return found, which
+
+    def crossings(self, a: Floats, b: Floats, costs: Floats, budget: float, most: int) -> Ints:
+        """Shape (n, most): the triangles from a[i] to b[i] in order, then -1.
+
+        A row starts with -1 if there are more than `most`, or if their `costs` add up to more than the `budget`.
+        """
+        a, b, found = _plain(a), _plain(b), np.full((len(a), most), -1, np.int32)
+        query, limits = self._scene.intersect, (costs, float(budget), self._skip)
+        spread(lambda s: _all_hits(query, self._center, a[s], b[s], limits, found[s]), len(a), 6 * RAY_COST)
+        return found
 
 
 _ROOM_RAYS: WeakKeyDictionary[Room, Rays] = WeakKeyDictionary()
@@ -116,16 +127,21 @@ def line_of_sight(room: Room, a: ArrayLike, b: ArrayLike) -> Bools:
         A bool array of the broadcast shape, without the last axis.
     """
     rays, starts, ends = rays_for(as_room(room)), coordinates(a, "a"), coordinates(b, "b")
-    try:
-        shape = np.broadcast_shapes(starts.shape, ends.shape)
-    except ValueError:
-        raise RoomgeoError(
-            f"a has shape {starts.shape} and b has {ends.shape}, which do not broadcast. For all pairs use a[:, None]."
-        ) from None
+    shape = broadcast_shape(starts, ends)
     seen = np.empty(shape[:-1], bool)
     starts, ends = (points if points.shape == shape else np.broadcast_to(points, shape) for points in (starts, ends))
     _cast_broadcast(rays, starts, ends, seen)
     return seen
+
+
+def broadcast_shape(a: Floats, b: Floats) -> tuple[int, ...]:
+    """That of the two ends of some links."""
+    try:
+        return np.broadcast_shapes(a.shape, b.shape)
+    except ValueError:
+        raise RoomgeoError(
+            f"a has shape {a.shape} and b has {b.shape}, which do not broadcast. For all pairs use a[:, None]."
+        ) from None
 
 
 def _cast_broadcast(rays: Rays, a: Floats, b: Floats, seen: Bools) -> None:
@@ -226,6 +242,38 @@ def _first(query: Any, center: Floats, a: Floats, b: Floats, found: Floats, whic
         for lane in range(lanes):
             found[start + lane] = math.inf if hit[lane] == -1 else packet[_FAR + lane] * lengths[lane]
             which[start + lane] = hit[lane]
+
+
+@kernel
+def _all_hits(query: Any, center: Floats, a: Floats, b: Floats, limits: Any, found: Ints) -> None:
+    (costs, budget, skip), packet = limits, _new_packet()
+    hit, address = packet.view(np.int32)[_TRIANGLE : _TRIANGLE + 8], np.int64(packet.ctypes.data)
+    lengths, spent, counts = np.empty(8), np.empty(8), np.empty(8, np.int64)
+    for start in range(0, len(a), 8):
+        going = min(8, len(a) - start)
+        for lane in range(8):
+            _aim(packet, lane, center, a, min(start + lane, len(a) - 1), b, min(start + lane, len(a) - 1))
+            lengths[lane], spent[lane], counts[lane] = math.sqrt(packet[_FAR + lane]) + 1e-30, 0, 0
+            packet[_NEAR + lane] = END_GAP / lengths[lane] if lane < going else 2
+        while going:
+            for lane in range(8):
+                packet[_FAR + lane], hit[lane] = 1 - END_GAP / lengths[lane], -1
+            call(query[0], address + 4 * _VALID, query[1], address, address + 4 * _OPTIONS)
+            going = 0
+            for lane in range(8):
+                packet[_NEAR + lane], triangle, row = 2, hit[lane], start + lane
+                if triangle < 0:
+                    continue
+                # At a shallow angle, rounding can put the same triangle ahead again.
+                if not counts[lane] or found[row, counts[lane] - 1] != triangle:
+                    spent[lane] += costs[triangle]
+                    if spent[lane] > budget or counts[lane] == found.shape[1]:
+                        found[row, 0] = -1
+                        continue
+                    found[row, counts[lane]] = triangle
+                    counts[lane] += 1
+                packet[_NEAR + lane] = packet[_FAR + lane] + max(skip / lengths[lane], 3e-7)
+                going += 1
 
 
 @kernel
