@@ -6,7 +6,7 @@ from importlib import import_module
 from benchmarks.measure import peer_seconds
 from roomgeo.compute.kernels import CORES
 
-GROUPS = ("sight", "search", "scale", "imports", "models", "explorer")
+GROUPS = ("sight", "search", "scale", "imports", "models", "tracing", "explorer")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -14,6 +14,7 @@ from roomgeo.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from roomgeo import paper
+    from roomgeo.files.export import export
     from roomgeo.files.loading import load, load_plan, sample
     from roomgeo.files.saving import save
     from roomgeo.files.tables import load_boxes, load_points
@@ -41,6 +42,7 @@ __all__ = [
     "Wall",
     "evaluate",
     "explore",
+    "export",
     "line_of_sight",
     "load",
     "load_boxes",
@@ -77,6 +79,7 @@ _HOMES = {
     "report": "view.report",
     "visibility": "planning.visibility",
     "trace": "radio.paths",
+    "export": "files.export",
     "study": "studies.study",
     "throughput": "planning.throughput",
 }

@@ -62,6 +62,8 @@ def plan(
     mounting_points: Annotated[
         list[str] | None, option("The only places for new APs: CSV, or x,y.", "Rules", "CSV")
     ] = None,
+    min_mbps: Annotated[float | None, option("Serve by this traced rate, not by sight.", "Rules", "RATE")] = None,
+    capacity: Annotated[int | None, option("The most known clients for one AP.", "Rules", "N")] = None,
     exact: Annotated[bool, option("Serve between the cell centres too.", "Question", None, "--exact")] = False,
     grid: Annotated[float | None, option("Cell size. By default 0.1, coarser in large rooms.", "Search", "M")] = None,
     time_limit: Annotated[float, option("Then return the best plan so far.", "Search", "S")] = 30,
@@ -77,6 +79,9 @@ def plan(
         list[Path] | None, option("Write .json, .csv, .glb or .png.", "Output", "FILE", "--out", "-o")
     ] = None,
     report: Annotated[Path | None, option("Write a report that works offline.", "Output", "HTML")] = None,
+    export: Annotated[
+        list[str] | None, option("Write a folder for sionna or ns-3.", "Output", "TO[=FOLDER]", "--export")
+    ] = None,
     throughput: Annotated[bool, option("Also print Mbit/s.", "Output", None, "--throughput")] = False,
     as_json: Json = False,
 ) -> None:
@@ -86,6 +91,7 @@ def plan(
     """
     lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
     outputs = _outputs(out or [], report, [room, *lists])
+    exports = _exports(export or [], bool(clients))
     if positions and (aps is not None or method != "best"):
         raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
     with showing_progress():
@@ -98,6 +104,8 @@ def plan(
             "mount": mount,
             "wall_height": wall_height,
             "clearance": clearance,
+            "min_mbps": min_mbps,
+            "capacity": capacity,
             "min_spacing": min_spacing,
             "mounting_points": _points(mounting_points, "--mounting-points", encoding),
         }
@@ -121,6 +129,9 @@ def plan(
         rates = rg.throughput(result, seed=seed) if throughput else None
         for path in outputs:
             _write(result, rates, path)
+        for to, folder in exports:
+            rg.export(result, folder, to)
+            outputs.append(folder)
     print(_as_json(result, rates) if as_json else printable(_as_text(result, rates, outputs)))
 
 
@@ -136,6 +147,16 @@ def _outputs(out: list[Path], report: Path | None, inputs: list[Any]) -> list[Pa
         if any(source and os.path.realpath(source) == os.path.realpath(path) for source in inputs):
             raise RoomgeoError(f"{path} is an input, and would be lost. Choose another name.")
     return paths
+
+
+def _exports(values: list[str], with_clients: bool) -> list[tuple[str, Path]]:
+    """Each target and its folder, which is named after it unless given."""
+    from roomgeo.files.export import target_name
+
+    exports = [(target_name(to), folder) for to, _, folder in (value.partition("=") for value in values)]
+    if not with_clients and any(to == "ns-3" for to, _ in exports):
+        raise RoomgeoError("--export ns-3 writes traces to known clients. Give --clients.")
+    return [(to, Path(folder or to)) for to, folder in exports]
 
 
 def _numbers(text: str, flag: str) -> list[float]:

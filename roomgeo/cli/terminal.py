@@ -71,7 +71,7 @@ def as_flags(message: str) -> str:
     )
     message = re.sub(r"\b([Ss]et|[Cc]heck|Give) (units|up|storey|height|aps|clients)\b", r"\1 --\2", message)
     message = message.replace("exact=True", "--exact")
-    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height|min_spacing|mounting_points)\b"
+    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height|min_spacing|min_mbps|mounting_points)\b"
     return re.sub(
         keywords, lambda match: "--" + match[1].replace("_", "-"), message.replace("units and up", "units and --up")
     )

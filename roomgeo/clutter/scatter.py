@@ -37,6 +37,10 @@ class Scatter:
         """Which points are inside a box."""
         return box_around(points, self._corners, self._spans) != FREE
 
+    def clear(self, a: Floats, b: Floats) -> Bools:
+        """Whether no box lies between a[i] and b[i]."""
+        return self._rays.clear(a, b) if len(self._corners) else np.ones(len(a), bool)
+
     def cast(self, eyes: Floats, targets: Floats, reach: float = math.inf) -> Bits:
         """The targets that each eye sees, by embree. Those beyond `reach` may read either way."""
         if not len(self._corners):

@@ -11,7 +11,7 @@ from roomgeo.units import METRES
 
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "openings")
 _SPELLINGS = {"centre": "center", "opening": "openings"}
-_NOT_LENGTHS = ("name", "angle", "redundancy", "faces", "storey", "units", "layers", "encoding")
+_NOT_LENGTHS = ("name", "angle", "redundancy", "min_mbps", "capacity", "faces", "storey", "units", "layers", "encoding")
 _HINTS = (
     (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),
     (r"\ufffd", "Save the file as UTF-8."),

@@ -32,6 +32,9 @@ class Rules:
         min_spacing: The least distance from a new AP to any other; nearer ones count as one for redundancy. None is
             0, or 1.5 with redundancy above 1.
         mounting_points: If given, the only places for a new AP: (x, y, z), or (x, y) on the ceiling.
+        min_mbps: If given, a point is served by an AP that gives a lone client there this rate on the traced channel,
+            by any path. Line of sight is then neither needed nor enough.
+        capacity: The most known clients that one AP may serve. `plan.serving` is then the assignment.
     """
 
     existing: Any = ()
@@ -44,6 +47,8 @@ class Rules:
     clearance: float | None = None
     min_spacing: float | None = None
     mounting_points: Any = ()
+    min_mbps: float | None = None
+    capacity: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.mount, str) or self.mount not in MOUNTS:
@@ -54,13 +59,15 @@ class Rules:
         object.__setattr__(self, "keep_out", as_polygons(self.keep_out, "keep_out"))
         object.__setattr__(self, "zones", as_polygons(self.zones, "zone"))
         object.__setattr__(self, "redundancy", whole(self.redundancy, "redundancy", least=1, most=100))
-        for name in ("max_range", "wall_height"):
+        for name in ("max_range", "wall_height", "min_mbps"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, number(value, name, above=0))
         for name in ("clearance", "min_spacing"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, number(value, name, least=0))
         object.__setattr__(self, "mounting_points", ap_positions(self.mounting_points, "mounting point"))
+        if self.capacity is not None:
+            object.__setattr__(self, "capacity", whole(self.capacity, "capacity", least=1, most=10**9))
 
 
 def spacing_of(rules: Rules) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roomgeo.compute.bits import column_sums, pick, sizes
+from roomgeo.compute.bits import column_sums, pack, pick, sizes
 from roomgeo.methods.problem import Problem
 from roomgeo.solvers.constraints import Demands
 from roomgeo.solvers.set_cover import SetCover
@@ -20,6 +20,7 @@ class HardPoints:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._rng = problem, problem.rng()
+        self._failing: dict[int, list[int]] = {}
         probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[:128])
         self._ease = column_sums(problem.sight.rows(probes), np.zeros_like(probes), len(problem.need))
 
@@ -38,5 +39,12 @@ class HardPoints:
         columns = sight.columns(points)
         # Where scanline and embree differ over a grazing line, embree decides.
         disputed = (pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]) | (sizes(columns) < need[points])
-        columns[disputed] = sight.cast_columns(points[disputed])
-        return Demands(points, columns, need[points])
+        if sight.scanline_columns:
+            columns[disputed] = sight.cast_columns(points[disputed])
+        # A link may also round differently from its two ends. Where it does, the AP's end decides.
+        for row in np.flatnonzero(pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]):
+            failing = np.array(chosen)[~sight.cast_from(sight.candidates[chosen])[:, points[row]]]
+            self._failing.setdefault(int(points[row]), []).extend(failing.tolist())
+        for row in np.flatnonzero(np.isin(points, list(self._failing))):
+            columns[row] &= ~pack(np.isin(np.arange(len(sight.candidates)), self._failing[int(points[row])]))
+        return Demands(points, columns, need[points])[sizes(columns) >= need[points]]

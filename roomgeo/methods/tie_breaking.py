@@ -13,7 +13,7 @@ from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, Ints
 
 # The cost of each metre of awkwardness, of losing all the cells left out, and of barring one step of another AP.
-_AWKWARD, _LEFT_OUT, _BARRED_STEP = 30.0, 1.0, 0.08
+AWKWARD, _LEFT_OUT, _BARRED_STEP = 30.0, 1.0, 0.08
 _WORTH_MOVING = 0.005
 # Points, cells left out, and candidates that stand for all.
 _POINTS, _EXTRAS, _CANDIDATES = 1500, 200, 400
@@ -64,10 +64,10 @@ class _Layout:
         points, served, mine = sight.points[self._sample], np.isfinite(np.minimum(others, own)), np.isfinite(own)
         share = max(np.count_nonzero(own < others), served.sum() / (2 * len(self.chosen)), 1)
         extras, worth = self._extras(place, rest)
-        towards = sight.towards(extras)
+        towards = sight.by_sight(extras)
 
         def siting(rows: Ints) -> Floats:
-            return _AWKWARD * problem.awkwardness[rows] - towards.cast_from(sight.candidates[rows]) @ worth
+            return AWKWARD * problem.awkwardness[rows] - towards.cast_from(sight.candidates[rows]) @ worth
 
         least = np.minimum(others, own)[served].sum() / share + siting(np.array([here]))[0] - _WORTH_MOVING
         least += _LEFT_OUT * barred[here]
@@ -132,7 +132,7 @@ class _Layout:
         """Points that this AP need not see, and what each is worth: cells left out, and those that pin other APs."""
         problem, sight = self._problem, self._problem.sight
         others = np.concatenate([sight.candidates[rest], problem.existing])
-        unserved = self._left_out[sight.towards(self._left_out).cast_from(others).sum(axis=0) < problem.redundancy]
+        unserved = self._left_out[sight.by_sight(self._left_out).cast_from(others).sum(axis=0) < problem.redundancy]
         worth = np.zeros(len(sight.points))
         if rest:
             barring = np.concatenate(self._lost_by_steps[:place] + self._lost_by_steps[place + 1 :])

@@ -75,7 +75,8 @@ class Figures:
     def shadow(self) -> Region | None:
         """What is not served at `client_height`, as a shapely region; None for known clients.
 
-        It is exact in a drawn room of boxes and walls with no clutter. Otherwise it is the cells that are not served.
+        It is exact in a drawn room of boxes and walls with no clutter and no `min_mbps`. Otherwise it is the cells
+        that are not served.
         """
         if self.client_height is None:
             return None
@@ -86,7 +87,8 @@ class Figures:
     @property
     def sharp(self) -> bool:
         """Whether `shadow` is exact."""
-        return structure_of(self.room).all_prisms and self.client_height is not None and not self.clutter
+        by_sight = self.client_height is not None and not self.clutter and self.rules.min_mbps is None
+        return by_sight and structure_of(self.room).all_prisms
 
     @property
     def spacing(self) -> float:

@@ -16,6 +16,7 @@ from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.figures import Figures
+from roomgeo.radio.rate_engine import engine_for
 from roomgeo.sight import mounts
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.exact_shadows import cores
@@ -28,30 +29,34 @@ from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Floats
 
 _BISECTIONS = 4
+# Under min_mbps each place must be traced, so the lattice has no more nodes than this.
+_TRACED_NODES = 300
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 
 def leeway_of(plan: Figures) -> tuple[shapely.Geometry, ...]:
     """One shape for each AP, on the floor plan."""
-    sight = SightEngine(plan.room, Sites(plan.positions), Sites(plan.points), plan.rules.max_range or np.inf)
+    sight = engine_for(plan.room, plan.rules, Sites(plan.positions), Sites(plan.points))
     seen = sight.cast_from(plan.positions)
     shapes = []
     for index in range(len(plan.positions)):
         progress.report("Finding where else each AP may go", index / len(plan.positions))
-        shapes.append(_Mover(plan, index, seen).leeway())
+        shapes.append(_Mover(plan, index, sight, seen).leeway())
     return tuple(shapes)
 
 
 class _Mover:
     """One AP, and the points that depend on it."""
 
-    def __init__(self, plan: Figures, index: int, seen: Bools) -> None:
+    def __init__(self, plan: Figures, index: int, sight: SightEngine, seen: Bools) -> None:
         self._plan, self._here, self._others = plan, plan.positions[index], np.delete(plan.positions, index, axis=0)
         self._reach, self._grid = plan.rules.max_range or np.inf, Grid.over(plan.room.floor.bounds, plan.grid)
         rule = (len(plan.points), plan.spacing, plan.rules.redundancy)
         with_it = counts_of(plan.positions, seen, *rule)
         without = counts_of(self._others, np.delete(seen, index, axis=0), *rule)
-        self._vital = Sites(plan.points[(with_it >= plan.rules.redundancy) & (without < plan.rules.redundancy)])
+        vital = (with_it >= plan.rules.redundancy) & (without < plan.rules.redundancy)
+        vital = plan.covered & (vital | (plan.serving == index)) if plan.rules.capacity else vital
+        self._sight, self._vital = sight, Sites(plan.points[vital])
         if plan.client_height is not None:
             used = np.zeros(self._grid.nx * self._grid.ny, bool)
             used[self._grid.index(self._vital.xyz)] = True
@@ -82,9 +87,9 @@ class _Mover:
         return points[rays_for(self._plan.room).clear(np.broadcast_to(self._here, points.shape), points)]
 
     def _seeing(self, spots: Floats, points: Floats) -> Bools:
-        good, rays = np.ones(len(spots), bool), rays_for(self._plan.room)
+        good = np.ones(len(spots), bool)
         for part in np.split(points, [8, 32, 128]):
-            good[good] = sizes(rays.fan(spots[good], part, self._reach)) == len(part)
+            good[good] = sizes(self._sight.served(spots[good], part)) == len(part)
         return good
 
     def _likely(self, spots: Floats) -> Bools:
@@ -101,7 +106,7 @@ class _Mover:
     def _sure(self, spots: Floats) -> Bools:
         """By every point. Those that rule a place out become telling."""
         good, rng = np.ones(len(spots), bool), np.random.default_rng(0)
-        sight = SightEngine(self._plan.room, Sites(spots), self._vital, self._reach)
+        sight = self._sight.between(Sites(spots), self._vital)
         waiting, everything = rng.permutation(len(spots)), pack(np.ones(len(self._vital), bool))
         batch = 16
         while len(waiting) and len(self._vital):
@@ -141,6 +146,8 @@ class _Mover:
         from scipy import ndimage
 
         here, step = self._here[:2], self._grid.step
+        if self._plan.rules.min_mbps:
+            step = max(step, (self._plan.room.area / _TRACED_NODES) ** 0.5)
         bounds = np.reshape(self._plan.room.floor.bounds, (2, 2))
         if len(self._vital):
             bounds = bounds.clip(here - 2 * self._reach, here + 2 * self._reach)

@@ -1,5 +1,6 @@
 """`place` and `evaluate`."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from roomgeo.geometry.rules import Rules, ap_positions
 from roomgeo.interrupts import interruptible
 from roomgeo.methods.best import best
 from roomgeo.methods.brute_force import brute_force
+from roomgeo.methods.capacity import best_with_capacity
 from roomgeo.methods.cls import cls
 from roomgeo.methods.curve import curve
 from roomgeo.methods.mses import mses
@@ -39,6 +41,8 @@ _SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
 }
 METHODS = (*_SEARCHES, *LAYOUTS)
 MAX_APS = 2000
+# Under min_mbps, a search follows two bounces if the whole matrix would take one core no more nanoseconds than this.
+_TWO_BOUNCES = 1e10
 
 
 @interruptible()
@@ -190,9 +194,19 @@ def _new_count(request: Request, aps: Any) -> int | None:
 
 
 def _search(request: Request, method: str, count: int | None, clock: Clock) -> Plan:
-    problem, reachable = request.problem(clock)
-    choice = _SEARCHES[method](problem, count)
+    searched, capacity = request, request.rules.capacity
+    if capacity and method != "best":
+        raise RoomgeoError(f'"{method}" knows no loads, so it cannot keep the rule capacity. Drop that, or use "best".')
+    if request.rules.min_mbps and request.sight.row_cost * len(request.candidates) > _TWO_BOUNCES:
+        searched = replace(request, bounces=1)
+    problem, reachable = searched.problem(clock)
+    if capacity:
+        choice = best_with_capacity(problem, count, capacity, math.ceil(request.target * len(reachable) - 1e-9))
+    else:
+        choice = _SEARCHES[method](problem, count)
     notes = choice.notes
+    if searched is not request:
+        notes += ("The search and its proof follow paths of up to one bounce; the coverage shown counts two.",)
     if count and len(choice.chosen) < count:
         notes += (f"{counted(len(choice.chosen), 'new AP')} of the {count} allowed left no shadow to remove.",)
     if problem.spacing and count is None and (short := int(problem.short(choice.chosen).sum())) > problem.spare:
@@ -201,13 +215,13 @@ def _search(request: Request, method: str, count: int | None, clock: Clock) -> P
             "Lower min_spacing.",
         )
     if method == "best":
-        notes += cornered(request, problem, choice.chosen)
+        notes += cornered(searched, problem, choice.chosen)
     plan = score(request, request.candidates.xyz[choice.chosen], method, notes, reachable)
     if request.clutter:  # a proof holds for the known furniture only
         return plan
     existing, coverages = len(request.existing), plan.curve.copy()
     plan = replace(plan, timed_out=clock.cut_short and not choice.optimal, optimal=choice.optimal)
-    if method == "best" and choice.chosen:
+    if method == "best" and choice.chosen and not capacity:
         found = (reachable.sum() - np.array(curve(problem, choice.chosen))) / len(reachable)
         coverages[existing:] = np.clip(found, coverages[existing:], coverages[-1])
     return replace(

@@ -22,7 +22,8 @@ class Plan(Figures):
         covered: Shape (m,): whether each point sees as many APs as the rules ask; with clutter, the chance.
         reachable: Shape (m,): whether any choice of candidates could serve the point.
         in_view: Shape (m,): how many APs within range each point sees; with clutter, the mean.
-        serving: Shape (m,): the index of the nearest AP that no known obstacle hides, or -1.
+        serving: Shape (m,): the index of the nearest AP that no known obstacle hides, or -1. With `min_mbps`, the
+            nearest that gives that rate; with `capacity`, the one that the client is assigned to.
         curve: Shape (n + 1,): coverage with 0, 1, ... n APs. For `best` without clutter, that of the best layouts
             found, which need not be parts of this one; otherwise that of the first so many APs.
         method: The method's name, or "given" for APs that the user chose.

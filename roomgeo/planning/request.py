@@ -20,6 +20,8 @@ from roomgeo.methods.reach import can_meet
 from roomgeo.methods.whole_floor import WholeFloor
 from roomgeo.planning.clients import CLIENT_HEIGHT, enclosed_clients, known_clients
 from roomgeo.planning.limits import grid_for
+from roomgeo.radio.rate_engine import engine_for
+from roomgeo.radio.rates import snr_for
 from roomgeo.sight import mounts, sites
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.exact_shadows import FloorShadows
@@ -42,7 +44,7 @@ class Request:
     """The options that `place` and `evaluate` share.
 
     `heights` is the range of client heights, and None for clients that have their own. The points lie at its middle.
-    `left_out` are the cells that the clearance excuses.
+    `left_out` are the cells that the clearance excuses. `bounces` is the most on a path under `min_mbps`.
     """
 
     room: Room
@@ -59,6 +61,7 @@ class Request:
     exact: bool
     left_out: Floats
     notes: tuple[str, ...]
+    bounces: int = 2
 
     @classmethod
     def of(
@@ -91,6 +94,7 @@ class Request:
         heights = _heights(room, client_height, clutter)
         height = sum(heights) / 2
         _check_exact(exact, room, clients, clutter)
+        _check_service(rules, exact, clients, clutter)
         known, own_heights = (None, False) if clients is None else known_clients(room, clients, heights, rules)
         cells = grid_for(room, grid, rules, clients=None if known is None else len(known), searching=searching)
         progress.report("Finding the cells that need service")
@@ -145,8 +149,8 @@ class Request:
 
     @cached_property
     def sight(self) -> SightEngine:
-        """Who sees what."""
-        return SightEngine(self.room, self.candidates, self.points, self.reach)
+        """Who serves what."""
+        return engine_for(self.room, self.rules, self.candidates, self.points, self.bounces)
 
     @cached_property
     def lacking(self) -> Ints:
@@ -230,6 +234,21 @@ class Request:
             seed=self.seed,
         )
         return problem, reachable
+
+
+def _check_service(rules: Rules, exact: Any, clients: Any, clutter: Clutter | None) -> None:
+    if rules.min_mbps is not None:
+        snr_for(rules.min_mbps)
+        if exact:
+            raise RoomgeoError("exact=True is about line of sight, so it does not go with min_mbps. Leave one out.")
+    if rules.capacity is not None and clients is None:
+        raise RoomgeoError(f"capacity={rules.capacity} counts known clients. Give clients, or leave it out.")
+    for name in ("min_mbps", "capacity"):
+        if clutter and getattr(rules, name) is not None:
+            raise RoomgeoError(
+                f"{name} is planned among known things, so it does not go with clutter. Leave one out, or plan in one "
+                "draw of it: clutter.sample(room)."
+            )
 
 
 def _check_exact(exact: Any, room: Room, clients: Any, clutter: Clutter | None) -> None:

@@ -9,9 +9,11 @@ from roomgeo.planning.monte_carlo import estimate
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.remarks import crowding
 from roomgeo.planning.request import Request
+from roomgeo.radio.scene import radio_scene
 from roomgeo.sight.redundancy import running_counts, too_near
 from roomgeo.sight.sites import Sites
-from roomgeo.values import Bools, Floats, percent
+from roomgeo.solvers.assignment import assigned
+from roomgeo.values import Bools, Floats, Ints, percent
 
 _LEFT_OUT_SAMPLES = 48
 
@@ -31,7 +33,7 @@ def score(
             sum(part.area for part, _ in parts) for parts in (plan.shadow_patches, plan.floor_shadows.needed)
         )
         plan = replace(plan, exact_figures=(1 - shadow / floor, float(shadow)))
-    notes = (*request.notes, *notes)
+    notes = (*request.notes, *notes, *(radio_scene(request.room).notes if request.rules.min_mbps else ()))
     if request.rules.redundancy > 1:
         notes += crowding(positions, request.spacing)
     if request.target < 1 and plan.coverage < request.target - 1e-9:
@@ -55,13 +57,17 @@ def _figures(request: Request, positions: Floats, method: str, reachable: Bools 
     curve = []
     for counts in running_counts(too_near(positions, request.spacing), views(), len(points), wanted):
         curve.append(float((covered := counts >= wanted).mean()))
+    served = covered
+    if capacity := request.rules.capacity:
+        serving, curve = _assignment(request, positions, capacity)
+        covered = serving >= 0
     heights = None if request.known_clients else request.heights
     plan = Plan(
         room=request.room,
         positions=positions,
         points=points,
         covered=covered,
-        reachable=request.reachable(covered) if reachable is None else reachable | covered,
+        reachable=request.reachable(served) if reachable is None else reachable | served,
         in_view=in_view,
         serving=serving,
         curve=np.array(curve),
@@ -75,3 +81,13 @@ def _figures(request: Request, positions: Floats, method: str, reachable: Bools 
         found = estimate(request, request.clutter, positions, request.seed, request.samples)
         plan = replace(plan, **vars(found), clutter=request.clutter, reachable=plan.reachable | (found.covered > 0))
     return plan
+
+
+def _assignment(request: Request, positions: Floats, capacity: int) -> tuple[Ints, list[float]]:
+    """Each client's AP, with the links as short as can be; and the share that the first so many APs can take."""
+    points, wanted, seen = request.points.xyz, request.rules.redundancy, request.sight.cast_from(positions)
+    curve = []
+    for count, counts in enumerate(running_counts(too_near(positions, request.spacing), seen, len(points), wanted)):
+        links = seen[:count] & (counts >= wanted)
+        curve.append(float((assigned(links, capacity) >= 0).mean()))
+    return assigned(links, capacity, np.linalg.norm(positions[:, None] - points, axis=2)), curve

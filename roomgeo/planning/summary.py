@@ -28,7 +28,7 @@ def warnings(plan: Figures) -> list[str]:
 
 def findings(plan: Figures) -> list[str]:
     """What is in shadow, what is proved, and the notes."""
-    return [_shadow(plan), *_left_out(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
+    return [_shadow(plan), *_service(plan), *_left_out(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
 
 
 def too_long(plan: Figures, reach: float) -> tuple[str, ...]:
@@ -94,6 +94,8 @@ def _shadow(plan: Figures) -> str:
     if not missed:
         if plan.client_height is None:
             return "Every client is served."
+        if plan.rules.min_mbps:
+            return f"Every cell gets {plan.rules.min_mbps:g} Mbit/s."
         if not (between := plan.shadow.area if plan.sharp and plan.shadow else 0):
             return "No shadow is left."
         if plan.exact and plan.method == "best":
@@ -105,12 +107,24 @@ def _shadow(plan: Figures) -> str:
     if plan.client_height is None:
         text, part = f"Not served: {missed:,} of {counted(len(plan.points), 'client')}", f"{beyond:,}"
     else:
-        text, part = f"Shadow: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
+        lacking = f"Under {plan.rules.min_mbps:g} Mbit/s" if plan.rules.min_mbps else "Shadow"
+        text, part = f"{lacking}: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
         if plan.sharp and not plan.exact and plan.shadow is not None:
             text += f" of cells, {plan.shadow.area:.3g} m² measured exactly"
     if not beyond:
         return f"{text}; none of it is unreachable."
     return f"{text}; {'all of that' if beyond == missed else part} is unreachable from every allowed AP position."
+
+
+def _service(plan: Figures) -> list[str]:
+    """What being served means, if it is more than line of sight."""
+    lines = []
+    if rate := plan.rules.min_mbps:
+        lines.append(f"Served means {rate:g} Mbit/s for a lone client on the traced channel, with no interference.")
+    if (capacity := plan.rules.capacity) and len(plan.positions):
+        loads = np.bincount(plan.serving[plan.serving >= 0], minlength=len(plan.positions))
+        lines.append(f"An AP may take {counted(capacity, 'client')}; they have {loads.min()} to {loads.max()}.")
+    return lines
 
 
 def _left_out(plan: Figures) -> list[str]:
@@ -139,7 +153,11 @@ def _proof(plan: Figures) -> str:
     if not count and not plan.reachable.any():
         return "No AP was placed, since none that the rules allow would serve anything."
     all_of_it = plan.target == 1 or plan.coverage < plan.target
-    goal = "serve all that is reachable" if all_of_it else f"reach {100 * plan.target:g}%"
+    goal = (
+        ("serve all that can be" if plan.rules.capacity else "serve all that is reachable")
+        if all_of_it
+        else f"reach {100 * plan.target:g}%"
+    )
     late = " before the time limit" if plan.timed_out else ""
     if plan.optimal and plan.lower_bound is None:
         return f"Proved: no layout of {counted(count, 'AP')} covers more. This holds for {scope}."

@@ -1,26 +1,40 @@
 """`throughput`."""
 
+import math
 import reprlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from roomgeo.clutter.scatter import Scatter
 from roomgeo.compute.bits import unpack
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.geometry.room import structure_of
 from roomgeo.interrupts import interruptible
+from roomgeo.planning.crowd import Crowd
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.summary import too_long
-from roomgeo.radio.network import Radio, serve
-from roomgeo.sight.rays import rays_for
+from roomgeo.radio import antenna
+from roomgeo.radio.network import Radio, Steered, along_best_path, decibels, serve, statistical
+from roomgeo.radio.orientation import Arrays
+from roomgeo.radio.scene import radio_scene
+from roomgeo.radio.tracer import Tracer
+from roomgeo.sight.rays import RANGE_SLACK, rays_for
+from roomgeo.sight.solids import FREE, occupant
 from roomgeo.values import Bools, Floats, Ints, frozen, percent, whole
 
-_MOST_LINKS = 3e7
+CHANNELS = ("traced", "saleh-valenzuela")
+# Links of the statistical channel and paths of the traced one that fit in memory.
+_MOST_LINKS, _MOST_PATHS = 3e7, 3e7
+# Decibels under the noise at which a path, with the full gain of the beam, is no longer followed.
+_FAINT = 35
+_CHUNK = 50_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Throughput:
-    """One seeded draw of the channel. Each array has one value for each of `plan.points`.
+    """The service on one channel. Each array has one value for each of `plan.points`.
 
     Attributes:
         plan: The plan.
@@ -58,55 +72,121 @@ class Throughput:
 def throughput(
     plan: Plan,
     *,
-    reflectivity: str = "medium",
-    clusters: float = 2,
+    reflectivity: str | None = None,
+    clusters: float | None = None,
     phy: str = "sc",
     power_dbm: float = 10.0,
     interference: bool = True,
     shared: bool | None = None,
     seed: int = 0,
+    channel: str | None = None,
 ) -> Throughput:
     """SNR, MCS and Mbit/s at each point of a plan, by a link-level model of 802.11ad.
 
     Args:
         plan: The plan. If it has clutter, its points are shared out among sampled rooms.
-        reflectivity: "low", "medium" or "high": mean reflection coefficients of 0.35, 0.6 and 0.85.
-        clusters: The mean number of reflected clusters on a link; the paper uses 2 or 4.
+        reflectivity: For the statistical channel, "low", "medium" or "high": mean reflection coefficients of 0.35,
+            0.6 and 0.85. None is "medium".
+        clusters: For the same, the mean number of reflected clusters on a link. None is 2; the paper also uses 4.
         phy: "sc" for single carrier, MCS 1 to 12, or "ofdm", MCS 13 to 24.
         power_dbm: Each AP's transmit power.
         interference: Whether the other APs transmit at the same time on the same channel.
         shared: Whether an AP's points share its airtime equally. None means yes for known clients, and no for
             cells, which then show what a lone client would get.
-        seed: For the channel and the clutter.
+        seed: For the clutter, the statistical channel, and where interfering APs aim.
+        channel: "traced" follows the room's own paths; "saleh-valenzuela" is the paper's statistical model. None is
+            traced unless `reflectivity` or `clusters` is given.
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"throughput takes a Plan, not {reprlib.repr(plan)}. Get one from place or evaluate.")
-    radio = Radio(
-        reflectivity, clusters, phy, power_dbm, interference, plan.client_height is None if shared is None else shared
-    )
-    if (links := len(plan.points) * len(plan.positions)) * (1 + clusters) / 3 > _MOST_LINKS:
-        raise RoomgeoError(f"this plan has {links:,} links, too many to trace. Evaluate it on a coarser grid first.")
-    rng = np.random.default_rng(whole(seed, "seed", least=0))
-    rates = _rates(plan, radio, rng)
-    return replace(rates, left_out=_rates(plan.left_out, replace(radio, shared=False), rng) if plan.left_out else None)
+    if channel is not None and (not isinstance(channel, str) or channel not in CHANNELS):
+        raise unknown("channel", channel, CHANNELS)
+    given: dict[str, Any] = {"reflectivity": reflectivity, "clusters": clusters}
+    given = {name: value for name, value in given.items() if value is not None}
+    if given and channel == "traced":
+        raise RoomgeoError(
+            f"{next(iter(given))} belongs to the statistical channel, and the traced one takes the room's materials. "
+            "Leave it out, and use room.with_materials."
+        )
+    shared = plan.client_height is None if shared is None else shared
+    radio = Radio(phy=phy, power_dbm=power_dbm, interference=interference, shared=shared, **given)
+    traced, rng = channel == "traced" or not (channel or given), np.random.default_rng(whole(seed, "seed", least=0))
+    rates = _rates(plan, radio, traced, rng)
+    if not plan.left_out:
+        return rates
+    return replace(rates, left_out=_rates(plan.left_out, replace(radio, shared=False), traced, rng))
 
 
-def _rates(plan: Plan, radio: Radio, rng: np.random.Generator) -> Throughput:
-    rays, points = rays_for(plan.room), np.array(plan.points)
-    if isinstance(plan.client_height, tuple):
-        points[:, 2] = plan.room.floor_at(points) + rng.uniform(*plan.client_height, len(points))
+def _rates(plan: Plan, radio: Radio, traced: bool, rng: np.random.Generator) -> Throughput:
+    tracer = None
+    if traced:
+        faintest = -float(decibels(np.array(radio.sent * antenna.MOST_GAIN))) - _FAINT
+        tracer = Tracer(radio_scene(plan.room), least_db=faintest)
+    _check_size(plan, radio, tracer)
+    rays, points = rays_for(plan.room), _stances(plan, rng)
+    crowd = Crowd(plan.clutter, plan.room, points, rng) if plan.clutter else None
     los = unpack(rays.fan(plan.positions, points), len(points))
-    if plan.clutter:
-        for group in np.array_split(rng.permutation(len(points)), min(len(points), 100)):
-            waiting = group
-            for _ in range(8):  # a client that falls inside an obstacle moves on to the next room
-                scatter = Scatter(plan.clutter, plan.room, rng)
-                held = scatter.holds(points[waiting])
-                free, waiting = waiting[~held], waiting[held]
-                los[:, free] &= unpack(scatter.cast(plan.positions, points[free]), len(free))
-                if not len(waiting):
-                    break
-            los[:, waiting] = False
-    service = serve(rays, plan.positions, points, los, radio, rng)
+    los = los & crowd.sight_from(plan.positions) if crowd else los
+    in_range = np.ones_like(los)
+    for row, position in zip(in_range, plan.positions, strict=True):
+        row &= np.linalg.norm(points - position, axis=1) <= (plan.rules.max_range or np.inf) + RANGE_SLACK
+    allowed = in_range if tracer else np.ones_like(los)
+    if plan.rules.capacity:
+        allowed = allowed & (plan.serving == np.arange(len(los))[:, None])
+    channels = (
+        _traced(plan, tracer, points, crowd) if tracer else statistical(rays, plan.positions, points, los, radio, rng)
+    )
+    service = serve(channels, los, allowed, radio, rng)
+    notes = (*too_long(plan, radio.reach), *_range_note(plan, in_range, service.ap, traced))
     arrays = {name: frozen(array) for name, array in vars(service).items()}
-    return Throughput(plan, **arrays, notes=too_long(plan, radio.reach))
+    return Throughput(plan, **arrays, notes=notes + (tracer.scene.notes if tracer else ()))
+
+
+def _traced(plan: Plan, tracer: Tracer, points: Floats, crowd: Crowd | None) -> Iterator[Steered]:
+    arrays = Arrays.at(plan.room, plan.positions)
+    for ap, position in enumerate(plan.positions):
+        parts = []
+        for start in range(0, len(points), _CHUNK):
+            paths = tracer.paths(position, points[start : start + _CHUNK])
+            paths = paths[crowd.lets_pass(position, paths, start)] if crowd else paths
+            part = along_best_path(paths, arrays, ap, position, len(points[start : start + _CHUNK]))
+            parts.append(vars(replace(part, client=part.client + start)).values())
+        yield Steered(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _stances(plan: Plan, rng: np.random.Generator) -> Floats:
+    """The points; with a range of heights, each at one of them where no known obstacle is."""
+    if not isinstance(plan.client_height, tuple):
+        return np.array(plan.points)
+    structure = structure_of(plan.room)
+    points = structure.above_floor(plan.points, rng.uniform(*plan.client_height, len(plan.points)))
+    held, again = np.flatnonzero(occupant(plan.room, points) != FREE), rng.spawn(1)[0]
+    for _ in range(8):
+        points[held] = structure.above_floor(points[held], again.uniform(*plan.client_height, len(held)))
+        held = held[occupant(plan.room, points[held]) != FREE]
+    points[held] = plan.points[held]
+    return points
+
+
+def _range_note(plan: Plan, in_range: Bools, ap: Ints, traced: bool) -> tuple[str, ...]:
+    if not (reach := plan.rules.max_range) or not len(in_range):
+        return ()
+    beyond = ~in_range.any(axis=0) if traced else (ap >= 0) & ~in_range[ap, np.arange(len(ap))]
+    what = (
+        f"have no AP within max_range={reach:g} m, so get no rate"
+        if traced
+        else f"get their rate from beyond max_range={reach:g} m"
+    )
+    return (f"{percent(float(beyond.mean()))} of points {what}.",) * bool(beyond.any())
+
+
+def _check_size(plan: Plan, radio: Radio, tracer: Tracer | None) -> None:
+    links = len(plan.points) * len(plan.positions)
+    excess = links * (1 + radio.clusters) / 3 / _MOST_LINKS
+    if tracer and links * 200 > _MOST_PATHS:
+        some = plan.points[:: 1 + len(plan.points) // 24]
+        excess = links * max(len(tracer.paths(plan.positions[0], some)) / len(some), 4) / _MOST_PATHS
+    if excess > 1:
+        grid = math.ceil(105 * plan.grid * excess**0.5) / 100
+        remedy = f"Evaluate it on grid={grid:g} or coarser" if plan.client_height is not None else "Give fewer clients"
+        raise RoomgeoError(f"this plan has {links:,} links, too many to trace. {remedy}.")

@@ -1,14 +1,19 @@
-"""The AP's steered array (paper Appendix C): 61 isotropic elements, half a wavelength apart, in a level hexagon.
+"""The AP's steered array (paper Appendix C): 61 isotropic elements, half a wavelength apart, in a flat hexagon.
 
-A direction is given by its x and y cosines, shape (..., 2); (0, 0) is straight down. The array radiates into the half
-space below its ground plane.
+A direction is given by its x and y cosines, shape (..., 2); (0, 0) is straight ahead, which from a ceiling is down.
+The array radiates into the half space before its ground plane.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from roomgeo.values import Floats
 
 _RINGS = 4
+# Bounds on `peak_gain`, whichever way the beam is steered.
+LEAST_GAIN, MOST_GAIN = 55.0, 160.0
 # In wavelengths.
 ELEMENTS = np.array(
     [
@@ -35,7 +40,7 @@ def peak_gain(beam: Floats) -> Floats:
     return 2 * len(ELEMENTS) ** 2 / (len(ELEMENTS) + np.einsum("...i,i", np.cos(phases), _COUPLING))
 
 
-def pattern(beam: Floats, direction: Floats) -> Floats:
+def pattern(beam: NDArray[np.floating[Any]], direction: NDArray[np.floating[Any]]) -> Floats:
     """The gain in `direction` as a share of that along the beam.
 
     This is the squared sum of the elements' phases. A row of n elements sums to the Chebyshev polynomial U(n - 1).

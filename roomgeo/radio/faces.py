@@ -46,8 +46,8 @@ class Faces:
         """Those of these indices, which ascend."""
         counts = np.diff(self.starts)
         own = np.repeat(np.isin(np.arange(len(self)), kept), counts)
-        per_face = (array[kept] for array in (self.frames, self.halves, self.areas, self.sides, self.lifts))
-        return Faces(*per_face, np.append(0, counts[kept].cumsum()), self.triangles[own], self.slabs[own])  # type: ignore[call-arg]
+        arrays = {name: array[own if name in ("triangles", "slabs") else kept] for name, array in vars(self).items()}
+        return Faces(**arrays | {"starts": np.append(0, counts[kept].cumsum())})
 
 
 def plane_axes(normal: Floats) -> Floats:
@@ -66,7 +66,7 @@ def coplanar_faces(triangles: Floats, slabs: Ints, sides: int, tolerance: float)
         return faces_of(triangles, slabs, slabs, normal, sides)
     if sides == 2:
         normal = normal * np.where(normal @ (0.3117, 0.5531, 0.7727) < 0, -1, 1)[:, None]
-    plane = np.zeros(len(triangles), np.int64)
+    plane: Ints = np.zeros(len(triangles), np.int64)
     for axis in range(3):
         plane = _split(plane, normal[:, axis], 10 * tolerance)
     areas = _areas(triangles)

@@ -37,7 +37,7 @@ def _met(field: Any, k: Vector, after: Vector, normal: Vector, tables: Table, sl
 
 @inner
 def _size_weight(faces: Any, face: int, k: Vector, zone: float) -> float:
-    """The share of the amplitude that a face reflects if it is narrower, seen along the ray, than the Fresnel `zone`."""
+    """The share of the amplitude that is left if a face, seen along the ray, is narrower than the Fresnel `zone`."""
     frames, halves, areas = faces[:3]
     slant = math.sqrt(max(1 - dot(k, vector(frames[face], 1)) ** 2, 1e-12))
     length = 2 * halves[face, 0] * slant

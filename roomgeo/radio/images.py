@@ -51,7 +51,7 @@ def _height(frames: Floats, face: int, point: Vector) -> float:
 
 @inner
 def _set_beam(frames: Floats, face: int, eye: Vector, window: Any, image: Floats, planes: Floats) -> None:
-    """Mirror `eye` in a face, and bound its beam through a `window` (u0, u1, v0, v1) by five planes, inside positive."""
+    """Mirror `eye` in a face, and bound its beam through a `window` (u0, u1, v0, v1) by five inward planes."""
     middle, normal, height = vector(frames[face], 0), vector(frames[face], 3), _height(frames, face, eye)
     apex, side = moved(eye, normal, -2 * height), math.copysign(1.0, height)
     for k in range(5):
@@ -141,7 +141,7 @@ def find_beams(faces: Any, source: Floats, bounces: int, sequence: Ints, images:
 
 @inner
 def _meeting(faces: Any, face: int, image: Vector, point: Vector) -> Any:
-    """Where the line from an image to a point meets the face, the slab there or else -1, and the cosine of incidence."""
+    """Where the line from an image to a point meets the face, the slab there or -1, and the cosine of incidence."""
     frames, halves, _, _, _, starts, triangles, slabs = faces
     behind, ahead = _height(frames, face, image), _height(frames, face, point)
     step = moved(point, image, -1.0)

@@ -1,14 +1,20 @@
 """Many APs and clients: beams, association, interference and airtime."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roomgeo import progress
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.radio import antenna, rates
-from roomgeo.radio.channel import REFLECTIVITIES, Paths, friis, paths
+from roomgeo.radio.orientation import Arrays
+from roomgeo.radio.paths import unit
+from roomgeo.radio.saleh_valenzuela import REFLECTIVITIES, draw_clusters, friis
+from roomgeo.radio.tracer import Traced
 from roomgeo.sight.rays import Rays
 from roomgeo.values import Bools, Floats, Ints, number
 
@@ -16,6 +22,8 @@ from roomgeo.values import Bools, Floats, Ints, number
 NOISE_DBM = 10 * math.log10(1.380649e-23 * 290 * 2160e6 * 1e3) + 10
 # Each client is served in this many slots, while every other busy AP aims at a random client of its own.
 _SLOTS = 9
+# A path of this gain leaks a fiftieth of the noise at 10 dBm, even through the main lobe.
+_FAINTEST_INTERFERENCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -42,12 +50,17 @@ class Radio:
                 raise RoomgeoError(f"{name} must be True or False, not {value!r}.")
 
     @property
+    def sent(self) -> float:
+        """An AP's power, as a multiple of the noise."""
+        return 10 ** ((self.power_dbm - NOISE_DBM) / 10)
+
+    @property
     def reach(self) -> float:
         """Metres of the longest clear link that holds the slowest rate, with the beam steered level."""
         turn = np.linspace(0, np.pi / 3, 13)
         gain = antenna.peak_gain(np.column_stack([np.cos(turn), np.sin(turn)])).min()
         needed = min(scheme[2] for scheme in rates.SCHEMES[self.phy].values())
-        return float(np.sqrt(gain * friis(np.array(1.0)) * 10 ** ((self.power_dbm - NOISE_DBM - needed) / 10)))
+        return float(np.sqrt(gain * friis(np.array(1.0)) * self.sent / 10 ** (needed / 10)))
 
 
 @dataclass(frozen=True)
@@ -62,47 +75,90 @@ class Service:
     mbps: Floats
 
 
-def serve(rays: Rays, aps: Floats, clients: Floats, los: Bools, radio: Radio, rng: np.random.Generator) -> Service:
-    """One draw of the channel, given which AP sees which client: shape (APs, clients)."""
-    count, sent = len(clients), 10 ** ((radio.power_dbm - NOISE_DBM) / 10)
-    ap, strongest, beams = np.full(count, -1), np.zeros(count), np.zeros((count, 2))
-    channels = []
-    for index, position in enumerate(aps):
-        progress.report("Tracing the radio channel", index / len(aps))
-        channel = paths(rays, position, clients, los[index], REFLECTIVITIES[radio.reflectivity], radio.clusters, rng)
-        beam, received = _steered(channel, count)
-        better = received > strongest
-        ap[better], strongest[better], beams[better] = index, received[better], beam[better]
+@dataclass(frozen=True)
+class Steered:
+    """What one AP can do for each client, and where else its power goes.
+
+    Attributes:
+        beam: Shape (clients, 2): the beam for each client.
+        received: Shape (clients,): the share of the power that then arrives.
+        client: Shape (paths,): where each path ends.
+        direction: Shape (paths, 2): along which it leaves the array.
+        power: Shape (paths,): its gain between isotropic antennas.
+    """
+
+    beam: Floats
+    received: Floats
+    client: Ints
+    direction: NDArray[np.floating[Any]]
+    power: Floats
+
+
+def statistical(
+    rays: Rays, aps: Floats, clients: Floats, los: Bools, radio: Radio, rng: np.random.Generator
+) -> Iterator[Steered]:
+    """One draw of each AP's channel. The beam lies along the strongest path, and all paths add through it."""
+    for position, seen in zip(aps, los, strict=True):
+        drawn = draw_clusters(rays, position, clients, seen, REFLECTIVITIES[radio.reflectivity], radio.clusters, rng)
+        best, beam = _strongest(drawn.client, drawn.power[:, 0]), np.zeros((len(clients), 2))
+        beam[drawn.client[best]] = drawn.direction[best, 0]
+        shares = antenna.pattern(beam[drawn.client, None].astype(np.float32), drawn.direction.astype(np.float32))
+        received = np.bincount(drawn.client, (shares * drawn.power).sum(axis=1), len(clients))
         # From another AP's client, a cluster is far enough off the beam to count as one ray.
-        channels.append((channel.client, channel.direction[:, 0].astype(np.float32), channel.power.sum(axis=1)))
-    snr_db = _decibels(sent * strongest)
+        direction, power = drawn.direction[:, 0].astype(np.float32), drawn.power.sum(axis=1)
+        yield Steered(beam, antenna.peak_gain(beam) * received, drawn.client, direction, power)
+
+
+def along_best_path(traced: Traced, arrays: Arrays, ap: int, position: Floats, clients: int) -> Steered:
+    """The beam lies along the path that delivers most, and that path alone is the signal."""
+    direction, ahead = arrays.cosines(ap, unit(traced.turns[:, 0] - position))
+    client, direction, power = traced.link[ahead], direction[ahead], traced.power[ahead]
+    most = np.zeros(clients)
+    np.maximum.at(most, client, power)
+    rivals = np.flatnonzero(power * antenna.MOST_GAIN >= most[client] * antenna.LEAST_GAIN)
+    delivered = power[rivals] * antenna.peak_gain(direction[rivals])
+    best, beam, received = _strongest(client[rivals], delivered), np.zeros((clients, 2)), np.zeros(clients)
+    beam[client[rivals[best]]], received[client[rivals[best]]] = direction[rivals[best]], delivered[best]
+    kept = power > _FAINTEST_INTERFERENCE
+    return Steered(beam, received, client[kept].astype(np.int32), direction[kept].astype(np.float32), power[kept])
+
+
+def _strongest(client: Ints, power: Floats) -> Ints:
+    """The index of each client's strongest path."""
+    order = np.lexsort((power, client))
+    return order[np.diff(client[order], append=-1) != 0]
+
+
+def serve(channels: Iterable[Steered], los: Bools, allowed: Bools, radio: Radio, rng: np.random.Generator) -> Service:
+    """Each client joins the strongest of the APs that it is `allowed` to. That and `los` have shape (APs, clients)."""
+    count, sent = los.shape[1], radio.sent
+    ap, strongest, beams = np.full(count, -1), np.zeros(count), np.zeros((count, 2))
+    leaks = []
+    for index, channel in enumerate(channels):
+        progress.report("Finding each client's beam", index / len(los))
+        better = (channel.received > strongest) & allowed[index]
+        ap[better], strongest[better], beams[better] = index, channel.received[better], channel.beam[better]
+        leaks += [(channel.client, channel.direction, channel.power)] * bool(radio.interference)
+    snr_db = decibels(sent * strongest)
     ap[rates.choose(radio.phy, snr_db)[0] == rates.NO_LINK] = -1
 
     noise, gains = np.ones((_SLOTS if radio.interference else 1, count)), antenna.peak_gain(beams)
-    for index, (client, direction, power) in enumerate(channels if radio.interference else ()):
+    for index, (client, direction, power) in enumerate(leaks):
         if len(own := np.flatnonzero(ap == index)):
             others = ap[client] != index
+            client, direction, power = client[others], direction[others], power[others]
             for slot in noise:
-                aimed = rng.choice(own, count)[client[others]]
-                leak = gains[aimed] * antenna.pattern(beams[aimed].astype(np.float32), direction[others])
-                slot += sent * np.bincount(client[others], leak * power[others], count)
-    sinr_db = np.sort(_decibels(sent * strongest / noise), axis=0)
+                aimed = rng.choice(own, count)[client]
+                leak = gains[aimed] * antenna.pattern(beams[aimed].astype(np.float32), direction)
+                slot += sent * np.bincount(client, leak * power, count)
+    sinr_db = np.sort(decibels(sent * strongest / noise), axis=0)
     mcs, mbps = rates.choose(radio.phy, sinr_db)
     airtime = 1 / np.bincount(ap + 1)[ap + 1] if radio.shared else 1
     direct = np.vstack([los, np.zeros(count, bool)])[ap, np.arange(count)]
     return Service(ap, direct, snr_db, sinr_db[len(noise) // 2], mcs[len(noise) // 2], mbps.mean(axis=0) * airtime)
 
 
-def _steered(channel: Paths, count: int) -> tuple[Floats, Floats]:
-    """For each client, the beam along its strongest path, and the share of power that then arrives by all paths."""
-    order = np.lexsort((channel.power[:, 0], channel.client))
-    best = order[np.diff(channel.client[order], append=-1) != 0]
-    beam = np.zeros((count, 2))
-    beam[channel.client[best]] = channel.direction[best, 0]
-    shares = antenna.pattern(beam[channel.client, None].astype(np.float32), channel.direction.astype(np.float32))
-    return beam, antenna.peak_gain(beam) * np.bincount(channel.client, (shares * channel.power).sum(axis=1), count)
-
-
-def _decibels(ratio: Floats) -> Floats:
+def decibels(ratio: Floats) -> Floats:
+    """Minus infinity for zero."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(ratio)

@@ -155,8 +155,8 @@ def trace(
     with np.errstate(divide="ignore"):
         gain_db = 10 * np.log10(np.bincount(traced.link, traced.power, links))
     los = scene.rays.clear(*(points.reshape(-1, 3) for points in every))
-    per_link = (_locked(values.reshape(shape[:-1])) for values in (gain_db, los))
-    return Paths(room, *every, *per_link, scene.notes, _traced=traced)  # type: ignore[arg-type, call-arg]
+    gain_db, los = _locked(gain_db.reshape(shape[:-1])), _locked(los.reshape(shape[:-1]))
+    return Paths(room, every[0], every[1], gain_db, los, scene.notes, _traced=traced)
 
 
 def _from_each(tracer: Tracer, sources: Floats, source_of: Ints, receivers: Floats, bounces: int) -> Traced:

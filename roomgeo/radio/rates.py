@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from roomgeo.errors import RoomgeoError
 from roomgeo.values import Floats, Ints
 
 # For each MCS: bits a symbol, code rate, and threshold in dB. MCS 1 sends every bit twice; 13 and 14 spread theirs.
@@ -58,3 +59,12 @@ def choose(phy: str, snr_db: Floats) -> tuple[Ints, Floats]:
     thresholds, schemes, speeds = map(np.array, zip(*steps, strict=True))
     step = np.searchsorted(thresholds, snr_db, "right") - 1
     return schemes[step], speeds[step]
+
+
+def snr_for(mbps: float, phy: str = "sc") -> float:
+    """The least SNR in dB at which a lone client gets this rate."""
+    enough = [scheme[2] for mcs, scheme in SCHEMES[phy].items() if goodput(phy, mcs) >= mbps]
+    if not enough:
+        most = math.floor(goodput(phy, max(SCHEMES[phy])))
+        raise RoomgeoError(f"min_mbps is {mbps:g}, and the fastest rate of 802.11ad gives {most:,} Mbit/s. Lower it.")
+    return min(enough)

@@ -100,7 +100,7 @@ class RadioScene:
 
     @cached_property
     def layers(self) -> Rays:
-        """The same triangles for rays that pass through. Each box's faces are a hair inside it, so that none coincide."""
+        """The triangles for rays that pass through. Each box's faces are a hair inside it, so that none coincide."""
         hair = 4e-6 * max(float(np.linalg.norm(np.ptp(self._triangles.reshape(-1, 3), axis=0))), 5)
         shifts = (self._facing == 1) * hair * (1 + self._part % 3)
         return Rays(self._triangles - (shifts[:, None] * self.normals)[:, None])

@@ -18,7 +18,7 @@ from roomgeo.values import Bools, Floats, Ints
 
 # Receivers that are traced together. Their paths then fit in the processor's cache.
 _CHUNK = 512
-# A reflected leg is given up once it has lost this many decibels, or crossed this many faces. A direct one goes further.
+# A reflected leg is given up once it has lost this many decibels, or crossed this many faces; a direct one later.
 _MOST_LOSS, _MOST_CROSSED = 100.0, 12
 _MOST_DIRECT_LOSS, _MOST_DIRECT_CROSSED = 1000.0, 64
 Beams = tuple[Ints, Floats, Floats]
@@ -71,7 +71,7 @@ class Tracer:
         *,
         transmission: bool = True,
         frequency_ghz: float = FREQUENCY_GHZ,
-        least_db: float = -300,
+        least_db: float = -1100,
     ) -> None:
         self.scene, self.wavelength, self._tables = scene, LIGHT / frequency_ghz, scene.tables(frequency_ghz)
         strongest = np.pad(np.abs(self._tables[:, :, :2]).max(axis=2), ((0, 0), (0, 2)), "edge")
@@ -82,7 +82,9 @@ class Tracer:
         # The least that a ray loses at each triangle, at whatever angle.
         losses = -20 * np.log10(np.abs(self._tables[:, :, 2:]).max(axis=(1, 2)) + 1e-300)
         self._losses = losses[scene.slab_of] if transmission and losses.min() < _MOST_DIRECT_LOSS else None
-        self._most_loss = min(_MOST_LOSS, -least_db + 20 * np.log10(self.wavelength / (4 * np.pi * 0.5)))
+        self._most_loss = -least_db + 20 * np.log10(
+            self.wavelength / (4 * np.pi * 0.1)
+        )  # all that a 10 cm link can spare
 
     @cached_property
     def _faces(self) -> tuple[Any, ...]:
@@ -136,7 +138,7 @@ class Tracer:
             if (count := find_paths(self._faces, beams, bounces, receivers[order], self._limits, found)) <= room:
                 break
             room = count
-        link, met, slabs, corners = (array[:count] for array in found)
+        link, met, slabs, corners = found[0][:count], found[1][:count], found[2][:count], found[3][:count]
         points = np.empty((count, bounces + 2, 3))
         points[:, 0], points[:, 1:-1], points[:, -1] = source, corners[:, :bounces], receivers[link := order[link]]
         return self._followed(link, points, self._lifted(points, met), met, slabs, self._faces)
@@ -157,8 +159,10 @@ class Tracer:
     def _followed(self, link: Ints, points: Floats, cast: Floats, met: Ints, slabs: Ints, faces: Any) -> Traced:
         """Those of the proposed paths that arrive. Rays run through the points `cast`."""
         legs, scene = points.shape[1] - 1, self.scene
-        limits = (_MOST_DIRECT_LOSS, _MOST_DIRECT_CROSSED) if legs == 1 else (self._most_loss, _MOST_CROSSED)
-        rows, crossed = np.full((len(link), legs), -1), [np.empty((0, limits[1]), np.int32)]
+        most_loss, most = (_MOST_DIRECT_LOSS, _MOST_DIRECT_CROSSED) if legs == 1 else (_MOST_LOSS, _MOST_CROSSED)
+        limits = min(most_loss, self._most_loss), most
+        rows = np.full((len(link), legs), -1)
+        crossed: list[Ints] = [np.empty((0, most), np.int32)]
         alive: Bools = np.ones(len(link), bool)
         for leg in (0, 2, 1)[:legs] if legs == 3 else range(legs):
             going = np.flatnonzero(alive)

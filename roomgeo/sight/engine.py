@@ -27,7 +27,23 @@ class SightEngine:
 
     def towards(self, points: Floats) -> "SightEngine":
         """The same candidates, with other points."""
+        return self.between(self._sites[0], Sites(points))
+
+    def between(self, candidates: Sites, points: Sites) -> "SightEngine":
+        """An engine of the same kind for other sites."""
+        return SightEngine(self._room, candidates, points, self.reach)
+
+    def by_sight(self, points: Floats) -> "SightEngine":
+        """Like `towards`, but always by line of sight, which is cheap."""
         return SightEngine(self._room, self._sites[0], Sites(points), self.reach)
+
+    def served(self, aps: Floats, points: Floats) -> Bits:
+        """For each AP, the points that it serves."""
+        return self._rays.fan(aps, points, self.reach)
+
+    def servers(self, points: Floats, among: Ints | slice) -> Bits:
+        """For each point, which of the candidates `among` serve it."""
+        return self._rays.fan(points, self.candidates[among], self.reach, inward=True)
 
     @cached_property
     def row_cost(self) -> float:
@@ -67,10 +83,10 @@ class SightEngine:
 
         def cast(part: slice) -> None:
             if width == words(len(self.points)):
-                self._rays.fill(eyes[part], self.points, self.reach, seen[part])
+                seen[part] = self.served(eyes[part], self.points)
                 return
             for eye, word, row in zip(eyes[part], first[part], seen[part], strict=True):
-                self._rays.fill(eye[None], self.points[64 * word : 64 * (word + width)], self.reach, row[None])
+                row[:] = self.served(eye[None], self.points[64 * word : 64 * (word + width)])[0]
 
         if down := self._down:
             spread(lambda s: down.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), self.row_cost, doing)
@@ -89,20 +105,18 @@ class SightEngine:
 
     def cast_columns(self, index: Ints, among: Ints | slice = slice(None)) -> Bits:
         """`columns` by embree, of all candidates or only `among` these."""
-        return self._rays.fan(self.points[index], self.candidates[among], self.reach, inward=True)
+        return self.servers(self.points[index], among)
 
     def cast_from(self, positions: Floats) -> Bools:
         """Which points an AP at each position sees, by embree: shape (positions, points)."""
-        return unpack(self._rays.fan(positions, self.points, self.reach), len(self.points))
+        return unpack(self.served(positions, self.points), len(self.points))
 
     def seeing_all(self, points: Ints, among: Ints) -> Ints:
         """Those of the candidates `among` that see every one of these points, by embree."""
         for start in range(0, len(points), 4):
             if not len(among):
                 break
-            seen = self._rays.fan(
-                self.points[points[start : start + 4]], self.candidates[among], self.reach, inward=True
-            )
+            seen = self.servers(self.points[points[start : start + 4]], among)
             among = among[unpack(np.bitwise_and.reduce(seen), len(among))]
         return among
 
@@ -116,8 +130,6 @@ class SightEngine:
         start = 0
         while start < len(order) and len(waiting := np.flatnonzero(left > 0)):
             batch = np.sort(order[start : 2 * start + 8])
-            left[waiting] -= sizes(
-                self._rays.fan(self.points[waiting], self.candidates[batch], self.reach, inward=True)
-            )
+            left[waiting] -= sizes(self.servers(self.points[waiting], batch))
             start += len(batch)
         return left <= 0

@@ -65,10 +65,6 @@ class Rays:
         )
         return seen
 
-    def fill(self, eyes: Floats, targets: Floats, reach: float, seen: Bits) -> None:
-        """Set the bits of `fan`, on this thread."""
-        _fan(self._scene.occluded, self._center, eyes, targets, reach, False, seen)
-
     def distance(self, a: Floats, b: Floats) -> Floats:
         """Metres from a[i] to the first surface on the way to b[i]; infinite if there is none."""
         return self.hits(a, b)[0]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from roomgeo.studies import formulas
+from roomgeo.studies import formulas, traced
 from roomgeo.studies import known_furniture as known
 from roomgeo.studies import unknown_furniture as unknown
 from roomgeo.studies.setting import Datum, Run
@@ -153,6 +153,22 @@ STUDIES = {
             Panel(formulas.beam, "gain", "61-element array", "degrees from straight down", "gain (dBi)"),
             Panel(unknown.interference, "rate", "Rate in a client's own slot", _CLIENTS, _MBPS),
             Panel(unknown.interference, "loss", "Lost to interference", _CLIENTS, "loss (%)"),
+        ),
+    ),
+    "traced": Entry(
+        "What line of sight buys on the traced channel",
+        "12 x 8 x 3 m, 60 clients a room, the covering, no interference. Materials: walls, then furniture.",
+        (
+            Panel(
+                traced.worth_of_sight, "traced mbps", "One AP: in sight, and in shadow by materials", _DENSITY, _MBPS
+            ),
+            Panel(
+                traced.worth_of_sight,
+                "traced share",
+                "In sight, and with 1 Gbit/s by materials",
+                _APS,
+                "clients at density 0.3 (%)",
+            ),
         ),
     ),
     "table2": _table("table2", "Six APs in an L room", "12 x 10 m less a 7 x 5 m notch."),

@@ -16,7 +16,7 @@ from roomgeo.methods import baselines
 from roomgeo.methods.covering.closed_forms import closed_form
 from roomgeo.methods.problem import Problem
 from roomgeo.planning.request import Request
-from roomgeo.radio.network import Radio, serve
+from roomgeo.radio.network import Radio, serve, statistical
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
@@ -81,7 +81,10 @@ class Run:
     def mbps(self, room: Room, aps: Floats, clients: Floats, **radio: Any) -> Floats:
         """Each client's rate in its own airtime, with no interference unless asked for."""
         settings = replace(Radio(interference=False), **radio)
-        return serve(rays_for(room), aps, clients, sees(room, aps, clients), settings, self.rng(3)).mbps
+        los, rng = sees(room, aps, clients), self.rng(3)
+        return serve(
+            statistical(rays_for(room), aps, clients, los, settings, rng), los, np.ones_like(los), settings, rng
+        ).mbps
 
 
 def sees(room: Room, aps: Floats, clients: Floats) -> Bools:

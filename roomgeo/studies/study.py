@@ -34,7 +34,8 @@ def study(
     """Repeat one of the paper's experiments.
 
     Args:
-        name: "fig7", "fig8", "fig17" to "fig22", "fig24" to "fig29", or "table2" to "table5".
+        name: "fig7", "fig8", "fig17" to "fig22", "fig24" to "fig29", or "table2" to "table5"; or "traced", which
+            asks on the traced channel how much rate line of sight buys.
         runs: Sampled rooms for each point. None is the paper's 500, or 12 if `quick`.
         quick: Few runs and coarser grids.
         furniture: "paper" for the heights of VII-A, or "tall" for those of the authors' simulator.

@@ -20,6 +20,7 @@ from roomgeo.values import percent
 from roomgeo.view import layers, styles
 from roomgeo.view.floor_plan import draw_room, patch
 from roomgeo.view.layers import Drawable, Layer, Subject
+from roomgeo.view.paths import draw_profile, draw_rays
 
 _MOST_NUMBERED = 40
 
@@ -55,7 +56,9 @@ def in_notebook() -> bool:
 
 
 def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
-    """Draw a room, a plan or a throughput result from above. Beside a plan of several APs goes its coverage curve.
+    """Draw a room, a plan, a throughput result or traced paths from above.
+
+    Beside a plan of several APs goes its coverage curve, and beside paths their power-delay profile.
 
     Args:
         x: What to draw.
@@ -67,7 +70,7 @@ def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
     """
     subject = Subject.of(x, None if layer == "curve" else layer)
     if layer == "curve" and not subject.plan:
-        raise RoomgeoError("the curve needs a plan, and this is a room. Get one from place or evaluate.")
+        raise RoomgeoError("the curve needs a plan, and this is none. Get one from place or evaluate.")
     if ax is None and in_notebook():
         figure: Figure = Picture(layout="compressed")
     elif ax is None:
@@ -92,10 +95,13 @@ def fill(figure: Figure, subject: Subject, *, curve: bool = False) -> Any:
     x0, y0, x1, y1 = subject.room.floor.bounds
     width = float(np.clip(4.6 * (x1 - x0) / (y1 - y0), 4.6, 7))
     height = float(np.clip(width * (y1 - y0) / (x1 - x0), 2, 6)) + 1.5
-    if curve and subject.plan and len(subject.plan.positions) > 1:
+    if subject.paths or (curve and subject.plan and len(subject.plan.positions) > 1):
         figure.set_size_inches(width + 4.4, height)
         ax, side = figure.subplots(1, 2, width_ratios=(width, 3.2))
-        draw_curve(side, subject.plan)
+        if subject.paths:
+            draw_profile(side, subject.paths)
+        elif subject.plan:
+            draw_curve(side, subject.plan)
         side.set_box_aspect(min(1, (height - 1.5) / 3.2))
     else:
         figure.set_size_inches(width + 0.9, height)
@@ -126,6 +132,8 @@ def draw_map(ax: Any, subject: Subject) -> None:
         )
         for number, (x, y, _) in enumerate(plan.positions if numbered else (), 1):
             ax.text(x, y, number, color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=7)
+    if subject.paths:
+        draw_rays(ax, subject.paths)
     slack = structure_of(room).tolerance.slack
     x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 2 * slack).bounds
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")

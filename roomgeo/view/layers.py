@@ -12,8 +12,9 @@ from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput, throughput
+from roomgeo.radio.paths import Paths
 from roomgeo.values import Floats, Ints
-from roomgeo.view.styles import legend_of
+from roomgeo.view.styles import BOUNCES, ENDS, legend_of
 
 LAYERS = {
     "shadow": "Shadow",
@@ -28,7 +29,7 @@ LEFT_OUT = "#a79fcf"
 KEEP_OUT, ZONE = "#b3261e", "#007a5e"
 _RAMP = ("#3b528b", "#2a788e", "#22a884", "#7ad151", "#e9ec6a")
 _BY_AP = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#bbcc33", "#aa88dd", "#ee9966", "#99ddcc", "#6699cc", "#ffbbcc")
-Drawable = Room | Plan | Throughput
+Drawable = Room | Plan | Throughput | Paths
 
 
 @dataclass(frozen=True)
@@ -48,25 +49,28 @@ class Layer:
 
 @dataclass(frozen=True)
 class Subject:
-    """A room, and perhaps a plan in it with one of its layers."""
+    """A room, and perhaps a plan in it with one of its layers, or some traced paths."""
 
     room: Room
     plan: Plan | None = None
     layer: Layer | None = None
+    paths: Paths | None = None
 
     @classmethod
     def of(cls, item: Drawable, layer: str | None = None) -> "Subject":
         """With the layer that suits the item, unless one is named."""
         if not isinstance(item, Drawable):
-            raise RoomgeoError(f"can draw a Room, a Plan or a throughput result, not {reprlib.repr(item)}.")
+            raise RoomgeoError(
+                f"can draw a Room, a Plan, or the result of throughput or trace, not {reprlib.repr(item)}."
+            )
         if layer is not None and (not isinstance(layer, str) or layer not in LAYERS):
             raise unknown("layer", layer, LAYERS)
-        if isinstance(item, Room):
+        if isinstance(item, Room | Paths):
             if layer:
                 raise RoomgeoError(
-                    f'the layer "{layer}" needs a plan, and this is a room. Get one from place or evaluate.'
+                    f'the layer "{layer}" needs a plan, and this is none. Get one from place or evaluate.'
                 )
-            return cls(item)
+            return cls(item) if isinstance(item, Room) else cls(item.room, paths=item)
         plan = item if isinstance(item, Plan) else item.plan
         name = layer or ("throughput" if plan is not item else "chance" if plan.clutter else "shadow")
         rates = (item if isinstance(item, Throughput) else throughput(plan)) if name == "throughput" else None
@@ -85,6 +89,8 @@ class Subject:
     @property
     def title(self) -> str:
         """One line."""
+        if self.paths:
+            return repr(self.paths).partition(".\n")[0].removesuffix(".")
         return summary.headline(self.plan) if self.plan else repr(self.room)
 
     @property
@@ -94,7 +100,8 @@ class Subject:
             return ""
         height = self.plan.client_height
         where = "each client" if height is None else " to ".join(f"{part:g}" for part in np.atleast_1d(height)) + " m"
-        return f"{LAYERS[self.layer.name]} at {where}"
+        by_rate = self.layer.name == "shadow" and self.plan.rules.min_mbps
+        return f"{'Service' if by_rate else LAYERS[self.layer.name]} at {where}"
 
     @property
     def legend(self) -> list[tuple[str, str]]:
@@ -102,6 +109,7 @@ class Subject:
         shown = set(np.unique(self.layer.of_point).tolist()) if self.layer else set()
         shown |= {0} if self.sharp and self.plan and self.plan.shadow and not self.plan.unreachable_area else set()
         entries = [self.layer.classes[index] for index in sorted(shown)] if self.layer else []
+        entries += [*ENDS.items(), *BOUNCES] if self.paths else []
         rules = self.plan.rules if self.plan else self.room.rules
         present: dict[tuple[str, str], object] = {
             ("AP", AP): self.plan and len(self.plan.positions) > len(rules.existing),
@@ -136,7 +144,8 @@ def _by_shadow(plan: Plan) -> Layer:
     if plan.clutter:
         labels = ("more often in shadow", "more often served")
     else:
-        labels = ("shadow" if plan.rules.redundancy == 1 else f"under {plan.rules.redundancy} APs", "served")
+        lacking = f"under {plan.rules.min_mbps:g} Mbit/s" if plan.rules.min_mbps else "shadow"
+        labels = (lacking if plan.rules.redundancy == 1 else f"under {plan.rules.redundancy} APs", "served")
     return _layer("shadow", plan, list(zip(labels, (SHADOW, SERVED), strict=True)), (plan.covered >= 0.5).astype(int))
 
 

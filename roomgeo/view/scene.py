@@ -15,6 +15,7 @@ from roomgeo.sight.rays import rays_for
 from roomgeo.values import Floats
 from roomgeo.view import layers, shapes, styles
 from roomgeo.view.layers import Layer, Subject, rgb
+from roomgeo.view.paths import ends_of, ray_shapes, strongest
 from roomgeo.view.room_shapes import room_shapes, unit_of
 from roomgeo.view.shapes import ColouredMesh
 
@@ -76,6 +77,10 @@ def parts_of(subject: Subject) -> Drawing:
         else:
             marks += [_cells(plan, subject.layer, subject.sharp), *(_sharp_shadow(plan) if subject.sharp else ())]
         marks += _aps(plan)
+    if paths := subject.paths:
+        marks += ray_shapes(paths, chosen := strongest(paths), size)
+        for spots, colour in zip(ends_of(paths, chosen), styles.ENDS.values(), strict=True):
+            marks.append(shapes.balls(spots, 1.1 * size, colour))
     return _ROOM_PARTS[room] | {"plan": shapes.together(marks)}
 
 

@@ -13,7 +13,7 @@ from roomgeo.view.still import still_png
 
 
 def show(x: Drawable, layer: str | None = None, *, png: PathLike | None = None) -> None:
-    """Show a room, a plan or a throughput result in 3D: live in a notebook, in a window from a script.
+    """Show a room, a plan, rates or traced paths in 3D: live in a notebook, in a window from a script.
 
     Drag to turn, scroll to zoom, and shift-drag to pan. Each cell's colour lies on the surface under it.
 

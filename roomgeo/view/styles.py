@@ -11,6 +11,8 @@ from roomgeo.values import Floats
 
 FURNITURE, EDGE, WALL, CUT, FLOOR, INK = "#c9a877", "#7d6641", "#d9dce1", "#5b626d", "#f1efea", "#3a3f47"
 DOOR, GLASS, METAL, CONCRETE, STEP, CEILING = "#a0622d", "#8ecae6", "#9aa5b1", "#b5b1a8", "#c4bfb2", "#7a5ea8"
+BOUNCES = (("direct", "#009e73"), ("1 bounce", "#0072b2"), ("2 bounces", "#cc79a7"))
+ENDS = {"from": "#d55e00", "to": INK}
 MATERIALS = {"glass": GLASS, "metal": METAL, "concrete": CONCRETE}
 
 

@@ -73,6 +73,15 @@ def test_the_new_rules_are_flags_and_file_coordinates_are_in_the_table(run, writ
     assert "--clearance 0 asks" in text
 
 
+def test_rates_loads_and_exports_are_flags(run, tmp_path):
+    clients = "--clients 1,1 --clients 6,4 --clients 2,2 --grid 0.5"
+    text = run(f"plan living-room {clients} --min-mbps 2000 --capacity 2 --export sionna --export ns-3=qd")
+    assert "2 APs, 100% covered" in text
+    assert (tmp_path / "sionna/scene.xml").is_file()
+    assert len(list((tmp_path / "qd/Output/Ns3/QdFiles").iterdir())) == 20
+    assert "Give --clients" in run("plan living-room --export ns-3")
+
+
 def test_inspect_lists_the_guesses_and_draws(run, tmp_path):
     shell().apply_scale(1000).export(tmp_path / "room.stl")
     assert "Units: millimetres" in run("inspect room.stl -o found.png")

@@ -24,6 +24,13 @@ def test_the_antenna_radiates_exactly_what_it_is_fed(beam):
     )
 
 
+def test_the_bounds_on_the_gain_hold():
+    gains = antenna.peak_gain(
+        np.outer(np.linspace(0, 1, 60), np.exp(1j * np.linspace(0, 1.1, 30)))[..., None].view(float)
+    )
+    assert antenna.LEAST_GAIN < gains.min() < gains.max() < antenna.MOST_GAIN
+
+
 def test_broadside_gain_width_and_side_lobes():
     angles, turns = np.meshgrid(np.radians(np.arange(0, 90, 0.05)), np.radians(np.arange(31)))
     level = 10 * np.log10(
@@ -54,7 +61,7 @@ def test_a_clear_link_follows_the_link_budget():
 def behind_a_screen(**options):
     room = rg.Room.rectangle(24, 6).with_obstacles(rg.Box((2, 3), (0.1, 3, 3)))
     plan = rg.evaluate(room, [(0.5, 3)], grid=0.2)
-    return plan, rg.throughput(plan, **options)
+    return plan, rg.throughput(plan, channel="saleh-valenzuela", **options)
 
 
 def test_mean_power_falls_with_distance_and_reflections_are_weak():
@@ -114,7 +121,7 @@ def test_links_too_long_for_the_budget_are_named():
 
 def test_it_is_seeded_and_takes_imported_rooms_clutter_and_empty_plans():
     plan = rg.evaluate(rg.sample("simulated-scan"), [(0, -1)], clutter=rg.Clutter(people=0.5), samples=100)
-    one, same, other = (rg.throughput(plan, seed=seed) for seed in (0, 0, 1))
+    one, same, other = (rg.throughput(plan, seed=seed, clusters=2) for seed in (0, 0, 1))
     assert np.array_equal(one.mbps, same.mbps)
     assert not np.array_equal(one.mbps, other.mbps)
     assert one.los.mean() == pytest.approx(plan.coverage, abs=0.04)

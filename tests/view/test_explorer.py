@@ -71,6 +71,7 @@ def test_a_click_names_what_blocks(explorer):
     click(explorer, "select", 0.5, 2, 0)
     click(explorer, "sight", 3.5, 2, 0)
     assert "AP 1 is blocked by obstacle 1 (&quot;&lt;i&gt;shelf" in explorer._controls.probe.value
+    assert "The best path is" in explorer._controls.probe.value
 
 
 def test_settings_layers_and_comparison(explorer):

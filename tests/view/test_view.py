@@ -106,5 +106,19 @@ def test_the_map_shows_leeway_shadow_between_cells_and_cells_left_out():
     share = coloured(image, layers.SHADOW).sum() / coloured(image, layers.SERVED).sum()
     assert share == pytest.approx(plan.shadow.area / 24, rel=0.25)
     narrow = rg.evaluate(ROOM, [(0.5, 2)], rules=rg.Rules(clearance=0.5))
-    for layer in ("shadow", "throughput"):
-        assert coloured(picture(rg.plot(narrow, layer)), layers.LEFT_OUT).sum() > 5000
+    for drawn in (narrow, rg.throughput(narrow, clusters=0)):
+        assert coloured(picture(rg.plot(drawn)), layers.LEFT_OUT).sum() > 5000
+
+
+def test_paths_are_drawn_as_rays_beside_their_profile(tmp_path):
+    paths = rg.trace(SMALL, (1, 1, 2), (5, 3, 1), bounces=1)
+    floor, profile = (figure := rg.plot(paths)).axes
+    assert sorted(len(line.get_xdata()) for line in floor.lines) == [2, 3, 3, 3, 3, 3, 3]
+    dots = np.concatenate([part.get_offsets() for part in profile.collections[1::2]])
+    assert dots[np.argsort(dots[:, 0])].T.tolist() == [paths.delay_ns.tolist(), paths.path_gain_db.tolist()]
+    pyplot.close(figure)
+    rg.show(paths, png=tmp_path / "a.png")
+    assert (
+        coloured(np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int), styles.BOUNCES[0][1]).sum()
+        > 700
+    )

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roomgeo.radio.materials import FREQUENCY_GHZ, LIGHT
+from roomgeo.radio.paths import unit
 from roomgeo.sight.rays import Rays
 from roomgeo.values import Bools, Floats, Ints
 
-# Metres per nanosecond, and the wavelength at 60.48 GHz.
-_LIGHT = 0.299792458
-WAVELENGTH = _LIGHT / 60.48
+WAVELENGTH = LIGHT / FREQUENCY_GHZ
 REFLECTIVITIES = {"low": 0.35, "medium": 0.6, "high": 0.85}
 _REFLECTIVITY_SPREAD = 0.1
 
@@ -31,7 +31,7 @@ _SPOTS, _TRIES = 256, 16
 
 
 @dataclass(frozen=True)
-class Paths:
+class Clusters:
     """The paths from one AP to its clients. Directions are x and y cosines; powers are shares of that sent.
 
     Attributes:
@@ -50,9 +50,9 @@ def friis(metres: Floats) -> Floats:
     return (WAVELENGTH / (4 * np.pi * np.maximum(metres, 0.1))) ** 2
 
 
-def paths(
+def draw_clusters(
     rays: Rays, ap: Floats, clients: Floats, los: Bools, reflectivity: float, clusters: float, rng: np.random.Generator
-) -> Paths:
+) -> Clusters:
     """One draw of the channel to each client (m, 3), given which are in line of sight."""
     distance = np.linalg.norm(clients - ap, axis=1)
     spots, lengths = _bounces(rays, ap, clients, rng)
@@ -61,10 +61,10 @@ def paths(
     state = los[client].astype(int)
     waits = np.cumsum(rng.exponential(1 / _CLUSTER_RATE[state]))
     delay = waits - np.concatenate([[0], waits])[(np.cumsum(counts) - counts)[client]]
-    length = np.maximum(distance[client] + _LIGHT * delay, lengths[client].min(axis=1))
+    length = np.maximum(distance[client] + LIGHT * delay, lengths[client].min(axis=1))
     spot = spots[client, np.abs(lengths[client] - length[:, None]).argmin(axis=1)]
     reflection = rng.normal(reflectivity, _REFLECTIVITY_SPREAD, len(client)).clip(0, 1)
-    total = friis(length) * reflection**2 * np.exp(-(length - distance[client]) / _LIGHT / _CLUSTER_DECAY[state])
+    total = friis(length) * reflection**2 * np.exp(-(length - distance[client]) / LIGHT / _CLUSTER_DECAY[state])
 
     shares = [np.ones((len(client), 1))]
     for side, count in enumerate(_SIDE_RAYS):
@@ -76,14 +76,14 @@ def paths(
 
     direct = np.zeros((los.sum(), power.shape[1]))
     direct[:, 0] = friis(distance[los])
-    straight = np.repeat(_unit(clients[los] - ap)[:, None], power.shape[1], axis=1)
-    directions = np.concatenate([straight, _unit(_unit(spot - ap)[:, None] + strays)])[..., :2]
-    return Paths(np.concatenate([np.flatnonzero(los), client]), directions, np.concatenate([direct, power]))
+    straight = np.repeat(unit(clients[los] - ap)[:, None], power.shape[1], axis=1)
+    directions = np.concatenate([straight, unit(unit(spot - ap)[:, None] + strays)])[..., :2]
+    return Clusters(np.concatenate([np.flatnonzero(los), client]), directions, np.concatenate([direct, power]))
 
 
 def _bounces(rays: Rays, ap: Floats, clients: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """For each client, some spots that the AP lights, and the way over each; infinite if the client cannot see it."""
-    aims = _unit(rng.normal(size=(_SPOTS, 3)))
+    aims = unit(rng.normal(size=(_SPOTS, 3)))
     aims[:, 2] = -np.abs(aims[:, 2])
     runs = rays.distance(np.tile(ap, (_SPOTS, 1)), ap + 200 * aims)
     # Stop short of the surface, so that the spot is not seen from behind it.
@@ -94,7 +94,3 @@ def _bounces(rays: Rays, ap: Floats, clients: Floats, rng: np.random.Generator) 
     spots = ap + aims[tried] * (runs[tried, None] - 0.02)
     seen = rays.clear(np.repeat(clients, _TRIES, axis=0), spots.reshape(-1, 3)).reshape(tried.shape)
     return spots, np.where(seen, runs[tried] + np.linalg.norm(spots - clients[:, None], axis=2), np.inf)
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
