@@ -39,7 +39,8 @@ def axes_among(names: Sequence[str]) -> list[str]:
 
 def is_table(value: Any) -> bool:
     """Whether it is one set of points whose items, in a loop, would not be its points."""
-    return isinstance(value, shapely.Point | shapely.MultiPoint) or _columns(value) is not None
+    unnamed = hasattr(value, "columns") and hasattr(value, "__array__")
+    return unnamed or isinstance(value, shapely.Point | shapely.MultiPoint) or _columns(value) is not None
 
 
 def coordinates(value: Any, name: str, widths: tuple[int, ...] = (3,)) -> Floats:

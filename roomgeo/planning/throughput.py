@@ -110,19 +110,20 @@ def throughput(
         )
     shared = plan.client_height is None if shared is None else shared
     radio = Radio(phy=phy, power_dbm=power_dbm, interference=interference, shared=shared, **given)
-    traced, rng = channel == "traced" or not (channel or given), np.random.default_rng(whole(seed, "seed", least=0))
-    rates = _rates(plan, radio, traced, rng)
-    if not plan.left_out:
-        return rates
-    return replace(rates, left_out=_rates(plan.left_out, replace(radio, shared=False), traced, rng))
-
-
-def _rates(plan: Plan, radio: Radio, traced: bool, rng: np.random.Generator) -> Throughput:
-    tracer = None
-    if traced:
+    rng, tracer, notes = np.random.default_rng(whole(seed, "seed", least=0)), None, tuple[str, ...]()
+    if channel == "traced" or not (channel or given):
         faintest = -float(decibels(np.array(radio.sent * antenna.MOST_GAIN))) - _FAINT
         tracer = Tracer(radio_scene(plan.room), least_db=faintest)
-    _check_size(plan, radio, tracer)
+    if refusal := _too_large(plan, radio, tracer):
+        if channel or not tracer or plan.rules.min_mbps or _too_large(plan, radio, None):
+            raise RoomgeoError(refusal)
+        tracer, notes = None, (f"These rates are from the statistical channel, since {refusal}",)
+    rates = _rates(plan, radio, tracer, rng)
+    left_out = _rates(plan.left_out, replace(radio, shared=False), tracer, rng) if plan.left_out else None
+    return replace(rates, notes=notes + rates.notes, left_out=left_out)
+
+
+def _rates(plan: Plan, radio: Radio, tracer: Tracer | None, rng: np.random.Generator) -> Throughput:
     rays, points = rays_for(plan.room), _stances(plan, rng)
     crowd = Crowd(plan.clutter, plan.room, points, rng) if plan.clutter else None
     los = unpack(rays.fan(plan.positions, points), len(points))
@@ -137,7 +138,7 @@ def _rates(plan: Plan, radio: Radio, traced: bool, rng: np.random.Generator) -> 
         _traced(plan, tracer, points, crowd) if tracer else statistical(rays, plan.positions, points, los, radio, rng)
     )
     service = serve(channels, los, allowed, radio, rng)
-    notes = (*too_long(plan, radio.reach), *_range_note(plan, in_range, service.ap, traced))
+    notes = (*too_long(plan, radio.reach), *_range_note(plan, in_range, service.ap, bool(tracer)))
     arrays = {name: frozen(array) for name, array in vars(service).items()}
     return Throughput(plan, **arrays, notes=notes + (tracer.scene.notes if tracer else ()))
 
@@ -180,13 +181,15 @@ def _range_note(plan: Plan, in_range: Bools, ap: Ints, traced: bool) -> tuple[st
     return (f"{percent(float(beyond.mean()))} of points {what}.",) * bool(beyond.any())
 
 
-def _check_size(plan: Plan, radio: Radio, tracer: Tracer | None) -> None:
+def _too_large(plan: Plan, radio: Radio, tracer: Tracer | None) -> str:
+    """Why a plan cannot be worked out on this channel, if it cannot. A few links stand for all."""
     links = len(plan.points) * len(plan.positions)
     excess = links * (1 + radio.clusters) / 3 / _MOST_LINKS
     if tracer and links * 200 > _MOST_PATHS:
         some = plan.points[:: 1 + len(plan.points) // 24]
         excess = links * max(len(tracer.paths(plan.positions[0], some)) / len(some), 4) / _MOST_PATHS
-    if excess > 1:
-        grid = math.ceil(105 * plan.grid * excess**0.5) / 100
-        remedy = f"Evaluate it on grid={grid:g} or coarser" if plan.client_height is not None else "Give fewer clients"
-        raise RoomgeoError(f"this plan has {links:,} links, too many to trace. {remedy}.")
+    if excess <= 1:
+        return ""
+    grid = math.ceil(105 * plan.grid * excess**0.5) / 100
+    remedy = f"Evaluate it on grid={grid:g} or coarser" if plan.client_height is not None else "Give fewer clients"
+    return f"this plan has {links:,} links, too many to trace. {remedy}."

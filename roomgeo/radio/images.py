@@ -159,6 +159,16 @@ def _meeting(faces: Any, face: int, image: Vector, point: Vector) -> Any:
     return spot, -1, 0.0
 
 
+@inner
+def _misses(planes: Floats, box: Floats) -> bool:
+    """Whether a box lies wholly outside one of a beam's planes."""
+    for k in range(5):
+        x, y, z = vector(planes, k)
+        if dot((x, y, z), vector(box, 0)) + planes[k, 3] + dot((abs(x), abs(y), abs(z)), vector(box, 1)) < -_ON:
+            return True
+    return False
+
+
 @kernel
 def find_paths(faces: Any, beams: Any, bounces: int, receivers: Floats, limits: Any, found: Any) -> int:
     """Write the receiver, faces (n, 2), slabs (n, 2) and corners (n, 2, 3) of every path that the beams allow.
@@ -168,24 +178,19 @@ def find_paths(faces: Any, beams: Any, bounces: int, receivers: Floats, limits: 
     """
     (sequence, images, planes), (strongest, least), (link, met, slabs, corners) = beams, limits, found
     frames, lifts, count = faces[0], faces[4], 0
-    boxes = np.empty(((len(receivers) + BLOCK - 1) // BLOCK, 2, 3))
-    for block in range(len(boxes)):
+    blocks = (len(receivers) + BLOCK - 1) // BLOCK
+    boxes = np.empty((blocks + 1, 2, 3))  # the middle and half the size of each block, and last of all together
+    for block in range(blocks + 1):
+        start, stop = (block * BLOCK, (block + 1) * BLOCK) if block < blocks else (0, len(receivers))
         for axis in range(3):
-            low = high = receivers[block * BLOCK, axis]
-            for r in range(block * BLOCK, min((block + 1) * BLOCK, len(receivers))):
+            low, high = math.inf, -math.inf
+            for r in range(start, min(stop, len(receivers))):
                 low, high = min(low, receivers[r, axis]), max(high, receivers[r, axis])
             boxes[block, 0, axis], boxes[block, 1, axis] = (low + high) / 2, (high - low) / 2
     for b in range(len(sequence)):
         first, last, image = sequence[b, 0], sequence[b, 1], vector(images[b], 1)
-        for block in range(len(boxes)):
-            outside = False
-            for k in range(5):
-                x, y, z = vector(planes[b], k)
-                reach = dot((abs(x), abs(y), abs(z)), vector(boxes[block], 1))
-                if dot((x, y, z), vector(boxes[block], 0)) + planes[b, k, 3] + reach < -_ON:
-                    outside = True
-                    break
-            for r in range(0 if outside else BLOCK):
+        for block in range(0 if _misses(planes[b], boxes[blocks]) else blocks):
+            for r in range(0 if _misses(planes[b], boxes[block]) else BLOCK):
                 r += block * BLOCK
                 if r >= len(receivers):
                     break

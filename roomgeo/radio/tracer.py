@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from roomgeo.compute.kernels import spread
 from roomgeo.radio.faces import coplanar_faces
 from roomgeo.radio.fields import find_amplitudes
-from roomgeo.radio.images import find_beams, find_paths
+from roomgeo.radio.images import BLOCK, find_beams, find_paths
 from roomgeo.radio.materials import FREQUENCY_GHZ, LIGHT
 from roomgeo.radio.scene import RadioScene
 from roomgeo.values import Bools, Floats, Ints
 
 # Receivers that are traced together. Their paths then fit in the processor's cache.
-_CHUNK = 512
+_CHUNK, _MANY_BEAMS = 512, 5000
 # A reflected leg is given up once it has lost this many decibels, or crossed this many faces; a direct one later.
 _MOST_LOSS, _MOST_CROSSED = 100.0, 12
 _MOST_DIRECT_LOSS, _MOST_DIRECT_CROSSED = 1000.0, 64
@@ -94,23 +94,26 @@ class Tracer:
         """Every path of up to so many bounces, by receiver and then by length, on all cores."""
         beams = [self.beams(source, count) for count in range(1, bounces + 1)]
         chunks: list[Any] = [None] * -(-len(receivers) // _CHUNK)
+        # Among many faces it pays to trace compact chunks, which most beams miss, and to sort the paths afterwards.
+        compact = len(chunks) > 1 and sum(len(found[0]) for found in beams) > _MANY_BEAMS
+        order = _in_strips(receivers, _CHUNK) if compact else np.arange(len(receivers))
 
         def work(part: slice) -> None:
             for index in range(part.start, part.stop):
-                own = receivers[index * _CHUNK :][:_CHUNK]
-                reflected = (self.reflected(source, own, count, found) for count, found in enumerate(beams, 1))
-                every = Traced.joined([self.direct(source, own), *reflected])
-                chunks[index] = every = every[
-                    np.argsort(every.link + every.length / (every.length + 50), kind="stable")
-                ]
-                every.link[:] += index * _CHUNK
+                links = order[index * _CHUNK :][:_CHUNK]
+                reflected = (self.reflected(source, receivers[links], n, found) for n, found in enumerate(beams, 1))
+                every = Traced.joined([self.direct(source, receivers[links]), *reflected])
+                chunks[index] = every[np.argsort(every.link + every.length / (every.length + 50), kind="stable")]
+                chunks[index].link[:] = links[chunks[index].link]
 
         spread(work, len(chunks), 1e4 * _CHUNK * max(bounces, 0.05), "Tracing paths")
-        return Traced.joined(chunks)
+        traced = Traced.joined(chunks)
+        return traced[np.argsort(traced.link, kind="stable")] if compact else traced
 
     def beams(self, source: Floats, bounces: int) -> Beams:
         """Those of exactly one bounce, or exactly two."""
-        room = len(self.scene.faces) * (1 if bounces == 1 else 24)
+        faces = len(self.scene.faces)
+        room = faces if bounces == 1 else min(faces * (8 + faces // 8), 10**6)
         while True:
             beams = np.empty((room, 2), np.int64), np.empty((room, 2, 3)), np.empty((room, 5, 4))
             if (count := find_beams(self._faces, np.array(source, float), bounces, *beams)) <= room:
@@ -126,8 +129,8 @@ class Tracer:
     def reflected(self, source: Floats, receivers: Floats, bounces: int, beams: Beams) -> Traced:
         """The paths of exactly so many bounces, given their `beams`."""
         # Neighbours share a block, whatever the order in which they came.
-        order = np.lexsort((receivers[:, 0], receivers[:, 1] // 2))
-        room = 12 * len(receivers) * bounces**3
+        order = _in_strips(receivers, BLOCK)
+        room = len(receivers) * (12 * bounces**3 + len(beams[0]) // 1000)
         while True:
             found = (
                 np.empty(room, np.int64),
@@ -140,8 +143,8 @@ class Tracer:
             room = count
         link, met, slabs, corners = found[0][:count], found[1][:count], found[2][:count], found[3][:count]
         points = np.empty((count, bounces + 2, 3))
-        points[:, 0], points[:, 1:-1], points[:, -1] = source, corners[:, :bounces], receivers[link := order[link]]
-        return self._followed(link, points, self._lifted(points, met), met, slabs, self._faces)
+        points[:, 0], points[:, 1:-1], points[:, -1] = source, corners[:, :bounces], receivers[order[link]]
+        return self._followed(order[link], points, self._lifted(points, met), met, slabs, self._faces)
 
     def _lifted(self, points: Floats, met: Ints) -> Floats:
         """The corners raised clear of a rough surface. Both legs meet there, so no path slips through a wall."""
@@ -180,6 +183,13 @@ class Tracer:
         find_amplitudes(faces, self._tables, self.wavelength, points, met[alive], slabs[alive], passing, found)
         traced = Traced(link[alive], *found, np.full(count, legs - 1, np.int8), points[:, [1, -2]])
         return traced if found[0].all() else traced[found[0] != 0]
+
+
+def _in_strips(points: Floats, size: int) -> Ints:
+    """An order in which each `size` points in a row lie in a near square."""
+    width, depth = np.ptp(points[:, :2], axis=0) + 1e-3 if len(points) else (1, 1)
+    strip = points[:, 1] // np.sqrt(width * depth * size / max(len(points), 1))
+    return np.lexsort((np.where(strip % 2, -points[:, 0], points[:, 0]), strip))
 
 
 _NO_FACES = tuple(vars(coplanar_faces(np.empty((0, 3, 3)), np.empty(0, np.int64), 1, 0)).values())

@@ -80,7 +80,7 @@ class Constraints:
         kept, stand_in = order[counts[order] > 0], np.full(total, -1)
         if reduced:
             # Being outside an exclusive set is a merit, like serving a demand.
-            outside = pack(~np.array(self.exclusive, bool).reshape(-1, total))
+            outside = pack(~np.array(self.exclusive, bool).reshape(len(self.exclusive), total))
             merits = transposed(np.concatenate([demands.columns, outside]), total) if len(outside) else signatures
             kept = kept[np.argsort(-sizes(merits)[kept], kind="stable")]
             kept, stand_in = _undominated(merits, kept, len(demands) + len(outside), int(need.max(initial=1)))

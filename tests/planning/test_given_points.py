@@ -49,6 +49,12 @@ def test_columns_are_read_by_name_and_shapely_points_are_points(table):
     assert rg.Rules(existing=table, mounting_points=table) == rg.Rules(existing=expected, mounting_points=expected)
 
 
+def test_the_numbers_of_unnamed_columns_are_no_ap():
+    table = Frame(a=[2, 5], b=[1, 3])
+    table.columns = [0, 1]
+    assert rg.evaluate(SMALL, table, grid=1).positions[:, :2].tolist() == [[2, 1], [5, 3]]
+
+
 def test_a_table_gives_heights_and_corners_too():
     assert rg.evaluate(SMALL, {"Elevation": [2], "y": [1], "x": [4]}, grid=1).positions.tolist() == [[4, 1, 2]]
     assert rg.evaluate(SMALL, shapely.Point(4, 1, 2), grid=1).positions.tolist() == [[4, 1, 2]]

@@ -64,8 +64,9 @@ def test_a_banded_matrix_gives_the_plan_of_the_same_room_turned():
     assert len(plans[0].positions) == len(plans[1].positions) == 4
 
 
-def test_no_candidate_at_all_gives_an_empty_plan():
-    plan = rg.place(SMALL, rules=rg.Rules(keep_out=[square(0, 0, 6, 4)]))
+@pytest.mark.parametrize("exact", [False, True])
+def test_no_candidate_at_all_gives_an_empty_plan(exact):
+    plan = rg.place(SMALL, rules=rg.Rules(keep_out=[square(0, 0, 6, 4)]), exact=exact)
     assert (len(plan.positions), plan.unreachable_area) == (0, 24)
     assert "0 APs" in plan._repr_html_()
 
