@@ -4,7 +4,6 @@ import codecs
 
 from roomgeo.errors import RoomgeoError
 
-CODE_PAGE_NOTE = "{} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,6 +24,14 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def is_unicode(data: bytes) -> bool:
+    """Whether it is UTF-8, or starts as UTF-16 or UTF-32."""
+    try:
+        return bool(wide_encoding(data) or data.decode("utf-8") is not None)
+    except UnicodeDecodeError:
+        return False
+
+
 def encoding_name(name: object) -> str:
     """Python's name for a text encoding."""
     try:
@@ -35,7 +42,10 @@ def encoding_name(name: object) -> str:
 
 
 def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
-    """The text with plain line ends, and whether its code page had to be guessed."""
+    """The text with plain line ends, and whether its code page had to be guessed.
+
+    What is not Unicode is read in `code_page`, or else as Windows-1252. No byte of it is an error.
+    """
     encoding, guessed = wide_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")

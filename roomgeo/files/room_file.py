@@ -11,6 +11,7 @@ import numpy as np
 from roomgeo.disk import as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.files import tables
+from roomgeo.files.code_pages import read_typed
 from roomgeo.files.options import Options
 from roomgeo.files.records import Record, check_format
 from roomgeo.files.room_record import MATERIAL_KEYS, material_from, rules_from
@@ -26,9 +27,8 @@ from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.importing.readers.reading import read_model
 from roomgeo.points import point_list
-from roomgeo.text import CODE_PAGE_NOTE, decode
 from roomgeo.units import METRES, turn, unit_name, up_name
-from roomgeo.values import number, numbers
+from roomgeo.values import check_name, number, numbers
 
 _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Room.rectangle, ("length", "width"), ()),
@@ -39,17 +39,17 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
 _RULES = tuple(field.name for field in fields(Rules))
 _IMPORT = tuple(field.name for field in fields(Options))
 _OBSTACLES = ("box", "wall", "mesh")
-_TOP = ("format", "name", "units", "furniture", "room", "import", "floor", "ceiling", *_OBSTACLES, "materials", "rules")
+_TABLES = ("room", "import", "floor", "ceiling", "space", *_OBSTACLES, "materials", "rules")
+_TOP = ("format", "name", "units", "furniture", *_TABLES)
 Importer = Callable[..., Room]
 
 
 def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | None = None) -> Room:
     """The room of a room file. `import_room(path, **options)` opens the mesh that it may point to."""
-    text, guessed = decode(data, encoding)
-    top = parsed(text)
+    (top, order), notes = read_typed(data, path, encoding, lambda text: (parsed(text), _obstacle_order(text)))
     check_format(next((value for key, value in top.items() if key.lower() == "format"), 1))
     top = checked(top, (), _TOP)
-    unit, notes = unit_name(top.get("units", "m")), (CODE_PAGE_NOTE.format(path.name),) * guessed
+    unit = unit_name(top.get("units", "m"))
     if ("room" in top) == ("import" in top):
         raise RoomgeoError("it needs either a [room] table with length and width, or an [import] table with a file.")
     if "room" in top:
@@ -60,7 +60,8 @@ def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | No
             options = in_metres(checked(top["import"], ("file",), _IMPORT), unit)
             room = import_room(_beside(path, options.pop("file")), **options)
     room = with_levels(room, floors=_levels(room, top, "floor", unit), ceilings=_levels(room, top, "ceiling", unit))
-    obstacles = _obstacles(top, text, path, unit)
+    room = _with_spaces(room, top, unit)
+    obstacles = _obstacles(top, order, path, unit)
     if "furniture" in top:
         with located(top["furniture"]):
             boxes, remarks = tables.read_boxes(_beside(path, top["furniture"]), unit, encoding)
@@ -98,6 +99,19 @@ def _levels(room: Room, top: Record, kind: str, unit: str) -> tuple[Level, ...]:
     return levels
 
 
+def _with_spaces(room: Room, top: Record, unit: str) -> Room:
+    """Tables of one name are parts of one space, which replaces any of that name in an imported file."""
+    spaces: dict[str, Any] = {}
+    for index, item in enumerate(repeated(top, "space"), 1):
+        with located(f"[[space]] {index}"):
+            table = in_metres(checked(item, ("name", "corners"), ("holes",)), unit)
+            check_name(table["name"])
+            region = floor_plan(table["corners"], table.get("holes", ()))
+            levels_over(room, region, 0)
+            spaces.setdefault(table["name"], []).append(region)
+    return replace(room, spaces={**room.spaces, **spaces}) if spaces else room
+
+
 def _material(value: Any) -> Material | None:
     """From a name, or a table whose thickness is in metres already."""
     return material_from(checked(value, ("name",), ("thickness",)) if isinstance(value, dict) else value)
@@ -128,10 +142,13 @@ def _wall(value: Any, unit: str) -> Wall:
     return Wall(**table)
 
 
-def _obstacles(top: Record, text: str, path: Path, unit: str) -> list[Any]:
+def _obstacle_order(text: str) -> list[str]:
+    return [kind.lower() for kind in re.findall(r"(?im)^\s*\[\[\s*(box|wall|mesh)\s*\]\]", text)]
+
+
+def _obstacles(top: Record, order: list[str], path: Path, unit: str) -> list[Any]:
     """Boxes, walls and meshes, in the order of the file."""
     listed = {kind: repeated(top, kind) for kind in _OBSTACLES}
-    order = [kind.lower() for kind in re.findall(r"(?im)^\s*\[\[\s*(box|wall|mesh)\s*\]\]", text)]
     if sorted(order) != sorted(by_kind := [kind for kind, items in listed.items() for _ in items]):
         order = by_kind
     waiting, obstacles = {kind: iter(items) for kind, items in listed.items()}, list[Any]()

@@ -12,6 +12,7 @@ from roomgeo.files.room_record import (
     polygon_record,
     prism_record,
     rules_record,
+    space_records,
 )
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.obstacles import obstacle_material, obstacle_name
@@ -23,14 +24,15 @@ from roomgeo.geometry.wall import Wall
 
 def fits_room_file(room: Room) -> bool:
     """Whether a [room] table can hold its shell."""
-    return structure_of(room).shell.mesh is None and isinstance(room.floor, shapely.Polygon)
+    shell = structure_of(room).shell
+    return shell.mesh is None and shell.to_file is None and isinstance(room.floor, shapely.Polygon)
 
 
 def as_imported(room: Room) -> Room:
     """The room less all that `room_text` writes beside an [import] table."""
     shell = structure_of(room).shell
     bare = Shell(shell.mesh, shell.tolerance, shell.to_file, shell.floor, shell.ceiling)
-    return with_shell(replace(room, obstacles=(), rules=Rules()), bare)
+    return with_shell(replace(room, obstacles=(), rules=Rules(), spaces={}), bare)
 
 
 def room_text(room: Room, imported: str | None = None) -> str:
@@ -47,6 +49,7 @@ def room_text(room: Room, imported: str | None = None) -> str:
         blocks += [_block(heading, table)] * bool(table)
     for heading, levels in (("[[floor]]", structure.floor.levels), ("[[ceiling]]", structure.ceiling.levels)):
         blocks += [_block(heading, _given(level_record(level)) | {"height": level.z}) for level in levels]
+    blocks += [_block("[[space]]", _given(record)) for record in space_records(room)]
     for item in room.obstacles:
         if isinstance(item, Box | Wall):
             heading, shape = "[[box]]" if isinstance(item, Box) else "[[wall]]", prism_record(item)

@@ -13,9 +13,9 @@ import numpy as np
 
 from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.files.code_pages import read_typed
 from roomgeo.geometry.box import Box
 from roomgeo.points import axes_among, heading
-from roomgeo.text import CODE_PAGE_NOTE, decode
 from roomgeo.units import METRES, known_unit
 from roomgeo.values import Floats, number
 
@@ -48,18 +48,25 @@ def load_boxes(path: PathLike, *, encoding: str | None = None) -> tuple[Box, ...
 
 def read_points(path: Path, unit: str = "m", encoding: str | None = None, *, may_be_empty: bool = True) -> Floats:
     """`unit` holds for columns whose heading names none."""
-    table = _Table.read(decode(read_bytes(path, MAX_TYPED_BYTES), encoding)[0], unit, bare=("x", "y", "z"))
+    data = read_bytes(path, MAX_TYPED_BYTES)
+    (rows, columns), _ = read_typed(data, path, encoding, lambda text: _points(text, unit, may_be_empty))
+    return np.array(rows).reshape(-1, columns)
+
+
+def _points(text: str, unit: str, may_be_empty: bool) -> tuple[list[list[float]], int]:
+    table = _Table.read(text, unit, bare=("x", "y", "z"))
     if not table.rows and not may_be_empty:
         raise RoomgeoError("there are no rows under the header. Add at least one.")
     axes = axes_among(list(table.columns))
-    return np.array([[table.length(line, row, axis) for axis in axes] for line, row in table.rows]).reshape(
-        -1, len(axes)
-    )
+    return [[table.length(line, row, axis) for axis in axes] for line, row in table.rows], len(axes)
 
 
 def read_boxes(path: Path, unit: str = "m", encoding: str | None = None) -> tuple[tuple[Box, ...], tuple[str, ...]]:
     """The boxes, and notes on what was guessed."""
-    text, guessed = decode(read_bytes(path, MAX_TYPED_BYTES), encoding)
+    return read_typed(read_bytes(path, MAX_TYPED_BYTES), path, encoding, lambda text: _boxes(text, unit))
+
+
+def _boxes(text: str, unit: str) -> tuple[Box, ...]:
     table = _Table.read(text, unit)
     if not table.rows:
         raise RoomgeoError("there are no rows under the header. Add at least one.")
@@ -77,7 +84,7 @@ def read_boxes(path: Path, unit: str = "m", encoding: str | None = None) -> tupl
         base = table.length(line, row, "base") if table.cell(row, "base") else 0
         with located(f"line {line}"):
             boxes.append(Box((x, y), size, angle, base, table.cell(row, "name"), table.cell(row, "material") or None))
-    return tuple(boxes), (CODE_PAGE_NOTE.format(path.name),) * guessed
+    return tuple(boxes)
 
 
 @dataclass(frozen=True)

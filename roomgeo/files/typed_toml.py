@@ -9,8 +9,8 @@ from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.files.records import Record
 from roomgeo.units import METRES
 
-_REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "openings")
-_SPELLINGS = {"centre": "center", "opening": "openings"}
+_REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "space", "openings")
+_SPELLINGS = {"centre": "center", "opening": "openings", "spaces": "space", "layer": "layers"}
 _NOT_LENGTHS = ("name", "angle", "redundancy", "min_mbps", "capacity", "faces", "storey", "units", "layers", "encoding")
 _HINTS = (
     (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),

@@ -13,6 +13,7 @@ from roomgeo.importing.floor_plans.walls import (
     THICKEST,
     WIDEST,
     Gap,
+    chords_in,
     gaps_in,
     holes_in,
     hung_doors,
@@ -82,7 +83,11 @@ def enclose(lines: Lines) -> Enclosure:
     found = Enclosure(mass, seals, np.empty(0))
     found = Enclosure(mass, seals, holes_in(found.barrier))
     if not loose_walls(found).is_empty:
-        found = _with_leaks(found, spare)
+        chords = chords_in(mass, [seal.gap for seal in seals if seal.gap])
+        spare += [Seal(gap.area(gap.thickness / 2 + SKIN), "", gap) for gap in chords]
+        # Short ones first, since a long one may reach another building.
+        for longest in (WIDEST, np.inf):
+            found = _with_leaks(found, [seal for seal in spare if seal.gap and seal.gap.width < longest])
         found = _with_leaks(found, [Seal(part, "door") for part in polygons_in(solid(lines.doors, lines.swings[:0]))])
         for width in (1.5, 2.5, 4, WIDEST):
             found = _with_leaks(found, _necks(found, width))
@@ -159,11 +164,13 @@ def _with_leaks(found: Enclosure, spare: list[Seal]) -> Enclosure:
     barrier = found.barrier
     holes = holes_in(shapely.union_all([barrier, *(seal.area for seal in spare)]))
     holes = holes[~near(shapely.point_on_surface(holes), found.spaces, 1e-9)]
-    rims = shapely.boundary(holes)
+    # A spare seal may cross a room, so those that it parts are judged together.
+    joined = shapely.union_all([*grown(holes, 1e-3), shapely.union_all(areas_of_seals(spare)).difference(barrier)])
+    rims = shapely.boundary(groups := polygons_in(joined))
     on_loose = shapely.length(shapely.intersection(rims, grown(loose, 0.03)))
     on_walls = shapely.length(shapely.intersection(rims, grown(barrier, 0.03)))
-    leaks = holes[(on_loose > np.maximum(1, 0.1 * shapely.length(rims))) & (on_walls > 0.5 * shapely.length(rims))]
-    return _with_spaces(found, leaks, spare)
+    leaks = groups[(on_loose > np.maximum(1, 0.1 * on_walls)) & (on_walls > 0.35 * shapely.length(rims))]
+    return _with_spaces(found, holes[near(shapely.point_on_surface(holes), leaks, 1e-9)], spare)
 
 
 def _with_spaces(found: Enclosure, spaces: Shapes, spare: list[Seal]) -> Enclosure:

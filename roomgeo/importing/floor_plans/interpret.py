@@ -1,6 +1,7 @@
 """Choosing the walls of a drawing, and reading its plans from them."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,6 +51,11 @@ class Reading:
     def area(self) -> float:
         """Of all its floors."""
         return sum(floor.region.area for floor in self.floors)
+
+    @property
+    def doorways(self) -> int:
+        """How many openings lie inside them."""
+        return sum(len(floor.inner) for floor in self.floors)
 
 
 def roles_of(marks: Marks, layers: tuple[str, ...] | None) -> NDArray[np.str_]:
@@ -203,15 +209,28 @@ class Interpreter:
         return rows, walls
 
     def _with_doubts(self, reading: Reading) -> Reading:
-        """With a warning of unnamed layers that hold what look like more walls."""
+        """With what look like more walls on unnamed layers: taken if they have doorways, and else only warned of."""
         marks, known, doubted = self.marks[self._unnamed].flat(reading.scale), lines_of(reading.segments), []
         for name in sorted(set(marks.layer))[:40]:
             if shapely.get_num_coordinates(marks.shape[marks.layer == name]).sum() < MAX_SEGMENTS:
                 faces = unnamed.wall_like(marks[marks.layer == name], 0.32)
                 faces = faces[(lengths_of(faces) > 1.2) & near(lines_of(faces), known, 0.05)]
                 doubted += [name] * bool((~near(shapely.points(faces.mean(axis=1)), known, 0.5)).sum() >= 2)
+        if not doubted:
+            return reading
+        with suppress(RoomgeoError):
+            fuller = self._read(self._named | (self._unnamed & np.isin(self.marks.layer, doubted)), guessing=True)
+            if (
+                fuller.scale == reading.scale
+                and fuller.doorways > reading.doorways
+                and fuller.area > 0.85 * reading.area
+            ):
+                doubt = (
+                    f"Took lines on {listing(doubted, 8)} as walls too, by their shape. If they are not, set layers."
+                )
+                return replace(fuller, warnings=(doubt, *fuller.warnings))
         doubt = f"Lines on {listing(doubted, 8)} look like walls, but were not taken. If they are, add that to layers."
-        return replace(reading, warnings=reading.warnings + (doubt,) * bool(doubted))
+        return replace(reading, warnings=(doubt, *reading.warnings))
 
 
 def _limited(segments: Floats) -> Floats:
@@ -230,6 +249,11 @@ def _joins(segments: Floats, walls: Floats, double: bool) -> bool:
     apart = ~near(shapely.points(segments.mean(axis=1)), known, 0.3)
     touching = near(shapely.points(segments.reshape(-1, 2)), known, 0.05).reshape(-1, 2).any(axis=1)
     met = near(lines, shapely.points(walls.reshape(-1, 2)), 0.05)
+    # What runs from one jamb to the next is a window, a threshold or a lintel.
+    corners = shapely.points(walls.reshape(-1, 2))
+    spans = near(shapely.points(segments.reshape(-1, 2)), corners, 0.1).reshape(-1, 2).all(axis=1)
+    if (spans & long).sum() > long.sum() / 2:
+        return False
     if not double:
         extent = grown(shapely.multipoints(walls.reshape(-1, 2)).convex_hull, 0.3)
         if not (shapely.covers(extent, lines).all() or met[long].sum() > long.sum() / 2):
@@ -238,6 +262,6 @@ def _joins(segments: Floats, walls: Floats, double: bool) -> bool:
 
 
 def _likeness(reading: Reading) -> tuple[bool, bool, bool, float]:
-    """A building is closed, has a way in, and is drawn with more care than a frame or a grid."""
+    """A building is closed and has a way in, unlike a frame or a grid, and has doors inside, unlike its footings."""
     seals = [seal for floor in reading.floors for seal in floor.outer if seal.kind or (seal.gap and seal.gap.facing)]
-    return reading.closed > 0.6, bool(seals), gauge(reading.segments).double, round(reading.area, 1)
+    return reading.closed > 0.6, bool(seals), gauge(reading.segments).double, (1 + reading.doorways) * reading.area

@@ -20,6 +20,8 @@ FILLED, _ALWAYS_FILLED = 0.54, 0.26
 THICKEST = 1.05
 # A garage door for two cars.
 WIDEST = 6.5
+# A shop front.
+_LONGEST = 40.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +137,7 @@ def gaps_in(mass: Any) -> list[Gap]:
     for index, (*_, thickness, side) in enumerate(ends):
         point, ahead = ends[index, :2], ends[index, 2:4]
         # Narrower than a thick wall, so as not to graze one beside it; wider than a line, so as not to miss the next.
-        path = shapely.LineString([point + 0.3 * ahead, point + WIDEST * ahead])
+        path = shapely.LineString([point + 0.3 * ahead, point + _LONGEST * ahead])
         strip = path.buffer(max(0.35 * thickness, 0.04), cap_style="flat")
         met = shapely.get_coordinates(shapely.intersection(outline[tree.query(strip, "intersects")], strip))
         if not len(met) or (width := float(((met - point) @ ahead).min())) < 0.31:
@@ -152,9 +154,27 @@ def gaps_in(mass: Any) -> list[Gap]:
                 gaps.append(Gap(point, point + width * ahead, thickness, False))
         elif (round(thickness, 3), index) < (round(ends[beyond[0], 4], 3), beyond[0]):
             end = ends[beyond[0], :2] if thickness < 0.05 else point + width * ahead
-            in_wall = width < 3 or not (_is_post(mass, point) and _is_post(mass, end))
+            in_wall = width < 3 or (width < WIDEST and not (_is_post(mass, point) and _is_post(mass, end)))
             gaps.append(Gap(point, end, thickness, in_wall))
     return gaps
+
+
+def chords_in(mass: Any, gaps: list[Gap]) -> list[Gap]:
+    """Between wall ends that meet no others head on but turn towards each other, as in a curved wall."""
+    ends = _wall_ends(mass)
+    ends = ends[~near(shapely.points(ends[:, :2]), [gap.area() for gap in gaps if gap.facing], 0.05)]
+    one, other = shapely.STRtree(tips := shapely.points(ends[:, :2])).query(tips, "dwithin", WIDEST)
+    one, other = one[one < other], other[one < other]
+    steps = ends[other, :2] - ends[one, :2]
+    widths = np.linalg.norm(steps, axis=1)
+    aims = np.minimum((steps * ends[one, 2:4]).sum(axis=1), -(steps * ends[other, 2:4]).sum(axis=1))
+    chords, used = [], set[int]()
+    for pair in np.argsort(widths):
+        if aims[pair] > 0.8 * widths[pair] > 0.3 and not used & {one[pair], other[pair]}:
+            used |= {one[pair], other[pair]}
+            start, end = ends[one[pair]], ends[other[pair]]
+            chords.append(Gap(start[:2], end[:2], min(start[4], end[4]), False))
+    return chords
 
 
 def _is_post(mass: Any, point: Floats) -> bool:

@@ -280,7 +280,7 @@ class Explorer:
 
 def _uploaded(files: dict[str, bytes], options: dict[str, Any]) -> Room:
     """The room in the main file; the others are its side files."""
-    ranks = {".toml": 0, ".gltf": 1, ".bin": 3, ".mtl": 3, ".csv": 3, ".png": 3, ".jpg": 3}
+    ranks = {".toml": 0, ".gltf": 1, ".xml": 1, ".bin": 3, ".mtl": 3, ".csv": 3, ".png": 3, ".jpg": 3}
     main = min(files, key=lambda name: ranks.get(Path(name).suffix.lower(), 2))
     with tempfile.TemporaryDirectory() as folder:
         for name, data in files.items():
