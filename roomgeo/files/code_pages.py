@@ -67,6 +67,11 @@ def read_typed(
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise RoomgeoError(f"line {line} is not in {encoding}. Give another encoding, or leave it out.") from None
         return parse(decode(text.encode(errors="replace"))[0]), ()
+    text = data.decode(errors="surrogateescape")
+    if len(re.findall("[\x80-\ud7ff]", text[: 10**6])) > 2 * len(re.findall("[\udc80-\udcff]", text[: 10**6])):
+        mixed = re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(_WESTERN, "replace"), text)
+        note = f"{path.name} is UTF-8 but for some bytes, which were read as Windows-1252. Check its names."
+        return parse(decode(mixed.encode())[0]), (note,)
     words = _words_beyond_ascii(data)
     pages, results, errors = _likely(words), [], []
     for page in pages or _PAGES:
@@ -114,6 +119,9 @@ def _likely(words: list[bytes]) -> list[str]:
     if least > 5.5 * size:
         return [_WESTERN] if is_latin else []
     close = sorted((page for page in _PAGES if costs[page] < least + _CLEAR), key=costs.__getitem__)
+    # All Hangul is also everyday Chinese, and a few Chinese characters may be Hangul by chance.
+    if close == ["cp949"] and len(set(b"".join(words).decode("cp949"))) < 5:
+        return ["cp949", "gbk"] if costs["gbk"] < math.inf else close
     if len(close) == 1:
         return close
     from charset_normalizer import from_bytes
