@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -20,32 +21,38 @@ _ROW = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _COUNT = re.compile(r"\n[ \t]*(\d+)[ \t]*(?=\n|\Z)")
-_HEADINGS = ("x|e|east|easting", "y|n|north|northing", "z|h|height|elev|elevation|alt|altitude")
+_HEADINGS = (
+    ("x", "easting", "east", "e"),
+    ("y", "northing", "north", "n"),
+    ("z", "elevation", "elev", "height", "altitude", "h"),
+)
+# Lines that may come before the first point.
+_PREAMBLE = 30
 
 
 def is_table(head: str) -> bool:
-    """Whether the start of a file is mostly rows of numbers."""
-    return len(_ROW.findall(head)) > max(50, head.count("\n") / 3)
+    """Whether the start of a file is mostly rows of numbers, or many rows under a heading with x, y and z."""
+    return len(_ROW.findall(head)) > max(50, head.count("\n") / 3) or (head.count("\n") > 50 and bool(_heading(head)))
 
 
 def read_xyz(data: bytes, _path: Path) -> Model:
     """The columns headed x, y and z, or else the first three; parted by spaces, commas or semicolons."""
     text = decode(data)[0]
+    check_size(points=text.count("\n") - _PREAMBLE)
+    if heading := _heading(text[:10_000]):
+        start, columns, separator = heading
+        return Model(_rows(text[start:] if separator == "," else text[start:].replace(",", "."), columns, separator))
     if not (first := _ROW.search(text, 0, 10_000)):
         raise RoomgeoError("no line starts with three numbers. An XYZ file holds x, y and z on each line.")
-    check_size(points=text.count("\n", first.start()))
     above, text = text[: first.start()].rstrip().rpartition("\n")[2], text[first.start() :]
     line = text[:1000].partition("\n")[0]
     decimal_commas = ";" in line or (len(line.split()) >= 3 and not re.search(r",\s|\.", line))
     text = text.replace(",", "." if decimal_commas else " ").replace(";", " ")
     if above.strip().isdigit():
         return _scans(f"\n{above}\n{text}")
-    if columns := _headed(above, len(text[:1000].partition("\n")[0].split())):
-        return Model(_rows(text, columns))
     if first["name"] or _numbered(text):
-        return Model(
-            _rows(text, (1, 2, 3)), notes=("Took the first column for the points' names, and the next for x.",)
-        )
+        note = "Took the first column for the points' names, and the next three for x, y and z."
+        return Model(_rows(text, (1, 2, 3)), notes=(note,))
     return Model(_rows(text))
 
 
@@ -85,18 +92,21 @@ def _scans(text: str) -> Model:
     return Model(np.concatenate(scans), notes=joined_scans(len(scans)))
 
 
-def _headed(heading: str, width: int) -> tuple[int, ...] | None:
-    """The columns of x, y and z, if the heading names them all and fits rows of this width."""
-    heading = re.sub(r"\s*(\(.*?\)|\[.*?\])|[\"']", "", heading.lower()).lstrip("#/% \t")
-    names = [name.strip() for name in re.split(r"[,;\t]" if re.search(r"[,;\t]", heading) else r"\s+", heading)]
-    columns = []
-    for axis in _HEADINGS:
-        # The first spelling wins: beside x, y and z, an h or an n is something else.
-        patterns = (rf"((pos|position|points?|coord)[ _.:]?)?{word}([ _](m|cm|mm|ft|in))?" for word in axis.split("|"))
-        columns += [index for form in patterns for index, name in enumerate(names) if re.fullmatch(form, name)][:1]
-    return (
-        tuple(columns) if len(columns) == 3 and len(list(filter(None, names))) <= width + 1 > max(columns) + 1 else None
-    )
+def _heading(head: str) -> tuple[int, tuple[int, ...], str | None] | None:
+    """Where the rows start, the columns of x, y and z, and the separator, if a heading names each column of a row."""
+    for line in islice(re.finditer(r"(.+)\n\s*?(?=^(.*\d.*))", head, re.MULTILINE), _PREAMBLE):
+        heading = re.sub(r" *(\(.*?\)|\[.*?\])|[\"']", "", line[1].lower()).lstrip("#/% ")
+        separator = next((sign for sign in ";\t," if sign in heading and sign in line[2]), None)
+        names = [name.strip() for name in heading.rstrip(",;\t ").split(separator)]
+        columns = []
+        for words in _HEADINGS:
+            # The first spelling wins: beside x, y and z, an h or an n is something else.
+            forms = [rf"((pos|position|points?|coord)[ _.:]?)?{word}([ _](m|cm|mm|ft|in))?" for word in words]
+            columns += [index for form in forms for index, name in enumerate(names) if re.fullmatch(form, name)][:1]
+        row = line[2].rstrip(",;\t ").split(separator)
+        if len(columns) == 3 and len(names) == len(row) and not any(cell.endswith(",") for cell in row):
+            return line.end(), tuple(columns), separator
+    return None
 
 
 def _numbered(text: str) -> bool:
@@ -107,10 +117,10 @@ def _numbered(text: str) -> bool:
     return bool((np.diff([int(row[0]) for row in rows]) > 0).all())
 
 
-def _rows(text: str, columns: tuple[int, ...] = (0, 1, 2)) -> Floats:
+def _rows(text: str, columns: tuple[int, ...] = (0, 1, 2), separator: str | None = None) -> Floats:
     if not text.strip():
         return np.empty((0, 3))
     try:
-        return np.loadtxt(io.StringIO(text), usecols=columns, ndmin=2, quotechar='"')
+        return np.loadtxt(io.StringIO(text.rstrip()), delimiter=separator, usecols=columns, ndmin=2, quotechar='"')
     except ValueError as error:
         raise cut_short(f"a point is not three numbers ({str(error).rstrip('.')})") from None

@@ -81,11 +81,8 @@ class _Walk:
         prim, purpose, prototype = key
         if prototype is not None:
             target, moves = self._copies[prim, prototype]
-            return Node(
-                "" if target.IsInstanceProxy() else str(target.GetParent().GetPath()).rstrip("/"),
-                moves,
-                [(target, purpose, None)],
-            )
+            above = "" if target.IsInPrototype() else str(target.GetParent().GetPath()).rstrip("/")
+            return Node(above, moves, [(target, purpose, None)])
         node = Node("" if prim.IsPseudoRoot() else prim.GetName())
         if image := self.geom.Imageable(prim):
             if image.GetVisibilityAttr().Get(self.time) == "invisible":
