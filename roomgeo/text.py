@@ -41,10 +41,10 @@ def encoding_name(name: object) -> str:
         raise RoomgeoError(f'unknown encoding "{name}". Give one such as cp1251, gbk, cp949 or cp932.') from None
 
 
-def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
+def decode(data: bytes) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be guessed.
 
-    What is not Unicode is read in `code_page`, or else as Windows-1252. No byte of it is an error.
+    What is not Unicode is read as Windows-1252. No byte of it is an error.
     """
     encoding, guessed = wide_encoding(data), False
     try:
@@ -54,8 +54,8 @@ def decode(data: bytes, code_page: str | None = None) -> tuple[str, bool]:
             raise RoomgeoError(
                 f"the file starts as {encoding.upper()} but is cut or damaged. Save it as UTF-8."
             ) from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding_name(code_page or "cp1252"), errors="replace")
-        guessed = code_page is None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        guessed = True
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise RoomgeoError("this is not a text file. From a spreadsheet, save it as CSV.")

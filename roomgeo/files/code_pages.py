@@ -6,6 +6,7 @@ likelihood of the words that it would make, and the library then judges those th
 
 # ruff: noqa: RUF001
 
+import codecs
 import math
 import re
 import unicodedata
@@ -39,11 +40,13 @@ _ALPHABETS = {
 }
 # The codes of each standard's everyday characters, and about how many of them are in common use.
 _EVERYDAY = {
-    "gbk": ((0xB0A1, 0xD7F9, 3000),),
+    "gbk": ((0xB0A1, 0xD7F9, 3000), (0xA8A1, 0xA8BA, 3000)),
     "cp949": ((0xB0A1, 0xC8FE, 700),),
     "cp932": ((0x829F, 0x8396, 200), (0x815B, 0x815B, 50), (0x889F, 0x9872, 3000), (0xA6, 0xDF, 150)),
     "cp950": ((0xA440, 0xC67E, 4000),),
 }
+# U+01C0 to U+027F in UTF-8: letters that are not written without plain ones beside them.
+_PHONETIC = rb"[\xc7-\xc9][\x80-\xbf]"
 _PAGES = (*_LATIN, *_ALPHABETS, *_EVERYDAY)
 _SIGNS = "°²³µ€£§±«»½¼¾ºª·©®№\u00a0\u00b4\u00d7\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2022\u2026\u2122"
 # Costs are negative log-likelihoods: of a plain letter, of a sign, of what is not written, and the lead that decides.
@@ -58,7 +61,8 @@ def read_typed(
     Where several code pages fit, they must all give the same, as they do if only remarks are beyond ASCII.
     """
     encoding = None if encoding is None else encoding_name(encoding)
-    if is_unicode(data) and not (encoding in _EVERYDAY and _is_utf8_by_chance(data)):
+    by_chance = _may_be_utf8_by_chance(data) and (encoding in _EVERYDAY or bool(re.search(_PHONETIC, data)))
+    if is_unicode(data) and not by_chance:
         return parse(decode(data)[0]), ()
     if encoding:
         try:
@@ -66,17 +70,19 @@ def read_typed(
         except UnicodeError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise RoomgeoError(f"line {line} is not in {encoding}. Give another encoding, or leave it out.") from None
-        return parse(decode(text.encode(errors="replace"))[0]), ()
+        return parse(_plain(text)), ()
     text = data.decode(errors="surrogateescape")
-    if len(re.findall("[\x80-\ud7ff]", text[: 10**6])) > 2 * len(re.findall("[\udc80-\udcff]", text[: 10**6])):
+    if not by_chance and len(re.findall("[\x80-\ud7ff]", text[: 10**6])) > 2 * len(
+        re.findall("[\udc80-\udcff]", text[: 10**6])
+    ):
         mixed = re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode(_WESTERN, "replace"), text)
         note = f"{path.name} is UTF-8 but for some bytes, which were read as Windows-1252. Check its names."
-        return parse(decode(mixed.encode())[0]), (note,)
+        return parse(_plain(mixed)), (note,)
     words = _words_beyond_ascii(data)
     pages, results, errors = _likely(words), [], []
     for page in pages or _PAGES:
         try:
-            results.append(parse(decode(data, page)[0]))
+            results.append(parse(_plain(data.removeprefix(codecs.BOM_UTF8).decode(page, "replace"))))
         except RoomgeoError as error:
             errors.append(error)
     if not results:
@@ -97,14 +103,20 @@ def read_typed(
     )
 
 
-def _is_utf8_by_chance(data: bytes) -> bool:
+def _plain(text: str) -> str:
+    return decode(text.encode(errors="replace"))[0]
+
+
+def _may_be_utf8_by_chance(data: bytes) -> bool:
     """A few two-byte characters may also be valid UTF-8, which then has no character of their own scripts."""
-    return not wide_encoding(data) and not re.search(rb"[\xe0-\xff]|[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", data)
+    if data.isascii() or wide_encoding(data):
+        return False
+    return not re.search(rb"[\xe0-\xff]|[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", data)
 
 
 def _words_beyond_ascii(data: bytes) -> list[bytes]:
     """The first few hundred. Every byte of a two-byte character is 0x40 or more."""
-    lines = (line for line in data.removeprefix(b"\xef\xbb\xbf").splitlines() if not line.isascii())
+    lines = (line for line in data.removeprefix(codecs.BOM_UTF8).splitlines() if not line.isascii())
     runs = (run for line in islice(lines, 1000) for run in re.findall(rb"[@-\xff]+", line) if len(run) < 1000)
     return list(dict.fromkeys(run for run in runs if not run.isascii()))[:300]
 

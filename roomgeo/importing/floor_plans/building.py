@@ -47,7 +47,7 @@ def room_of(
 
 def _wall(seal: Seal, origin: Floats, height: float) -> Wall | None:
     """The lintel over a doorway, or a window between two rooms. A mere break in a wall gives none."""
-    if not (gap := seal.gap) or not (seal.kind or (gap.facing and gap.width < _DOUBLE_DOOR)):
+    if not (gap := seal.gap) or not (seal.kind or (gap.facing and not gap.between_posts and gap.width < _DOUBLE_DOOR)):
         return None
     step = (gap.end - gap.start) / np.linalg.norm(gap.end - gap.start) * 2 * SKIN
     start, end = ((point - origin).round(4) for point in (gap.start - step, gap.end + step))

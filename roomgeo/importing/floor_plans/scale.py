@@ -11,7 +11,7 @@ from roomgeo.importing.floor_plans.drawing import lengths_of, lines_of
 from roomgeo.units import METRES, UNIT_NAMES
 from roomgeo.values import Floats
 
-_CUTS = 300
+_CUTS = 200
 # The most lines that one wall is drawn with: its faces, and plaster or a cavity.
 _MOST_LINES = 8
 # Each measure's usual value in metres, the spread of its logarithm, and the most log-odds that it can count for.
@@ -64,28 +64,33 @@ def gauge(segments: Floats) -> Gauge:
     points = segments[own, 1] - along[own] * (ends[own] - steps)[:, None]
     sides = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0)
     size = float(np.sqrt(sides.max() * max(sides.min(), sides.max() / 20))) or float(ends[-1])
-    widths, spans = [], []
-    for point, direction in zip(points, along[own], strict=True):
-        beside = segments[np.abs(along @ direction) > 0.995] - point
-        ahead, aside = beside @ direction, beside @ (-direction[1], direction[0])
-        crossed = (ahead[:, 0] < 0) != (ahead[:, 1] < 0)
-        share = ahead[crossed, 0] / (ahead[crossed, 0] - ahead[crossed, 1])
-        hits = aside[crossed, 0] * (1 - share) + aside[crossed, 1] * share
-        hits = np.unique(np.append(hits / size, 0).round(5)) * size
-        widths.append(_bundle(hits, size))
-        spans.append(np.abs(hits[hits != 0]).min(initial=size))
-    found = [width for width in widths if width]
+    cuts = [_cut(segments, along, point, direction, size) for point, direction in zip(points, along[own], strict=True)]
+    hits = np.array(cuts)
+    widths = _bundles(hits, size)
+    spans = np.minimum(np.fmin(-hits[:, _MOST_LINES - 1], hits[:, _MOST_LINES + 1]), size)
+    found = widths[widths > 0].tolist()
     thickness, thickest = np.quantile(found or [0], [0.5, 0.85]).tolist()
     return Gauge(len(found) / _CUTS, thickness, thickest, float(np.median(spans)), size, float(ends[-1]))
 
 
-def _bundle(hits: Floats, size: float) -> float:
-    """The width of the widest run of lines round 0 that has much more room than that on both sides."""
-    at, clear = int(np.searchsorted(hits, 0)), np.diff(hits, prepend=-np.inf, append=np.inf)
-    first, last = np.arange(max(at - _MOST_LINES + 1, 0), at + 1)[:, None], np.arange(at, len(hits))[:_MOST_LINES]
-    widths = hits[last] - hits[first]
-    apart = (np.minimum(clear[first], clear[last + 1]) > 2.5 * widths) & (last - first < _MOST_LINES)
-    return float(widths[apart & (widths < 0.15 * size)].max(initial=0))
+def _cut(segments: Floats, along: Floats, point: Floats, direction: Floats, size: float) -> list[float]:
+    """The offsets of the nearest parallel lines on both sides of a point, with 0 in the middle; infinite if none."""
+    beside = segments[np.abs(along @ direction) > 0.995] - point
+    ahead, aside = beside @ direction, beside @ (-direction[1], direction[0])
+    crossed = (ahead[:, 0] < 0) != (ahead[:, 1] < 0)
+    (a, b), (c, d) = ahead[crossed].T, aside[crossed].T
+    hits = sorted({*(((c + (d - c) * a / (a - b)) / size).round(5) * size).tolist(), 0.0})
+    at, none = hits.index(0.0), [np.inf] * _MOST_LINES
+    return [*(-far for far in none), *hits, *none][at : at + 2 * _MOST_LINES + 1]
+
+
+def _bundles(hits: Floats, size: float) -> Floats:
+    """For each cut, the width of the widest run of lines round 0 with much more room than that on both sides."""
+    first, last = np.arange(1, _MOST_LINES + 1)[:, None], np.arange(_MOST_LINES, 2 * _MOST_LINES)[None, :]
+    with np.errstate(invalid="ignore"):
+        clear, widths = np.diff(hits, axis=1), hits[:, last] - hits[:, first]
+        apart = (np.minimum(clear[:, first - 1], clear[:, last]) > 2.5 * widths) & (last - first < _MOST_LINES)
+    return np.asarray(np.where(apart & (widths < 0.15 * size), widths, 0).max(axis=(1, 2)))
 
 
 def usual_gap(segments: Floats, thickness: float) -> float:
@@ -119,7 +124,7 @@ def find_scale(
         scale = METRES[given] if isinstance(given, str) else given
         best = max(fits, key=fits.__getitem__)
         doubt = f"In {_name(scale)}, {_told(measures, scale)}; {_name(best)} fit better. Check units."
-        return scale, f"Units: {_name(scale)}, as given.", doubt * (fits[best] - _fit(measures, scale) > 6)
+        return scale, f"Units: {_name(scale)}, as given.", doubt if fits[best] - _fit(measures, scale) > 6 else ""
     odds = {scale: fit + _STATED * (scale == stated) for scale, fit in fits.items()}
     # A survey foot is no rival to a foot.
     best, *others = sorted(odds, key=odds.__getitem__, reverse=True)

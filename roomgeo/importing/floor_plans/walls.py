@@ -32,6 +32,7 @@ class Gap:
     end: Floats
     thickness: float
     facing: bool
+    between_posts: bool = False
 
     @property
     def width(self) -> float:
@@ -154,8 +155,8 @@ def gaps_in(mass: Any) -> list[Gap]:
                 gaps.append(Gap(point, point + width * ahead, thickness, False))
         elif (round(thickness, 3), index) < (round(ends[beyond[0], 4], 3), beyond[0]):
             end = ends[beyond[0], :2] if thickness < 0.05 else point + width * ahead
-            in_wall = width < 3 or (width < WIDEST and not (_is_post(mass, point) and _is_post(mass, end)))
-            gaps.append(Gap(point, end, thickness, in_wall))
+            posts = _is_post(mass, point) and _is_post(mass, end)
+            gaps.append(Gap(point, end, thickness, width < (3 if posts else WIDEST), posts))
     return gaps
 
 
