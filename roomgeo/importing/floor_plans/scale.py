@@ -64,8 +64,10 @@ def gauge(segments: Floats) -> Gauge:
     points = segments[own, 1] - along[own] * (ends[own] - steps)[:, None]
     sides = np.ptp(np.quantile(points, [0.02, 0.98], axis=0), axis=0)
     size = float(np.sqrt(sides.max() * max(sides.min(), sides.max() / 20))) or float(ends[-1])
-    cuts = [_cut(segments, along, point, direction, size) for point, direction in zip(points, along[own], strict=True)]
-    hits = np.array(cuts)
+    batches = np.array_split(np.arange(_CUTS), min(1 + len(segments) // 2000, _CUTS))
+    hits = np.concatenate(
+        [_cuts(segments - points[0], along, points[rows] - points[0], along[own[rows]], size) for rows in batches]
+    )
     widths = _bundles(hits, size)
     spans = np.minimum(np.fmin(-hits[:, _MOST_LINES - 1], hits[:, _MOST_LINES + 1]), size)
     found = widths[widths > 0].tolist()
@@ -73,15 +75,22 @@ def gauge(segments: Floats) -> Gauge:
     return Gauge(len(found) / _CUTS, thickness, thickest, float(np.median(spans)), size, float(ends[-1]))
 
 
-def _cut(segments: Floats, along: Floats, point: Floats, direction: Floats, size: float) -> list[float]:
-    """The offsets of the nearest parallel lines on both sides of a point, with 0 in the middle; infinite if none."""
-    beside = segments[np.abs(along @ direction) > 0.995] - point
-    ahead, aside = beside @ direction, beside @ (-direction[1], direction[0])
+def _cuts(segments: Floats, along: Floats, points: Floats, directions: Floats, size: float) -> Floats:
+    """For each point, the offsets of the nearest parallel lines on both sides, with 0 in the middle; else infinity."""
+    cut, line = np.nonzero(np.abs(directions @ along.T) > 0.995)
+    ends = segments[line] - points[cut, None]
+    ahead = np.einsum("ijk,ik->ij", ends, directions[cut])
     crossed = (ahead[:, 0] < 0) != (ahead[:, 1] < 0)
-    (a, b), (c, d) = ahead[crossed].T, aside[crossed].T
-    hits = sorted({*(((c + (d - c) * a / (a - b)) / size).round(5) * size).tolist(), 0.0})
-    at, none = hits.index(0.0), [np.inf] * _MOST_LINES
-    return [*(-far for far in none), *hits, *none][at : at + 2 * _MOST_LINES + 1]
+    cut, (a, b) = cut[crossed], ahead[crossed].T
+    c, d = np.einsum("ijk,ik->ji", ends[crossed], directions[cut, ::-1] * (-1, 1))
+    offsets = ((c + (d - c) * a / (a - b)) / size).round(5) * size
+    hits = np.tile([-np.inf] * _MOST_LINES + [0] + [np.inf] * _MOST_LINES, (len(points), 1))
+    for side in (-1, 1):
+        rows, distances = np.unique(np.stack([cut, side * offsets])[:, side * offsets > 0], axis=1)
+        rank = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
+        kept = rank <= _MOST_LINES
+        hits[rows[kept].astype(int), _MOST_LINES + side * rank[kept]] = side * distances[kept]
+    return hits
 
 
 def _bundles(hits: Floats, size: float) -> Floats:

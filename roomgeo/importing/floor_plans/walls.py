@@ -52,9 +52,11 @@ def solid(segments: Floats, swings: Floats) -> Any:
         return shapely.Polygon()
     lines = mended(segments)
     mass = _with_cavities(shapely.union_all([_closed(lines, _ALWAYS_FILLED), *grown(lines, SKIN)]), swings)
-    # Between single lines, a metre may be a corridor.
-    for width, share in ((FILLED, 0.4), (THICKEST, 0.6))[: 1 + gauge(segments).double]:
-        mass = _with_thick_walls(mass, lines, width, share)
+    for width, share in ((FILLED, 0.4), (THICKEST, 0.6)):
+        bare = polygons_in(single_lines(mass))
+        # Where all walls are single lines, a metre between two may be a corridor.
+        if len(bare := bare[shapely.length(bare) > 0.4]) and (width == FILLED or gauge(segments).double):
+            mass = _with_thick_walls(mass, lines, bare, width, share)
     return _with_cavities(mass, swings).simplify(0.004)
 
 
@@ -69,13 +71,10 @@ def _with_cavities(mass: Any, swings: Floats) -> Any:
     return shapely.union_all([mass, *grown(cavities, 1e-3)])
 
 
-def _with_thick_walls(mass: Any, lines: Shapes, width: float, share: float) -> Any:
-    """Fill between lines up to `width` apart, where a `share` of the edge is lines that are not yet part of a wall."""
-    bare = polygons_in(single_lines(mass))
-    if not len(bare := bare[shapely.length(bare) > 0.4]):
-        return mass
+def _with_thick_walls(mass: Any, lines: Shapes, bare: Shapes, width: float, share: float) -> Any:
+    """Fill between lines up to `width` apart, where a `share` of the edge is `bare`: not yet part of a wall."""
     between = _closed(lines[near(lines, bare, width)], width).difference(mass)
-    between = polygons_in(grown(grown(between, -SKIN), 1.5 * SKIN))
+    between = polygons_in(grown(grown(between, -SKIN), 1.2 * SKIN))
     piece, line = shapely.STRtree(bare).query(between, "intersects")
     shared = shapely.length(shapely.intersection(between[piece], bare[line])) / 2
     return shapely.union_all(
