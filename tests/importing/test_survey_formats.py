@@ -140,3 +140,11 @@ def test_the_limit_comes_before_the_library_and_the_extra_is_named(monkeypatch, 
     monkeypatch.setattr(model, "MAX_POINTS", 1000)
     with pytest.raises(rg.RoomgeoError, match="points or more; the limit is 1,000"):
         read(FORMATS / name)
+
+
+def test_laz_with_a_false_count_of_chunks_is_refused(write):
+    data = bytearray((FORMATS / "room.laz").read_bytes())
+    (table,) = struct.unpack_from("<q", data, struct.unpack_from("<I", data, 96)[0])
+    struct.pack_into("<I", data, table + 4, 10**6)
+    with pytest.raises(rg.RoomgeoError, match="table of chunks"):
+        read(write("a.laz", data))

@@ -39,7 +39,9 @@ _AXES = {
 
 def read_dae(data: bytes, _path: Path) -> Model:
     """The visual scene, plain or zipped. Textures and other documents are never opened."""
-    document = _Document(root := parsed_xml(unzipped(data, ".dae")))
+    data = unzipped(data, ".dae")
+    check_size(parts=max(map(data.count, (b"<node", b"<instance_geometry"))))
+    document = _Document(root := parsed_xml(data))
     chosen, scenes = root.find("scene/instance_visual_scene"), list(root.iter("visual_scene"))
     if not scenes:
         raise RoomgeoError("it has no visual scene, so nothing in it is placed. Export the whole scene.")

@@ -3,6 +3,7 @@
 import json
 import re
 import struct
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -90,13 +91,15 @@ class _Scene:
     def check_counts(self) -> None:
         """Refuse by what the accessors announce, before a buffer is opened."""
         triangles, positions = 0, dict[int, int]()
-        for mesh in {node["mesh"] for node in self.header.get("nodes", ()) if "mesh" in node}:
+        uses = Counter(node["mesh"] for node in self.header.get("nodes", ()) if "mesh" in node)
+        check_size(parts=sum(n * len(self.item("meshes", mesh).get("primitives", ())) for mesh, n in uses.items()))
+        for mesh, copies in uses.items():
             for primitive in self.item("meshes", mesh).get("primitives", ()):
                 if (position := primitive.get("attributes", {}).get("POSITION")) is not None:
                     positions[position] = self.item("accessors", position)["count"]
                     corners = self.item("accessors", primitive.get("indices", position))["count"]
                     mode = primitive.get("mode", _TRIANGLES)
-                    triangles += corners // 3 if mode == _TRIANGLES else max(corners - 2, 0) * (mode > _TRIANGLES)
+                    triangles += copies * (corners // 3 if mode == _TRIANGLES else (corners - 2) * (mode > _TRIANGLES))
         check_size(triangles=triangles, points=sum(positions.values()))
 
     def node(self, key: tuple[str, int]) -> Node:

@@ -68,7 +68,18 @@ def _checked(data: bytes) -> tuple[int, int]:
         raise cut_short("its header announces more than it holds")
     if not form & 128 and start + count * size > len(data):
         raise cut_short(f"it has {(len(data) - start) // size:,} of its {count:,} points")
+    if form & 128:
+        _check_chunks(data, start)
     return count, size
+
+
+def _check_chunks(data: bytes, start: int) -> None:
+    """A false count in the table of chunks would have lazrs end the process, for want of memory."""
+    table = int.from_bytes(data[start : start + 8], "little", signed=True)
+    if table <= start:  # a writer that could not go back put its place at the end
+        table = int.from_bytes(data[-8:], "little", signed=True)
+    if table > 0 and 20 * int.from_bytes(data[table + 4 : table + 8], "little") > len(data):
+        raise cut_short("its table of chunks announces more than it holds")
 
 
 def _system(records: list[Any]) -> tuple[float | None, float | None, bool]:

@@ -5,21 +5,11 @@ from xml.etree.ElementTree import Element
 
 from roomgeo.errors import located
 from roomgeo.geometry.material import _STAND_INS, THICKNESSES, Material
+from roomgeo.radio.materials import FREQUENCY_GHZ, constants
 
 _SIONNA_THICKNESS = 0.1
 # Siemens per metre from which a material reflects as a metal does, whatever its permittivity.
 _CONDUCTOR = 1e3
-# ITU-R P.2040, table 3.
-_PERMITTIVITIES = {
-    "concrete": 5.24,
-    "plasterboard": 2.73,
-    "wood": 1.99,
-    "glass": 6.31,
-    "ceiling_board": 1.48,
-    "chipboard": 2.58,
-    "floorboard": 3.66,
-    "vacuum": 1.0,
-}
 
 
 def material_of(bsdf: Element) -> tuple[Material | None, str]:
@@ -30,7 +20,7 @@ def material_of(bsdf: Element) -> tuple[Material | None, str]:
     if radio.get("type") == "radio-material":
         given = float(values.get("relative_permittivity", 1)), float(values.get("conductivity", 0))
         name = _nearest(*given)
-        same = given[0] == _PERMITTIVITIES.get(name, 1)
+        same = given[0] == constants(name, FREQUENCY_GHZ)[0]
         note = f'Took {name} for "{title}", as the known material nearest to its permittivity of {given[0]:g}.'
     else:
         # Older scenes name it only by an id, to which Blender may have added a number.
@@ -50,4 +40,5 @@ def material_of(bsdf: Element) -> tuple[Material | None, str]:
 def _nearest(permittivity: float, conductivity: float) -> str:
     if conductivity >= _CONDUCTOR:
         return "metal"
-    return min(_PERMITTIVITIES, key=lambda name: abs(_PERMITTIVITIES[name] - permittivity))
+    others = (name for name in THICKNESSES if name != "metal")
+    return min(others, key=lambda name: abs(constants(name, FREQUENCY_GHZ)[0] - permittivity))

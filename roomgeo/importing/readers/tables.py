@@ -2,7 +2,7 @@
 
 import io
 import re
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -94,18 +94,18 @@ def _scans(text: str) -> Model:
 
 def _heading(head: str) -> tuple[int, tuple[int, ...], str | None] | None:
     """Where the rows start, the columns of x, y and z, and the separator, if a heading names each column of a row."""
-    for line in islice(re.finditer(r"(.+)\n\s*?(?=^(.*\d.*))", head, re.MULTILINE), _PREAMBLE):
-        heading = re.sub(r" *(\(.*?\)|\[.*?\])|[\"']", "", line[1].lower()).lstrip("#/% ")
-        separator = next((sign for sign in ";\t," if sign in heading and sign in line[2]), None)
+    for line, below in islice(pairwise(re.finditer(r"^.*\S", head, re.MULTILINE)), _PREAMBLE):
+        heading = re.sub(r" *(\(.*?\)|\[.*?\])|[\"']", "", line[0][:2000].lower()).lstrip("#/% ")
+        separator = next((sign for sign in ";\t," if sign in heading and sign in below[0]), None)
         names = [name.strip() for name in heading.rstrip(",;\t ").split(separator)]
         columns = []
         for words in _HEADINGS:
             # The first spelling wins: beside x, y and z, an h or an n is something else.
             forms = [rf"((pos|position|points?|coord)[ _.:]?)?{word}([ _](m|cm|mm|ft|in))?" for word in words]
             columns += [index for form in forms for index, name in enumerate(names) if re.fullmatch(form, name)][:1]
-        row = line[2].rstrip(",;\t ").split(separator)
+        row = below[0].rstrip(",;\t ").split(separator)
         if len(columns) == 3 and len(names) == len(row) and not any(cell.endswith(",") for cell in row):
-            return line.end(), tuple(columns), separator
+            return below.start(), tuple(columns), separator
     return None
 
 

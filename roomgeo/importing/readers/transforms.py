@@ -26,15 +26,21 @@ def rotation(axis: Any, degrees: float) -> Floats:
 
 
 def posed(shift: Any, quaternion: Any, scale: Any = (1, 1, 1)) -> Floats:
-    """Scale, turn by a quaternion (x, y, z, w), then shift. Rows of any of them give a stack of matrices."""
-    shift, turn, scale = np.asarray(shift, float), np.asarray(quaternion, float), np.asarray(scale, float)
-    square = (turn * turn).sum(axis=-1)[..., None, None]
-    cross = (turn[..., :3] @ _CROSS).reshape(*turn.shape[:-1], 3, 3)
-    turned = np.eye(3) + 2 * (turn[..., 3, None, None] * cross + cross @ cross) / np.where(square, square, 1)
-    linear = turned * scale[..., None, :]
-    move = np.zeros((*max(linear.shape[:-2], shift.shape[:-1]), 4, 4))
-    move[..., :3, :3], move[..., :3, 3], move[..., 3, 3] = linear, shift, 1
-    return move
+    """Scale, turn by a quaternion (x, y, z, w), then shift. Arrays (n, 3) or (n, 4) give a stack of matrices."""
+    # Plain numbers for a single matrix, since a scene asks for many and small arrays are slow.
+    columns = (value.T if isinstance(value, np.ndarray) else value for value in (shift, quaternion, scale))
+    (dx, dy, dz), (x, y, z, w), (a, b, c) = columns
+    square = x * x + y * y + z * z + w * w
+    k = 2 / (square + (square == 0))
+    entries: list[Any] = [
+        *(a - a * k * (y * y + z * z), b * k * (x * y - z * w), c * k * (x * z + y * w), dx),
+        *(a * k * (x * y + z * w), b - b * k * (x * x + z * z), c * k * (y * z - x * w), dy),
+        *(a * k * (x * z - y * w), b * k * (y * z + x * w), c - c * k * (x * x + y * y), dz),
+        *(0, 0, 0, 1),
+    ]
+    if any(isinstance(value, np.ndarray) for value in (dx, x, a)):
+        return np.stack(np.broadcast_arrays(*entries), axis=-1).reshape(-1, 4, 4)
+    return np.array(entries, float).reshape(4, 4)
 
 
 def looking(eye: Floats, along: Floats, up: Floats) -> Floats:
@@ -49,7 +55,3 @@ def moved(points: Floats, move: Floats) -> Floats:
     if move.ndim == 2:
         return points @ move[:3, :3].T + move[:3, 3]
     return np.einsum("nij,nj->ni", move[:, :3, :3], points) + move[:, :3, 3]
-
-
-# A vector times this is, row by row, the matrix that takes its cross product with another.
-_CROSS = np.array([np.cross(np.eye(3), axis).ravel() for axis in np.eye(3)])

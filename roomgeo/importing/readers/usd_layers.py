@@ -53,6 +53,8 @@ class Layers:
         binary = data.startswith(b"PXR-USDC")
         copy = self._scratch / f"layer-{len(self._layers)}.{'usdc' if binary else 'usda'}"
         self._spend(len(data))
+        if not binary:  # USD takes long to parse many prims
+            check_size(parts=len(re.findall(rb"\n[ \t]*(?:def|over|class) ", data)))
         copy.write_bytes(data if binary else decode(data)[0].encode())
         layer = self._layers[path] = Sdf.Layer.OpenAsAnonymous(str(copy))
         self._check_prims(layer)
@@ -74,16 +76,16 @@ class Layers:
 
     def _check_prims(self, layer: Any) -> None:
         """Count them, and refuse value clips, whose files USD would open wherever they lie."""
-        waiting = [(prim, 1) for prim in layer.rootPrims]
+        waiting = [(layer.pseudoRoot, 0)]
         while waiting:
             prim, depth = waiting.pop()
             check_depth(depth)
             if prim.HasInfo("clips"):
                 raise not_read(f"value clips at {prim.path}", "Flatten the stage and export it again")
-            below = [*prim.nameChildren, *(one.primSpec for some in prim.variantSets for one in some.variantList)]
-            self._prims += len(below)
+            self._prims += len(prim.nameChildren)
             check_size(parts=self._prims)
-            waiting += [(child, depth + 1) for child in below]
+            variants = [one.primSpec for some in prim.variantSets.values() for one in some.variantList] if depth else []
+            waiting += [(child, depth + 1) for child in (*prim.nameChildren.values(), *variants)]
 
     def _spend(self, size: int) -> None:
         self._bytes += size
