@@ -50,6 +50,22 @@ class Grid:
         cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0) or shapely.Polygon()
         return shapely.transform(cells, lambda xy: xy * self.step + (self.x, self.y))
 
+    def cells_in(self, region: shapely.Geometry) -> Bools:
+        """The map (ny, nx) of the cells whose centres lie in a region."""
+        flags = np.zeros(self.ny * self.nx, bool)
+        flags[self.indices_in(region)] = True
+        return flags.reshape(self.ny, self.nx)
+
+    def indices_in(self, region: shapely.Geometry) -> Ints:
+        """The flat indices of those cells."""
+        x0, y0, x1, y1 = region.bounds
+        i, j = (
+            np.arange(max(math.ceil(low / self.step - 0.5), 0), min(math.floor(high / self.step + 0.5), count))
+            for low, high, count in ((x0 - self.x, x1 - self.x, self.nx), (y0 - self.y, y1 - self.y, self.ny))
+        )
+        inside = shapely.contains_xy(region, self.x + (i + 0.5) * self.step, self.y + (j[:, None] + 0.5) * self.step)
+        return (j[:, None] * self.nx + i)[inside]
+
     def share_within(self, reach: float) -> float:
         """At most this share of the cells is within `reach` of one point."""
         span = 2 * reach / self.step + 1

@@ -18,13 +18,16 @@ _BY_POSITION: tuple[Kind, ...] = ("unlabelled", "floor", "ceiling", "outer wall"
 _THICKEST_WALL = 0.75
 
 
-def mesh_triangles(structure: Structure) -> Floats:
-    """All triangles of the shell's mesh, less those that a higher ceiling or a lower floor replaces."""
-    return _carved(structure)[0]
+def walls_and_rest(structure: Structure) -> tuple[Floats, Floats]:
+    """The triangles that the file calls walls, doors or windows, and all the others."""
+    faces, owners = _carved(structure)
+    parts = structure.shell.mesh.parts if structure.shell.mesh else ()
+    walls = np.array([part.kind in ("wall", "door", "window") for part in parts], bool)[owners]
+    return faces[walls], faces[~walls]
 
 
 def mesh_parts(structure: Structure) -> Iterator[tuple[Part, Floats]]:
-    """The same triangles by part, each with the material that holds for it."""
+    """The triangles by part, each with the material that holds for it."""
     shell = structure.shell
     faces, owners = _carved(structure)
     if shell.mesh is None or not len(faces):
@@ -49,6 +52,7 @@ def _material_of(shell: Shell, kind: Kind) -> Material | None:
 
 
 def _carved(structure: Structure) -> tuple[Floats, Ints]:
+    """The triangles, less those that a higher ceiling or a lower floor replaces, and the part that each is of."""
     if (mesh := structure.shell.mesh) is None:
         return np.empty((0, 3, 3)), np.empty(0, np.int64)
     faces, slack = mesh.vertices[mesh.faces], structure.tolerance.slack

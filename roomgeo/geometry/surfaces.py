@@ -65,7 +65,8 @@ def _mesh_surfaces(structure: Structure, taken: set[str]) -> Iterator[Surface]:
             repeats[stem] += 1
             name = f"{stem} ({repeats[stem] + 1})"
         taken.add(name)
-        label = _LABELS.get(part.kind, f"a {part.kind}") + f' ("{part.name}")' * bool(part.name)
+        noun = _LABELS.get(part.kind, f"a {part.kind}")
+        label = noun if not part.name else f'{noun} ("{part.name}")' if known else f'"{part.name}"'
         yield Surface(name, label, part.kind, faces, part.material, in_mesh=True)
 
 

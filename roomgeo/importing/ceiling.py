@@ -7,8 +7,10 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
+from roomgeo.errors import RoomgeoError
 from roomgeo.importing.probe import Probe, share_by_label, size_by_label
-from roomgeo.importing.storeys import HEADROOM
+from roomgeo.importing.samples import Samples
+from roomgeo.importing.survey import HEADROOM
 from roomgeo.values import Bools, Floats
 
 # Metres: the widest thing that may stand or hang under a ceiling without being one, and the widest beam or lintel.
@@ -19,30 +21,37 @@ _LOWEST_EAVE = 0.4
 
 @dataclass(frozen=True)
 class Ceiling:
-    """Maps of the ceiling's height, and of where a surface was really found there."""
+    """Maps of the ceiling's height, and of where a surface was really found there.
+
+    It may instead be `implied` by the tops of the walls, or in part `stated` by the file, which counts as found.
+    """
 
     heights: Floats
     found: Bools
+    implied: bool = False
+    stated: bool = False
 
 
-def find_ceiling(probe: Probe, floor: Bools, wall_top: float, limit: float) -> Ceiling:
-    """The ceiling below `limit`. Where there is none it is continued, or else put at `wall_top`."""
-    hits = _layers(probe, HEADROOM, limit)
+def find_ceiling(probe: Probe, floor: Bools, walls_end: float, limit: float) -> Ceiling:
+    """The ceiling below `limit`. Where there is none it is continued, or else put at `walls_end`."""
+    hits = probe.layers(probe.ground + HEADROOM, limit)
     eaves = _eaves(probe, hits[0])
     hits[0] = np.fmin(hits[0], eaves)
     first, found = hits[0], np.isfinite(hits[0])
-    usual = float(np.quantile(first[found], 0.9)) if found.any() else wall_top
+    usual = float(np.quantile(first[found], 0.9)) if found.any() else walls_end
     if (found & floor).sum() <= 0.6 * floor.sum():  # much of that floor may be the ground outside
         indoors = probe.enclosure(floor, [1.0, 1.65]) > 0.5
         floor = indoors if indoors.sum() * probe.cell_area >= 4 else floor
     roofed = (found & floor).sum() > 0.6 * floor.sum() > 0
-    if not roofed and (usual < wall_top - 0.5 or not probe.opened(probe.closed(found, 0.3), 1.0).any()):
-        usual = wall_top
+    if not roofed and (usual < walls_end - 0.5 or not probe.opened(probe.closed(found, 0.3), 1.0).any()):
+        usual = walls_end
     lowest = np.where(found, first, usual)
     if roofed:
         distance, nearest = ndimage.distance_transform_edt(~found, return_indices=True)
         smooth = ndimage.median_filter(first[tuple(nearest)], 5)
-        lowest = np.where(~found & (distance * probe.grid.step < 0.3), smooth, lowest)
+        # A gap in a sloping roof is no higher than its rim, whatever the height of the ridge.
+        sloping = np.mean(np.abs(first[found] - usual) < 0.3) < 0.5
+        lowest = np.where(~found & (sloping | (distance * probe.grid.step < 0.3)), smooth, lowest)
 
     # Look past lamps, ducts and the tops of cabinets, to the ceiling that lies around them.
     around = ndimage.grey_closing(lowest, probe.cells(_FITTING), mode="nearest")
@@ -62,21 +71,13 @@ def find_ceiling(probe: Probe, floor: Bools, wall_top: float, limit: float) -> C
     return Ceiling(np.where((bridged > heights + UNDER) & np.isnan(eaves), bridged, heights), real)
 
 
-def _layers(probe: Probe, low: float, high: float) -> list[Floats]:
-    """Maps of the first surface on the way up, the second, and so on."""
-    hits = [probe.first_hit(low, high)]
-    while len(hits) < 8 and np.isfinite(hits[-1]).any():
-        hits.append(probe.first_hit(hits[-1] + 0.005, high))
-    return hits
-
-
 def _eaves(probe: Probe, first: Floats) -> Floats:
     """The heights of an attic's roof where it slopes on down from the `first` surface over head height; else NaN."""
     steepest = 2 * probe.grid.step
-    top = np.where(first < HEADROOM + steepest, first, np.nan)
+    top = np.where(first < probe.ground + HEADROOM + steepest, first, np.nan)
     if np.isnan(top).all():
         return top
-    layers = np.array([*_layers(probe, _LOWEST_EAVE, HEADROOM), top])
+    layers = np.array([*probe.layers(probe.ground + _LOWEST_EAVE, probe.ground + HEADROOM), top])
     heights, cells = layers.reshape(len(layers), -1), top.size
     starts, ends = probe.neighbours()
     # Every hit is a node, linked to those a little lower beside it. One more node leads to all of the top layer.
@@ -93,3 +94,44 @@ def _eaves(probe: Probe, first: Floats) -> Floats:
     lowest = np.fmin.reduce(np.where(reached, layers, np.nan)[:-1])
     # The rounded top of a cupboard slopes too, but not far.
     return np.where(probe.opened(np.isfinite(lowest), 0.3), lowest, np.nan)
+
+
+def wall_top(triangles: Floats, samples: Samples, limit: float) -> float:
+    """The height at which the walls end: a drawn corner's, if one is near."""
+    walls = samples.z[samples.upright & (samples.z > 0) & (samples.z < limit)]
+    if not len(walls) or (top := float(np.quantile(walls, 0.99))) < HEADROOM - 0.1:
+        raise RoomgeoError("it has no walls of a room's height. If it is a room, check units and up.")
+    corners = triangles[:, :, 2].ravel()
+    levels, counts = np.unique(corners[(corners >= top) & (corners < 1.03 * top)].round(4), return_counts=True)
+    return float(levels[counts.argmax()]) if len(levels) else top
+
+
+def settled(ceiling: Ceiling, inside: Bools, height: float | None) -> tuple[Floats, float, str]:
+    """The ceiling's map, the room's height, and a note."""
+    share = float(ceiling.found[inside].mean())
+    low, middle, top = np.quantile(
+        ceiling.heights[inside & ceiling.found if share > 0.1 else inside], [0.02, 0.5, 0.98]
+    )
+    if height is not None:
+        if share > 0.6 and height > top + 0.15 and not ceiling.stated:
+            raise RoomgeoError(
+                f"height is {height:g} m, but the model has a ceiling at {top:.2f} m. Lower it or leave it out."
+            )
+        keep = (share > 0.6 or ceiling.implied) and height <= top + 0.15
+        heights = np.minimum(ceiling.heights, height) if keep else np.full(inside.shape, height)
+        return heights, height, f"Ceiling at {height:g} m, as given."
+    if ceiling.implied:
+        top = round(float(ceiling.heights[inside].max()), 3)
+        note = f"No ceiling; took a roof from {low:.2f} to {top:.2f} m that rests on the tops of the walls."
+        return np.minimum(ceiling.heights, top), top, note
+    # A stairwell or a skylight does not make a flat ceiling higher.
+    flat = np.abs(ceiling.heights[inside] - middle) < 0.08
+    minor = flat.mean() > 0.6 and (ceiling.heights[inside] >= middle + 0.08).mean() < 0.2
+    top = round(float(middle if minor or top - middle < 0.08 else top), 3)
+    if share <= 0.1:
+        note = f"No ceiling; took the top of the walls, {top:.2f} m. Set height to change that."
+    else:
+        note = f"Ceiling at {top:.2f} m" if top - low < 0.15 else f"Ceiling from {low:.2f} to {top:.2f} m"
+        note += ", by the heights of the file's spaces" * ceiling.stated
+        note += "." if share > 0.9 else f", found over {share:.0%} of the floor and continued over the rest."
+    return np.minimum(ceiling.heights, top), top, note

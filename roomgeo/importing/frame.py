@@ -21,6 +21,7 @@ _HEIGHT_ODDS = ((1.8, 2.0, 2.25, 3.1, 3.5, 4.0, 5.0, 8.0, 15.0, 25.0), (-4, -1.5
 _WIDTH_ODDS = ((1.0, 2.0, 100.0, 1000.0), (-4, 0, 0, -4))
 _UNIT_ODDS = {"m": 0.0, "mm": 0.0, "cm": -0.3, "in": -1.0, "ft": -3.0}
 _USUAL_HEIGHTS = (1.9, 5.5)
+_DESK = (0.69, 0.79)
 _CLOSE_CALL = 1.0
 
 
@@ -31,6 +32,7 @@ class Frame:
     rotation: Floats
     scale: float
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ def find_frame(samples: Samples, model: Model, units: str | float | None, up: st
         how = f"in {_unit_text(given)}" if given else "in any usual unit"
         raise RoomgeoError(
             f"it measures {sides}, which is not the size of a room {how}. It may hold one object and no room; "
-            "otherwise set units and up, or rescale it."
+            f"otherwise set units and up. {_by_one_length(best)}"
         )
     if not stated:
         if not model.up:
@@ -84,15 +86,29 @@ def find_frame(samples: Samples, model: Model, units: str | float | None, up: st
                     f"cannot tell which way is up: with {best.up} up the room is {best.size(scale)}, with {rival.up} "
                     f'up it is {rival.size(scale)}. Set up="{best.up}" or up="{rival.up}".'
                 )
-    scale, why = (given, "as given") if given else _scale(best, model)
+    scale, why = (given, "as given") if given else _scale(best, model, samples)
     source = "as given" if up else "as the file states" if best.up == model.up else "judged from the shape"
     notes = [f"Units: {_unit_text(scale)}, {why}.", f"Up: {best.up}, {source}."]
     if (tilt := math.degrees(math.acos(min(best.rotation[2] @ turn(best.up)[2], 1)))) > 0.01:
         notes.append(f"Levelled a tilt of {tilt:.1f}°.")
+    # A scan made from photographs has no scale, and is saved as metres all the same.
+    rough = np.mean(np.abs(samples.normals @ best.rotation[2]) % (1 - 1e-6) < 1e-6) < 0.2
+    if rough and not given and not model.certain and not 2.1 <= best.height * scale <= _USUAL_HEIGHTS[1]:
+        doubt = f"The scan is {best.size(scale)}, which is unusual. If that is wrong, set units. {_by_one_length(best)}"
+        return Frame(best.rotation, scale, tuple(notes), (doubt,))
     return Frame(best.rotation, scale, tuple(notes))
 
 
-def _scale(reading: _Reading, model: Model) -> tuple[float, str]:
+def _by_one_length(reading: _Reading) -> str:
+    """How to work out the scale of a model that has none."""
+    return (
+        "For a model of no known scale, units is a number: any length in metres, divided by the same length in the "
+        f"file. The room is about {reading.height:.4g} high in the file, so if it is really 2.5 m high, "
+        f"2.5 / {reading.height:.4g} gives units={2.5 / reading.height:.4g}."
+    )
+
+
+def _scale(reading: _Reading, model: Model, samples: Samples) -> tuple[float, str]:
     """Metres per unit, and why."""
     possible = [scale for scale in METRES.values() if reading.odds_at(scale) > -math.inf]
     usual = [scale for scale in possible if _USUAL_HEIGHTS[0] <= reading.height * scale <= _USUAL_HEIGHTS[1]]
@@ -104,17 +120,31 @@ def _scale(reading: _Reading, model: Model) -> tuple[float, str]:
     ):
         return model.unit, "as the file states"
     options = sorted({*usual, *({1.0} & {*possible})}, reverse=True) if usual else possible
+    # A hall in metres could be a room in feet, but for its desks.
+    if len(options) > 1 and _with_desks(samples.moved(reading.rotation), reading.height, options) == [1]:
+        return 1.0, "judged from the height of the furniture"
     # A great hall could be a piece of furniture in a smaller unit, unless it is in the smallest, or in metres.
     if len(options) > 1 or (not usual and options not in ([1], [METRES["mm"]])):
         names = {scale: unit for unit, scale in METRES.items()}
         readings = "; ".join(f'with units="{names[scale]}" it is {reading.size(scale)}' for scale in options)
-        raise RoomgeoError(f"cannot tell the room's units: {readings}. Set units, if it is a room at all.")
+        raise RoomgeoError(
+            f"cannot tell the room's units: {readings}. Set units, if it is a room at all. {_by_one_length(reading)}"
+        )
     absurd = (
         f"; in {_unit_text(model.unit)}, as the file states, it would be {reading.size(model.unit)}"
         if model.unit
         else ""
     )
     return options[0], f"judged from the room's height{absurd}"
+
+
+def _with_desks(view: Samples, height: float, scales: list[float]) -> list[float]:
+    """The scales at which some small, level surface lies a desk's height above a large one."""
+    level = np.abs(view.normals[:, 2]) > 0.995
+    planes = Samples(view.points[level], view.normals[level], view.area).planes(0.002 * height, 0.002)
+    floors, tops = ([z for z, area in planes if (area > 0.2 * planes[0][1]) == large] for large in (True, False))
+    rises = np.subtract.outer(tops, floors)
+    return [scale for scale in scales if ((rises * scale >= _DESK[0]) & (rises * scale <= _DESK[1])).any()]
 
 
 def _unit_text(scale: float) -> str:
@@ -183,6 +213,12 @@ def _levelling(view: Samples) -> Floats:
     level &= view.z <= max(middle, np.quantile(view.z[level], 0.2))
     points, up = view.points[level], np.median(normals[level], axis=0)
     up /= np.linalg.norm(up)
+    if (plumb := _along_walls(view)) is not None and plumb @ up < math.cos(math.radians(2)):
+        # The floor is raked, and the walls are not.
+        level &= normals @ plumb > math.cos(math.radians(1))
+        points, up = view.points[level], plumb
+        if level.sum() < 50:
+            return _onto_z(up) if up[2] < math.cos(math.radians(0.3)) else np.eye(3)
     # Normals of a scan are noisy; a plane through the points of its largest level surface is not.
     for share in (0.03, 0.015, 0.01):
         flat = Samples(points @ _onto_z(up).T, np.tile([0.0, 0, 1], (len(points), 1)), 1)
@@ -194,6 +230,19 @@ def _levelling(view: Samples) -> Floats:
         if abs(fitted @ up) > math.cos(math.radians(5)):
             up = fitted * np.sign(fitted[2])
     return _onto_z(up) if up[2] < math.cos(math.radians(0.1)) else np.eye(3)
+
+
+def _along_walls(view: Samples) -> Floats | None:
+    """The direction that lies in all walls, if they face more than one way and agree on it."""
+    normals = view.normals[view.upright]
+    for _ in range(3):
+        if len(normals) < 200:
+            return None
+        sizes, axes = np.linalg.eigh(normals.T @ normals)
+        misses = np.abs(normals @ axes[:, 0])
+        normals = normals[misses <= 3 * np.median(misses) + 1e-9]
+    agreed = sizes[1] > 0.1 * sizes[2] and sizes[0] < 0.01 * sizes[1]
+    return axes[:, 0] * np.sign(axes[2, 0]) if agreed else None
 
 
 def _onto_z(direction: Floats) -> Floats:

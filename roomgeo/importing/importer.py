@@ -1,4 +1,6 @@
-"""From a model to a room."""
+"""From a model to a room. What the file states is believed; the rest is judged from its shape."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -6,19 +8,24 @@ from roomgeo import progress
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room, with_shell
-from roomgeo.geometry.shell import MEASURED, Shell
+from roomgeo.geometry.shell import MEASURED, Mesh, Shell
 from roomgeo.geometry.triangles import cut
-from roomgeo.importing import mending
-from roomgeo.importing.ceiling import Ceiling, find_ceiling
-from roomgeo.importing.clouds import cloud_samples, tiles
-from roomgeo.importing.frame import find_frame
-from roomgeo.importing.labels import mended_mesh, tagged
-from roomgeo.importing.outline import find_floor, outline
-from roomgeo.importing.probe import Probe
+from roomgeo.importing import evidence
+from roomgeo.importing.ceiling import Ceiling, find_ceiling, settled, wall_top
+from roomgeo.importing.floor_levels import LEVEL, floor_heights
+from roomgeo.importing.labels import mended_mesh
+from roomgeo.importing.outline import NoRoomError, find_floor
+from roomgeo.importing.polygons import outline
+from roomgeo.importing.probe import Probe, continued
 from roomgeo.importing.readers.model import Model
+from roomgeo.importing.readers.roomplan import with_kinds
 from roomgeo.importing.samples import Samples
-from roomgeo.importing.storeys import HEADROOM, chosen, find_storeys
-from roomgeo.values import Bools, Floats, counted, point_text
+from roomgeo.importing.stated import Footprint, footprints, named_regions, spaces_on, stated_storeys
+from roomgeo.importing.storeys import Storey, chosen, find_storeys
+from roomgeo.importing.survey import HEADROOM
+from roomgeo.importing.upright import Upright, set_upright
+from roomgeo.importing.wall_tops import implied_roof
+from roomgeo.values import Bools, Floats, counted
 
 # Metres kept under the floor and round the walls.
 _BELOW, _AROUND = 0.2, 3.0
@@ -26,87 +33,148 @@ _BELOW, _AROUND = 0.2, 3.0
 _LEAST_WALLED = 0.36
 
 
+@dataclass(frozen=True)
+class _Found:
+    """A storey's surfaces, with its floor at z = 0, and the maps that were made of them."""
+
+    mesh: Mesh
+    probe: Probe
+    floor: Bools
+    ceiling: Ceiling
+    inside: Bools
+    notes: list[str]
+
+    @property
+    def roofed(self) -> float:
+        return float(self.ceiling.found[self.inside].mean())
+
+
 def find_room(
     model: Model, name: str, units: str | float | None, up: str | None, height: float | None, storey: int | str | None
 ) -> Room:
-    """The room in a model. Its x and y are the file's own, in metres, unless those are map coordinates."""
-    notes = list(model.notes)
-    triangles, samples, from_file = _levelled(model, units, up, notes)
-    progress.report("Finding the floor")
-    storeys = find_storeys(samples)
-    level = chosen(storeys, storey)
-    which = f"Storey {storey} of 0 to {len(storeys) - 1}. " if len(storeys) > 1 else ""
-    source = "Floor" if level.laid else "No floor surface; took the foot of the walls"
-    notes.append(f"{which}{source} at {round(level.floor, 3) + 0:g} m in the file, now z = 0.")
-    from_file[2, 3] -= level.floor
-    samples = samples.moved(np.eye(3), shift=np.array([0, 0, -level.floor]))
-    limit = min(level.above - level.floor + 0.05, MAX_HEIGHT)
-    mesh, holes = mended_mesh(_cropped(triangles - [0, 0, level.floor, 0], samples, limit), model)
-    notes += [f"Closed {counted(holes, 'hole')} in the surfaces."] * bool(holes)
-    triangles = mesh.vertices[mesh.faces]
-
-    progress.report("Finding the ceiling and the walls")
-    probe = Probe(triangles)
-    floor = _floor_surface(probe) & level.laid
-    ceiling = find_ceiling(probe, floor, _wall_top(triangles, samples, limit), limit)
-    inside, remarks = find_floor(probe, floor, ceiling)
-    some = inside & (np.arange(inside.size).reshape(inside.shape) % 17 == 0)
-    if probe.enclosure(some, [1.0, 1.65, 2.1, 2.4])[some].mean() < _LEAST_WALLED:
-        raise RoomgeoError("no room was found in it: it has a level surface, but hardly any walls round that.")
-    heights, top, remark = _settled(ceiling, inside, height)
-    to_file = np.linalg.inv(from_file).astype(float)
-    shell = Shell(mesh, MEASURED, to_file, ceiling=HeightMap(probe.grid, heights.ravel()))
-    drawn = triangles if len(model.faces) else triangles[:0]
-    return with_shell(Room(outline(probe, inside, drawn), top, name=name, notes=(*notes, remark, *remarks)), shell)
+    """The room in a model. `units` is a name or metres per unit, and `storey` a number or a name."""
+    upright, storeys, spaces = _building(model, units, up)
+    return _room(upright, storeys, chosen(storeys, storey), spaces, name, height)
 
 
 def find_rooms(
     model: Model, name: str, units: str | float | None, up: str | None, height: float | None
 ) -> dict[str, Room]:
-    """The room of each storey by the storey's name, lowest first."""
-    count = len(find_storeys(_levelled(model, units, up, [])[1]))
-    return {str(number): find_room(model, name, units, up, height, number) for number in range(count)}
+    """The room of each storey, lowest first, by the storey's name or else its number.
+
+    A storey in which no room is found is left out, with a warning in the others.
+    """
+    upright, storeys, spaces = _building(model, units, up)
+    rooms, failures = dict[str, Room](), list[str]()
+    for number, storey in enumerate(storeys):
+        key = storey.name or str(number)
+        key = f"{key} ({number})" if key in rooms else key
+        try:
+            rooms[key] = _room(upright, storeys, number, spaces, name, height)
+        except NoRoomError as error:
+            if not rooms and number + 1 == len(storeys):
+                raise
+            failures.append(f"Storey {key} is left out, since {error}")
+    return {
+        key: replace(room, warnings=(*room.warnings, *failures)) if failures else room for key, room in rooms.items()
+    }
 
 
-def _levelled(
-    model: Model, units: str | float | None, up: str | None, notes: list[str]
-) -> tuple[Floats, Samples, Floats]:
-    """Triangles and samples in metres with z up, and the 4 x 4 transform that took them there."""
-    progress.report("Finding the units and which way is up")
-    ground, geometry = None, model.vertices
-    if len(model.faces):
-        geometry = model.vertices[model.faces]
-        beyond, ground = mending.ground_plane(geometry)
-        notes += ["Left out a ground plane."] * bool(ground)
-        geometry = geometry[~beyond]
-    samples = Samples.of(geometry) if len(model.faces) else cloud_samples(geometry)
-    middle = np.quantile(samples.points, [0.01, 0.99], axis=0).mean(axis=0)
-    frame = find_frame(samples.moved(np.eye(3), shift=-middle), model, units, up, ground)
-    notes += frame.notes
-    from_file = np.eye(4)
-    from_file[:3, :3] = frame.rotation * frame.scale
-    # Tilt about the middle, so that the room stays where it was.
-    from_file[:3, 3] = (frame.rotation.round() - frame.rotation) @ middle * frame.scale
-    place = (frame.rotation.round() @ middle * frame.scale)[:2]
-    if np.abs(place).max() > MAX_SIDE:
-        from_file[:2, 3] -= place.round()
-        notes.append(f"Moved the origin to {point_text(place.round())} m; exports give the file's coordinates too.")
-    geometry = geometry @ from_file[:3, :3].T + from_file[:3, 3]
-    if len(model.faces):
-        indices = 0 if model.labelled is None else model.labelled[~beyond]
-        return tagged(geometry, indices), samples.moved(frame.rotation, frame.scale, from_file[:3, 3]), from_file
-    triangles, note = tiles(geometry)
-    notes.append(note)
-    return tagged(triangles, 0), Samples.of(triangles), from_file
+def _building(model: Model, units: str | float | None, up: str | None) -> tuple[Upright, list[Storey], list[Footprint]]:
+    upright = set_upright(with_kinds(model), units, up)
+    progress.report("Finding the floor")
+    spaces = footprints(upright)
+    return upright, stated_storeys(upright, spaces) or find_storeys(upright.samples), spaces
 
 
-def _cropped(triangles: Floats, samples: Samples, limit: float) -> Floats:
+def _room(
+    upright: Upright, storeys: list[Storey], number: int, spaces: list[Footprint], name: str, height: float | None
+) -> Room:
+    storey, model = storeys[number], upright.model
+    spaces = spaces_on(storey, storeys, spaces)
+    samples = upright.samples.moved(np.eye(3), shift=np.array([0, 0, -storey.floor]))
+    found = _examined(upright, samples, storey, spaces, storey.above)
+    if number + 1 < len(storeys) and found.roofed < 0.75:  # a hall may rise past a gallery, or past the wing beside it
+        taller = _examined(upright, samples, storey, spaces, np.inf)
+        found = taller if taller.roofed > found.roofed + 0.15 else found
+    mesh, probe, inside = found.mesh, found.probe, found.inside
+    triangles = mesh.vertices[mesh.faces]
+    if not spaces and probe.enclosure(some := probe.some(inside), [1.0, 1.65, 2.1, 2.4])[some].mean() < _LEAST_WALLED:
+        raise NoRoomError("no room was found in it: it has a level surface, but hardly any walls round that.")
+    ceiling = found.ceiling
+    if found.roofed <= 0.1 and (roof := implied_roof(probe, triangles, inside)) is not None:
+        # The tiles of a point cloud reach past its highest points.
+        roof -= 0 if len(model.faces) else np.quantile(np.ptp(triangles[:, :, 2], axis=1), 0.75) / 2
+        ceiling = Ceiling(roof, ceiling.found, implied=True)
+    ceiling = _with_stated_heights(probe, ceiling, spaces)
+    heights, top, remark = settled(ceiling, inside, height)
+
+    warnings = [*upright.warnings, *evidence.outside_doubts(probe, inside, samples)]
+    warnings += [] if spaces else evidence.floor_doubts(probe, inside, found.floor)
+    warnings += [] if height or (spaces and ceiling.implied) else evidence.ceiling_doubts(ceiling, inside, top)
+    notes = (*upright.notes, _floor_note(storeys, number), *found.notes[:1], remark, *found.notes[1:], *warnings)
+    floor = outline(probe, inside, triangles if len(model.faces) else triangles[:0])
+    room = Room(
+        floor,
+        top,
+        name=name,
+        notes=tuple(filter(None, notes)),
+        spaces=named_regions(spaces, floor),
+        warnings=(*warnings,),
+    )
+    from_file = upright.from_file.copy()
+    from_file[2, 3] -= storey.floor
+    ground = HeightMap(probe.grid, continued(probe.ground, inside).ravel()) if probe.ground[inside].any() else 0.0
+    to_file = np.linalg.inv(from_file).astype(float)
+    return with_shell(room, Shell(mesh, MEASURED, to_file, ground, HeightMap(probe.grid, heights.ravel())))
+
+
+def _floor_note(storeys: list[Storey], number: int) -> str:
+    storey = storeys[number]
+    which = f"Storey {number} of 0 to {len(storeys) - 1}" + f', "{storey.name}"' * bool(storey.name) + ". "
+    source = "Floor" if storey.laid else "No floor surface; took the foot of the walls"
+    return f"{which * (len(storeys) > 1)}{source} at {round(storey.floor, 3) + 0:g} m in the file, now z = 0."
+
+
+def _examined(upright: Upright, samples: Samples, storey: Storey, spaces: list[Footprint], above: float) -> _Found:
+    """The storey, looked at up to the height `above`. The first note is of repairs, and may be empty."""
+    limit = min(above - storey.floor + 0.05, MAX_HEIGHT)
+    steps = [space for space in spaces if abs(space.z) > LEVEL]
+    depth = max([storey.depth, *(-space.z for space in steps)])
+    triangles = _cropped(upright.triangles - [0, 0, storey.floor, 0], samples, -depth - _BELOW, limit)
+    mesh, holes = mended_mesh(triangles, upright.model)
+    triangles = mesh.vertices[mesh.faces]
+    progress.report("Finding the ceiling and the walls")
+    probe = Probe(triangles)
+    ground = floor_heights(probe, storey.depth, min(triangles[:, :, 2].max(), storey.above - storey.floor))
+    if storey.depth and (ground is None or ground.min() > -LEVEL):
+        return _examined(upright, samples, replace(storey, depth=0.0), spaces, above)
+    stated = np.zeros(probe.shape, bool)
+    for space in spaces:
+        stated |= probe.grid.cells_in(space.region)
+    if steps:
+        ground = np.zeros(probe.shape) if ground is None else ground
+        for space in steps:
+            ground[probe.grid.cells_in(space.region) & (np.abs(ground) <= LEVEL)] = space.z
+        ground = np.where(probe.clearance(stated) < 0.5, continued(ground, stated), ground)
+    if ground is not None:
+        probe.ground = ground
+    floor = _floor_surface(probe) & (storey.laid or ground is not None)
+    ceiling = find_ceiling(probe, floor, wall_top(triangles, samples, limit), limit)
+    inside, notes = find_floor(probe, floor, ceiling, stated)
+    if (levels := probe.ground[inside]).any():
+        notes.append(f"The floor is not level: it lies from {levels.min() + 0:.2f} to {levels.max():.2f} m.")
+    repairs = f"Closed {counted(holes, 'hole')} in the surfaces." * bool(holes)
+    return _Found(mesh, probe, floor, ceiling, inside, [repairs, *notes])
+
+
+def _cropped(triangles: Floats, samples: Samples, bottom: float, limit: float) -> Floats:
     """The storey, without what lies far outside its walls."""
-    own = samples.points[(samples.z > -_BELOW) & (samples.z < limit)]
+    own = samples.points[(samples.z > bottom) & (samples.z < limit)]
     low, high = np.quantile(own, [0.001, 0.999], axis=0)
     if (side := max(high - low)) > MAX_SIDE or high[2] < HEADROOM:
         raise RoomgeoError(f"it is {side:,.3g} m long and {high[2]:,.3g} m high, which is no room. Check units and up.")
-    triangles = cut(triangles, 2, -_BELOW, min(limit, high[2] + _AROUND))
+    triangles = cut(triangles, 2, bottom, min(limit, high[2] + _AROUND))
     for axis in (0, 1):
         triangles = cut(triangles, axis, low[axis] - _AROUND, high[axis] + _AROUND)
     return triangles
@@ -114,41 +182,18 @@ def _cropped(triangles: Floats, samples: Samples, limit: float) -> Floats:
 
 def _floor_surface(probe: Probe) -> Bools:
     """Where there is one. The undersides of furniture, in a model that has no floor, are none."""
-    floor, (spaces, _) = np.isfinite(probe.first_hit(0.12, -_BELOW + 0.01)), probe.spaces(0.2)
+    floor = np.isfinite(probe.first_hit(probe.ground + LEVEL, probe.ground - _BELOW + 0.01))
+    spaces, _ = probe.spaces(probe.ground + 0.2)
     enclosed = np.delete(np.bincount(spaces.ravel()), spaces[0, 0]).max(initial=0)
     return floor & (np.bincount(spaces.ravel(), floor.ravel()).max() >= 0.2 * enclosed)
 
 
-def _wall_top(triangles: Floats, samples: Samples, limit: float) -> float:
-    """The height at which the walls end: a drawn corner's, if one is near."""
-    walls = samples.z[samples.upright & (samples.z > 0) & (samples.z < limit)]
-    if not len(walls) or (top := float(np.quantile(walls, 0.99))) < HEADROOM - 0.1:
-        raise RoomgeoError("it has no walls of a room's height. If it is a room, check units and up.")
-    corners = triangles[:, :, 2].ravel()
-    levels, counts = np.unique(corners[(corners >= top) & (corners < 1.03 * top)].round(4), return_counts=True)
-    return float(levels[counts.argmax()]) if len(levels) else top
-
-
-def _settled(ceiling: Ceiling, inside: Bools, height: float | None) -> tuple[Floats, float, str]:
-    """The ceiling's map, the room's height, and a note."""
-    share = float(ceiling.found[inside].mean())
-    low, middle, top = np.quantile(
-        ceiling.heights[inside & ceiling.found if share > 0.1 else inside], [0.02, 0.5, 0.98]
-    )
-    if height is not None:
-        if share > 0.6 and height > top + 0.15:
-            raise RoomgeoError(
-                f"height is {height:g} m, but the model has a ceiling at {top:.2f} m. Lower it or leave it out."
-            )
-        heights = np.minimum(ceiling.heights, height) if share > 0.6 else np.full(inside.shape, height)
-        return heights, height, f"Ceiling at {height:g} m, as given."
-    # A stairwell or a skylight does not make a flat ceiling higher.
-    flat = np.abs(ceiling.heights[inside] - middle) < 0.08
-    minor = flat.mean() > 0.6 and (ceiling.heights[inside] >= middle + 0.08).mean() < 0.2
-    top = round(float(middle if minor or top - middle < 0.08 else top), 3)
-    if share <= 0.1:
-        note = f"No ceiling; took the top of the walls, {top:.2f} m. Set height to change that."
-    else:
-        note = f"Ceiling at {top:.2f} m" if top - low < 0.15 else f"Ceiling from {low:.2f} to {top:.2f} m"
-        note += "." if share > 0.9 else f", found over {share:.0%} of the floor and continued over the rest."
-    return np.minimum(ceiling.heights, top), top, note
+def _with_stated_heights(probe: Probe, ceiling: Ceiling, spaces: list[Footprint]) -> Ceiling:
+    """A space that has no ceiling in the model is as high as the file says."""
+    heights, known = ceiling.heights.copy(), ceiling.found.copy()
+    for space in spaces:
+        cells = probe.grid.cells_in(space.region)
+        if space.height and cells.any() and ceiling.found[cells].mean() < 0.5:
+            cells = (probe.clearance(cells) < 0.3) & ~known
+            heights[cells], known[cells] = space.z + space.height, True
+    return Ceiling(heights, known, ceiling.implied, stated=bool((known != ceiling.found).any()))

@@ -16,7 +16,10 @@ _STEP, _MOST_CELLS = 0.05, 500_000
 
 
 class Probe:
-    """Maps have shape (ny, nx) over `grid`, which leaves a margin round the triangles."""
+    """Maps have shape (ny, nx) over `grid`, which leaves a margin round the triangles.
+
+    Heights are z, except where they are said to count from `ground`: the floor's z, which is 0 until it is set.
+    """
 
     def __init__(self, triangles: Floats) -> None:
         low, high = triangles[:, :, :2].min(axis=(0, 1)), triangles[:, :, :2].max(axis=(0, 1))
@@ -25,6 +28,9 @@ class Probe:
         self.grid = Grid.over((*(low - step * np.array([2.037, 2.061])), *(high + 2 * step)), step)
         self.shape = (self.grid.ny, self.grid.nx)
         self.cell_area = step**2
+        self.ground = np.zeros(self.shape)
+        self.triangles = triangles
+        self._spaces: dict[bytes, tuple[Ints, Bools]] = {}
         self._xy = self.grid.centers().reshape(*self.shape, 2)
         self._rays, self._span = Rays(triangles), float(np.linalg.norm(high - low)) + 1
 
@@ -32,16 +38,29 @@ class Probe:
         """An odd number of cells that spans about `metres`."""
         return 2 * round(metres / self.grid.step / 2) + 1
 
-    def first_hit(self, start: float | Floats, stop: float) -> Floats:
+    def first_hit(self, start: float | Floats, stop: float | Floats) -> Floats:
         """The height of the first surface on the way up or down from `start` to `stop`; NaN if there is none."""
         starts, hits = np.broadcast_to(start, self.shape), np.full(self.shape, np.nan)
         asked = np.isfinite(starts)
+        stop = np.broadcast_to(stop, self.shape)[asked]
         run = self._rays.distance(at_height(self._xy[asked], starts[asked]), at_height(self._xy[asked], stop))
         hits[asked] = starts[asked] + np.sign(stop - starts[asked]) * np.where(np.isfinite(run), run, np.nan)
         return hits
 
+    def layers(self, low: float | Floats, high: float | Floats, skip: float = 0.005, most: int = 8) -> list[Floats]:
+        """Maps of the first surface on the way up, of the next that is `skip` or more above it, and so on."""
+        hits = [self.first_hit(np.where(low < np.asarray(high), low, np.nan), high)]
+        while len(hits) < most and np.isfinite(hits[-1]).any():
+            hits.append(self.first_hit(np.where(hits[-1] + skip < high, hits[-1] + skip, np.nan), high))
+        return hits
+
     def spaces(self, height: float | Floats) -> tuple[Ints, Bools]:
         """Labels of the spaces that surfaces part at `height`, and the cells that lie beside such a surface."""
+        if (key := np.broadcast_to(height, self.shape).tobytes()) not in self._spaces:
+            self._spaces[key] = self._parted(height)
+        return self._spaces[key]
+
+    def _parted(self, height: float | Floats) -> tuple[Ints, Bools]:
         starts, ends = self._pairs()
         clear = self._rays.clear(*self._segments(starts, ends, height))
         beside = np.zeros(math.prod(self.shape), bool)
@@ -54,7 +73,7 @@ class Probe:
         smooth = np.abs(heights.ravel()[starts] - heights.ravel()[ends]) < step
         return self._linked(starts[smooth], ends[smooth])
 
-    def borders(self, spaces: Ints, where: Bools, height: float) -> tuple[Ints, Ints, Bools]:
+    def borders(self, spaces: Ints, where: Bools, height: float | Floats) -> tuple[Ints, Ints, Bools]:
         """Cells `where`, their neighbours in other `spaces`, and whether one surface alone parts each pair."""
         near, far = self.neighbours()
         parted = where.ravel()[near] & (spaces.ravel()[near] != spaces.ravel()[far])
@@ -66,17 +85,22 @@ class Probe:
         """Metres from each cell to the nearest of those `beside` a surface."""
         return ndimage.distance_transform_edt(~beside) * self.grid.step
 
-    def enclosure(self, where: Bools, heights: list[float]) -> Floats:
-        """For the cells `where`, the share of level directions in which a wall stands at any of these heights."""
-        xy, walled = self._xy[where], np.zeros(where.sum())
+    def enclosure(self, where: Bools, heights: list[float], ground: Floats | None = None) -> Floats:
+        """For the cells `where`, the share of level directions with a wall at any of these heights over the ground."""
+        xy, walled, base = self._xy[where], np.zeros(where.sum()), (self.ground if ground is None else ground)[where]
         for angle in (np.arange(16) + 0.3) * np.pi / 8:
             far, open_ = xy + self._span * np.array([math.cos(angle), math.sin(angle)]), np.ones(len(xy), bool)
             for height in heights:
-                open_[open_] = self._rays.clear(at_height(xy[open_], height), at_height(far[open_], height))
+                z = base[open_] + height
+                open_[open_] = self._rays.clear(at_height(xy[open_], z), at_height(far[open_], z))
             walled += ~open_
         share = np.zeros(self.shape)
         share[where] = walled / 16
         return share
+
+    def some(self, mask: Bools) -> Bools:
+        """A scattering of the mask's cells, for questions that are too slow to put to all."""
+        return mask & (np.cumsum(mask).reshape(self.shape) % 17 == 1)
 
     def closed(self, mask: Bools, metres: float) -> Bools:
         """The mask with gaps narrower than `metres` filled."""
@@ -113,6 +137,11 @@ def filled(mask: Bools) -> Bools:
     """The mask without holes."""
     spaces, _ = ndimage.label(np.pad(~mask, 1, constant_values=True))
     return (spaces != spaces[0, 0])[1:-1, 1:-1]
+
+
+def continued(values: Floats, known: Bools) -> Floats:
+    """The map with each cell that is not `known` given the value of the nearest that is."""
+    return values[tuple(ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True))]
 
 
 def share_by_label(labels: Ints, mask: Bools | Floats) -> Floats:

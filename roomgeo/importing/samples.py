@@ -8,7 +8,8 @@ import numpy as np
 from roomgeo.errors import RoomgeoError
 from roomgeo.values import Bools, Floats
 
-_COUNT = 200_000
+# The fewest and the most samples; how many a triangle gets between those; and square metres to a sample that suffice.
+_FEWEST, _MOST, _PER_TRIANGLE, _DENSE = 24_000, 200_000, 20, 0.006
 
 
 @dataclass(frozen=True)
@@ -20,20 +21,26 @@ class Samples:
     area: float
 
     @classmethod
-    def of(cls, triangles: Floats) -> "Samples":
-        """Samples of triangles (n, 3, 3)."""
+    def of(cls, triangles: Floats, *, in_metres: bool = False) -> "Samples":
+        """Samples of triangles (n, 3, 3): enough for their shape and, if that is `in_metres`, for their size."""
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         sizes = np.linalg.norm(normals, axis=1)
         if not sizes.sum() > 0:
             raise RoomgeoError("its triangles have no area. Export it again.")
-        picked = np.searchsorted(np.cumsum(sizes) / sizes.sum(), (np.arange(_COUNT) + 0.5) / _COUNT)
-        weights = np.random.default_rng(0).dirichlet((1, 1, 1), _COUNT)
+        count = int(np.clip(max(_PER_TRIANGLE * len(sizes), in_metres * sizes.sum() / 2 / _DENSE), _FEWEST, _MOST))
+        picked = np.searchsorted(np.cumsum(sizes) / sizes.sum(), (np.arange(count) + 0.5) / count)
+        weights = np.random.default_rng(0).dirichlet((1, 1, 1), count)
         points = triangles[picked, 0] + np.einsum("ij,ijk->ik", weights, triangles[picked] - triangles[picked, :1])
-        return cls(points, normals[picked] / sizes[picked, None], float(sizes.sum()) / 2 / _COUNT)
+        return cls(points, normals[picked] / sizes[picked, None], float(sizes.sum()) / 2 / count)
 
     def moved(self, rotation: Floats, scale: float = 1.0, shift: Floats | float = 0.0) -> "Samples":
         """Turned, then scaled, then shifted."""
         return Samples(self.points @ rotation.T * scale + shift, self.normals @ rotation.T, self.area * scale**2)
+
+    @property
+    def dense(self) -> bool:
+        """Whether, in metres, more of them would tell no more."""
+        return self.area <= _DENSE or len(self.points) >= _MOST
 
     @property
     def z(self) -> Floats:

@@ -1,23 +1,26 @@
 """A room from above, as an architect draws it: walls, doors, windows, levels and furniture."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from roomgeo.geometry.floor import rings
-from roomgeo.geometry.mesh_parts import mesh_triangles
+from roomgeo.geometry.levels import HeightMap
+from roomgeo.geometry.mesh_parts import walls_and_rest
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.triangles import cut
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.values import Floats
 from roomgeo.view import styles
-from roomgeo.view.room_shapes import simplified
+from roomgeo.view.room_shapes import halved, simplified
 from roomgeo.view.styles import colour_of, prisms_by_kind
 
 # Metres: the widest single door, and the widest pair.
@@ -36,10 +39,13 @@ def draw_room(ax: Any, room: Room, height: float | None) -> Any:
     _furniture(ax, structure, height)
     _walls(ax, structure)
     _levels(ax, structure)
-    if len(faces := mesh_triangles(structure)):
-        for level, alpha in ((0.4, 0.35), (0.7, 0.35), (1.0 if height is None else max(height, 0.1), 1)):
-            thin = cut(faces, 2, level + 0.0011, level + 0.0012)[:, :, :2]
-            ax.add_collection(LineCollection(list(thin), color=styles.EDGE, linewidth=0.7, alpha=alpha, zorder=3))
+    _spaces(ax, room, crowded=height is not None)
+    if structure.shell.mesh:
+        if isinstance(structure.floor.base, HeightMap):
+            _contours(ax, structure, structure.floor.base)
+        walls, rest = walls_and_rest(structure)
+        _sections(ax, structure, rest, height, color=styles.EDGE, linewidth=0.7)
+        _sections(ax, structure, walls, height, color=styles.INK, linewidth=1.1)
         if height is not None:
             patch(ax, room.floor, facecolor=styles.FURNITURE + "90", edgecolor="none", zorder=1)
     return floor
@@ -138,6 +144,45 @@ def _levels(ax: Any, structure: Structure) -> None:
             (_, y0, _, y1), middle = inner.bounds, inner.centroid.x
             x, y = shapely.shortest_line(inner, shapely.Point(middle, y1 if side > 0 else y0)).coords[0]
             ax.text(x, y, form.format(z), color=colour, size=7, ha="center", va="center", zorder=4.5, path_effects=HALO)
+
+
+def _sections(ax: Any, structure: Structure, faces: Floats, height: float | None, **look: Any) -> None:
+    """A mesh cut at the clients' height above the floor, and faintly at two lower ones."""
+    if isinstance(structure.floor.base, HeightMap):
+        faces = halved(faces, 0.5)
+        faces = faces - structure.floor.base_at(faces.mean(axis=1))[:, None, None] * [0, 0, 1]
+    for level, alpha in ((0.4, 0.35), (0.7, 0.35), (1.0 if height is None else max(height, 0.1), 1)):
+        thin = cut(faces, 2, level + 0.0011, level + 0.0012)[:, :, :2]
+        ax.add_collection(LineCollection(list(thin), alpha=alpha, zorder=3, **look))
+
+
+def _contours(ax: Any, structure: Structure, floor: HeightMap) -> None:
+    """The heights of a measured floor that is not level."""
+    grid, low, high = floor.grid, floor.heights.min(), floor.heights.max()
+    x, y = grid.centers().T.reshape(2, grid.ny, grid.nx)
+    heights = np.ma.masked_where(~grid.cells_in(structure.outline), floor.heights.reshape(x.shape))
+    step = next(step for step in (0.25, 0.5, 1, 2, 5, 20) if high - low < 8 * step or step == 20)
+    # Between round heights, so that no line wanders over a level that lies at one.
+    levels = np.arange(np.floor(low / step), high / step) * step + step / 2.5
+    if (levels := levels[(levels > heights.min()) & (levels < heights.max())]).size:
+        lines = ax.contour(x, y, heights, levels, colors="#8f897a", linewidths=0.7, linestyles="solid", zorder=3.2)
+        if high - low > 1:
+            ax.clabel(lines, fmt="%+.1f", fontsize=7, colors=styles.INK)
+
+
+def _spaces(ax: Any, room: Room, *, crowded: bool) -> None:
+    """The names of those that have room for one, where the font has their letters. APs make a map `crowded`."""
+    x0, y0, x1, y1 = room.floor.bounds
+    font, letter = get_font(findfont(FontProperties())), max(x1 - x0, y1 - y0) / (50 if crowded else 75)
+    look: dict[str, Any] = {"size": 6.5, "ha": "center", "va": "center", "parse_math": False, "clip_on": True}
+    for name, region in room.spaces.items():
+        circle = shapely.maximum_inscribed_circle(region, 0.05)
+        lines = textwrap.wrap(name, max(int(2 * circle.length / letter), 1), break_long_words=False)
+        fits = 0 < len(lines) < 4 and max(map(len, lines)) * letter <= 2.3 * circle.length
+        if fits and all(font.get_char_index(ord(character)) for character in name):
+            x, y = circle.coords[0]
+            y -= crowded * max(circle.length - len(lines) * letter, 0)  # clear of the middle, where its AP is
+            ax.text(x, y, "\n".join(lines), color=styles.INK, zorder=4.4, path_effects=HALO, **look)
 
 
 def _merged(faces: list[tuple[shapely.Polygon, float | None]]) -> list[tuple[Any, float]]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from roomgeo.geometry import triangles
 from roomgeo.geometry.floor import edges, within
-from roomgeo.geometry.mesh_parts import mesh_triangles
+from roomgeo.geometry.levels import HeightMap
+from roomgeo.geometry.mesh_parts import walls_and_rest
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import shell_surfaces
@@ -35,8 +36,9 @@ def room_shapes(room: Room) -> dict[str, ColouredMesh]:
     size, structure = unit_of(room), structure_of(room)
     shell = {part.kind: part.triangles for part in shell_surfaces(structure)}
     solids = [*_floor(structure, size), *_rulers(room), *_overhead(structure, size)]
-    if len(faces := mesh_triangles(structure)):
-        walls = _doll_house(room, simplified(faces))
+    if structure.shell.mesh:
+        known, rest = map(simplified, walls_and_rest(structure))
+        walls = shapes.together([_doll_house(room, known, walls=True), _doll_house(room, rest, walls=False)])
     else:
         walls = replace(shapes.lit(shell["outer wall"][:, ::-1], "#ffffff"), one_sided=True)
         walls = replace(walls, colours=(walls.colours * 0.5 + 255 * 0.55 * rgb(styles.WALL)).astype(np.uint8))
@@ -47,8 +49,13 @@ def room_shapes(room: Room) -> dict[str, ColouredMesh]:
 def _floor(structure: Structure, size: float) -> list[ColouredMesh]:
     """A measured floor is rough, so the flat one goes just under it."""
     floor, sunk = structure.floor, 0.375 * structure.tolerance.ceiling_gap
-    parts = [shapes.flat(triangles.slab(face, -sunk if z is None else z), styles.FLOOR) for face, z in floor.faces]
+    # Where the mesh itself rises and falls, the flat floor goes under all of it.
+    base = structure.lowest if (mapped := isinstance(floor.base, HeightMap)) else 0
+    parts = [
+        shapes.flat(triangles.slab(face, base - sunk if z is None else z), styles.FLOOR) for face, z in floor.faces
+    ]
     lines, own, beyond = floor.borders
+    own = np.full(len(own), base) if mapped and not floor.levels else own
     rim, (steps, spans) = np.isnan(beyond), floor.risers
     sides = np.column_stack([np.full(len(own), structure.lowest), own])[rim]
     upright = np.concatenate([triangles.upright(steps, spans), triangles.upright(lines[rim], sides)])
@@ -101,12 +108,21 @@ def _partitions(structure: Structure, size: float) -> list[ColouredMesh]:
     return [*parts, shapes.loops(opening_frames(structure), size / 7, styles.CUT)]
 
 
-def _doll_house(room: Room, surfaces: Floats) -> ColouredMesh:
-    """Walls are cut low, beams and ducts are left off, and furniture stays whole."""
+def _doll_house(room: Room, surfaces: Floats, *, walls: bool) -> ColouredMesh:
+    """Walls are cut low, beams and ducts are left off, and furniture stays whole. `walls` says that all are walls."""
     x0, y0, x1, y1 = room.floor.buffer(0.7).bounds
     surfaces = cut(cut(cut(surfaces, 0, x0, x1), 1, y0, y1), 2, structure_of(room).lowest - 0.06, room.height)
+    floor = structure_of(room).floor
+    if isinstance(floor.base, HeightMap):
+        surfaces = halved(surfaces, 0.5)
+    # Each triangle is cut at its own height above the floor, which it carries along as a fourth coordinate.
+    base = floor.base_at(surfaces.mean(axis=1))[:, None, None] * np.ones((3, 1))
+    surfaces = np.concatenate([surfaces - base * [0, 0, 1], base], axis=2)
     low, high = cut(surfaces, 2, -1e3, _WALL_CUT), cut(surfaces, 2, _WALL_CUT, max(2.05, 0.55 * room.height))
+    low, high = (part[:, :, :3] + part[:, :, 3:] * [0, 0, 1] for part in (low, high))
     low = low[within(room.floor, low.mean(axis=1), 0.7)]
+    if walls:
+        return shapes.lit(low, styles.WALL)
     middles = high.mean(axis=1)
     high = high[
         within(room.floor, middles, -0.15) & (high[:, :, 2].max(axis=1) < structure_of(room).ceiling.at(middles) - 0.3)
@@ -114,8 +130,22 @@ def _doll_house(room: Room, surfaces: Floats) -> ColouredMesh:
     kept = np.concatenate([low, high])
     middles, colours = kept.mean(axis=1), np.tile(rgb(styles.FURNITURE), (len(kept), 1))
     colours[~within(room.floor, middles, -0.15)] = rgb(styles.WALL)
-    colours[kept[:, :, 2].max(axis=1) < 0.1] = rgb(styles.FLOOR)
+    colours[(kept[:, :, 2].max(axis=1) if floor.constant else middles[:, 2] - floor.base_at(middles)) < 0.1] = rgb(
+        styles.FLOOR
+    )
     return shapes.lit(kept, colours)
+
+
+def halved(surfaces: Floats, longest: float) -> Floats:
+    """The same surfaces in triangles no longer than this, or as near to that as can be drawn."""
+    while True:
+        sides = np.linalg.norm(surfaces - np.roll(surfaces, -1, axis=1), axis=2)
+        long = sides.max(axis=1) > longest
+        if not long.any() or len(surfaces) + long.sum() > _MOST_TRIANGLES:
+            return surfaces
+        order = (sides[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(surfaces[long], order[:, :, None], axis=1).transpose(1, 0, 2)
+        surfaces = np.concatenate([surfaces[~long], np.stack([a, (a + b) / 2, c], 1), np.stack([(a + b) / 2, b, c], 1)])
 
 
 def simplified(surfaces: Floats) -> Floats:

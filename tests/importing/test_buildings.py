@@ -66,7 +66,7 @@ def test_an_attic_reaches_its_eaves_and_its_aps_hang_overhead(load, thick, angle
     skins = [attic(inner, 0, 9)] + [attic(inner.buffer(thick, join_style="mitre"), -thick, 9 + thick)] * bool(thick)
     room = load(turned(join(*skins), angle), up="z")
     assert size(room) == pytest.approx((54, 3), abs=0.06)
-    found = rg.visibility(room, grid=0.25)
+    found = rg.visibility(room, grid=0.25, rules=rg.Rules(clearance=0))
     _, y, z = (found.candidates @ trimesh.transformations.rotation_matrix(angle, (0, 0, 1))[:3, :3]).T
     assert z.min() >= 1.7
     assert np.quantile(np.abs(z - (3 - 0.7 * np.abs(y - 3) - 0.08)), 0.98) < 0.05

@@ -12,7 +12,7 @@ UNITS = {"m": 1, "cm": 100, "mm": 1000, "in": 1 / 0.0254, "ft": 1 / 0.3048}
 
 
 def answer(room):
-    plan = rg.place(room, 1)
+    plan = rg.place(room, 1, rules=rg.Rules(clearance=0))
     return round(room.area, 2), round(room.height, 2), len(plan.points), int(plan.covered.sum())
 
 
@@ -208,6 +208,8 @@ REAL = [
     ("ifc-duplex/duplex.ifc", {"storey": 1}, 2.6, 141),
     ("sketchfab-magic/scene.gltf", {"units": "in"}, 5.1, 26),
     ("gazebo-cafe/cafe.dae", {}, 2.68, 205),
+    ("quest-music-room/music_room.json", {}, 3.77, 28),
+    ("roomplan-multiroom/test-roomplan-multiroom.json", {}, 2.44, 37),
 ]
 MOST_APS = {"pcl-room-scan1": 4, "hololens-mrtk": 4, "gazebo-cafe": 4, "roomcanvas-office": 11}
 
@@ -217,7 +219,7 @@ MOST_APS = {"pcl-room-scan1": 4, "hololens-mrtk": 4, "gazebo-cafe": 4, "roomcanv
 @pytest.mark.xdist_group("real rooms")
 @pytest.mark.parametrize(("file", "options", "height", "area"), REAL, ids=[row[0] for row in REAL])
 def test_real_rooms(file, options, height, area):
-    for needed in options:
+    for needed in options if options.get("storey") != 1 else ():
         with pytest.raises(rg.RoomgeoError, match=f"Set {needed}"):
             rg.load(SHARED / "rooms" / file)
     room = rg.load(SHARED / "rooms" / file, **options)
@@ -232,3 +234,10 @@ def test_real_rooms(file, options, height, area):
         assert len(plan.positions) <= most
         assert rg.evaluate(room, plan.positions, rules=rg.Rules(clearance=0)).coverage >= 0.96
     assert shapely.intersects_xy(room.floor, *plan.positions[:, :2].T).all()
+
+
+@needs_shared
+def test_a_hospital_of_walls_alone():
+    room = rg.load(next((SHARED / "rooms/aws-hospital-floor").glob("*.dae")))
+    assert size(room) == pytest.approx((1347, 3), rel=0.02)
+    assert "no floor" in room.warnings[0]

@@ -8,6 +8,8 @@ import pytest
 from trimesh.transformations import rotation_matrix, translation_matrix
 
 import roomgeo as rg
+from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.surfaces import surfaces
 
 LAYER = """#usda 1.0
 (
@@ -70,3 +72,5 @@ def test_an_opening_to_the_unscanned_outside_keeps_the_outline(write, floor):
     room = rg.load(write("room.usdz", scan("Opening", 0.0001, floor, outer=True)))
     assert (room.area, room.height) == pytest.approx((24, 2.5), rel=0.02)
     assert rg.place(room).coverage == 1
+    kinds = {part.kind for part in surfaces(structure_of(room))}
+    assert kinds == {"wall", "window", "furniture", *["floor"] * floor}

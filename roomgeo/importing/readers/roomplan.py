@@ -1,14 +1,20 @@
-"""Apple's RoomPlan draws a doorway as one more box, laid over a whole wall. Here it is cut out of that wall."""
+"""Apple's RoomPlan in USD. It draws a doorway as one more box, laid over a whole wall; here it is cut out of that."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from roomgeo.geometry.material import Material
+from roomgeo.importing.readers.model import Kind, Label, Model
 from roomgeo.values import Floats, Ints
 
 # As shares of a doorway's width: how far it may lie from a wall that it pierces, and the least sliver left standing.
 _NEAR, _SLIVER = 0.3, 1e-3
+# RoomPlan keeps its prims in groups named so, and names each by its category and a number.
+_PRIM = re.compile(r".*_grp/(?:.*/)?([A-Za-z]+?)_?\d+")
+_KINDS: dict[str, Kind] = {"wall": "wall", "floor": "floor", "ceiling": "ceiling", "door": "door", "window": "window"}
 
 
 class Part(NamedTuple):
@@ -24,6 +30,20 @@ class Part(NamedTuple):
     def doorway(self) -> bool:
         """Whether it is an opening or an open door."""
         return bool(re.fullmatch(r"opening\d*|door\(isopen: *true\)", self.category, re.IGNORECASE))
+
+
+def with_kinds(model: Model) -> Model:
+    """A USD model that RoomPlan wrote, with the kind of each part; any other model as it is."""
+    if model.certain or not all(prims := [_PRIM.fullmatch(label.name) for label in model.labels]):
+        return model
+    kinds = [_KINDS.get(prim[1].lower(), "furniture") for prim in prims if prim]
+    if "wall" not in kinds:
+        return model
+    labels = (
+        Label(label.name, kind, label.material or (Material("glass") if kind == "window" else None))
+        for label, kind in zip(model.labels, kinds, strict=True)
+    )
+    return replace(model, labels=tuple(labels), certain=model.unit == 1)
 
 
 def pierced(part: Part, doorways: list[Part]) -> list[tuple[Floats, Ints, Floats]]:

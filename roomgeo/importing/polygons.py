@@ -1,0 +1,61 @@
+"""From the map of a floor to its polygons."""
+
+import numpy as np
+import shapely
+
+from roomgeo.geometry.floor import Region
+from roomgeo.importing.outline import CLOSET
+from roomgeo.importing.probe import Probe
+from roomgeo.values import Bools, Floats
+
+_MOST_LINES = 20_000
+
+
+def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
+    """The map as polygons: along the model's own walls if it is drawn, and smoothed if it is scanned."""
+    grid = probe.grid
+    changes = np.diff(np.pad(inside, ((0, 0), (1, 1))).astype(np.int8), axis=1)
+    (rows, starts), (_, stops) = np.nonzero(changes == 1), np.nonzero(changes == -1)
+    cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0).simplify(1.1)
+    rough = shapely.make_valid(
+        shapely.transform(cells, lambda xy: xy * grid.step + (grid.x, grid.y)), method="structure"
+    )
+    exact = _snapped(probe, inside, triangles)
+    agrees = exact is not None and exact.symmetric_difference(rough).area < 0.75 * grid.step * rough.length
+    # A scanned wall is a few centimetres rough, and has crevices in which nobody needs service.
+    smooth = rough.buffer(-0.25, join_style="mitre", mitre_limit=2).buffer(0.23, join_style="mitre", mitre_limit=2)
+    parts = [
+        part
+        for part in shapely.get_parts(exact if agrees else (smooth & rough).simplify(0.005))
+        if part.area >= CLOSET / 2
+    ]
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
+    """The faces between the plan lines of upright triangles and the floor's, where the map is mostly inside."""
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    tall = np.ptp(triangles[:, :, 2], axis=1) > 0.25
+    upright = tall & (np.abs(normals[:, 2]) < 1e-3 * np.linalg.norm(normals, axis=1))
+    laid = (np.abs(triangles[:, :, 2]) < 1e-3).all(axis=1)
+    plan = triangles[upright | (laid if laid.sum() < 2000 else False), :, :2]
+    lines = np.unique(np.stack([plan, np.roll(plan, 1, axis=1)], axis=2).reshape(-1, 4).round(4), axis=0)
+    lines = lines[(lines[:, :2] != lines[:, 2:]).any(axis=1)].reshape(-1, 2, 2)
+    if not 0 < len(lines) < _MOST_LINES:
+        return None
+    # Each line is drawn a little long, so that one which ends on another crosses it despite rounding.
+    step = lines[:, 1] - lines[:, 0]
+    lines = lines + (step / np.linalg.norm(step, axis=1, keepdims=True) * 1e-3)[:, None] * [[-1], [1]]
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.linestrings(lines), grid_size=1e-4)]))
+    if not len(faces):
+        return None
+    faces = shapely.set_precision(faces, 0)
+    held = [inside.ravel()[probe.grid.indices_in(face)] for face in faces]
+    votes = np.array([(cells - 0.5).sum() for cells in held])
+    unseen = np.flatnonzero([not len(cells) for cells in held])
+    votes[unseen] = inside.ravel()[probe.grid.index(shapely.get_coordinates(shapely.point_on_surface(faces[unseen])))]
+    region = shapely.union_all(faces[votes > 0])
+    for gap in (0.004, -0.024, 0.02):  # drop the cracks and spurs of faces too thin to hold a cell
+        region = region.buffer(gap, join_style="mitre")
+    region = shapely.transform(region.simplify(1e-3), lambda xy: xy.round(4))
+    return region if isinstance(region, Region) and region.is_valid and not region.is_empty else None
