@@ -53,10 +53,15 @@ def inspect(
     bounds = room.floor.bounds
     if as_json:
         record = {"name": room.name, "area": room.area, "height": room.height, "bounds": bounds}
-        record |= {"obstacles": len(room.obstacles), "notes": room.notes}
+        record |= {"obstacles": len(room.obstacles), "notes": room.notes, "warnings": room.warnings}
+        record["spaces"] = {name: region.area for name, region in room.spaces.items()}
         to_file = structure_of(room).shell.to_file
         print(json.dumps(record | ({} if to_file is None else {"to_file": to_file.tolist()})))
     else:
         low, high = (point_text([round(part, 2) for part in corner]) for corner in (bounds[:2], bounds[2:]))
         span = f"The floor spans {low} to {high} m."
-        print(printable("\n  ".join([repr(room), span, *room.notes]) + f"\nWrote {out}" * bool(out)))
+        doubts = [f"Warning: {text}" for text in room.warnings]
+        notes = [note for note in room.notes if note not in room.warnings]
+        spaces = ", ".join(f"{name} ({region.area:.1f} m²)" for name, region in room.spaces.items())
+        lines = [repr(room), *doubts, span, *notes, *[f"Spaces: {spaces}."] * bool(spaces)]
+        print(printable("\n  ".join(lines) + f"\nWrote {out}" * bool(out)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from dataclasses import replace
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import roomgeo as rg
+from roomgeo.cli.building import plan_building
+from roomgeo.cli.results import json_text, plan_text, summary_record, write
 from roomgeo.cli.terminal import (
     Encoding,
     Height,
@@ -24,16 +25,15 @@ from roomgeo.cli.terminal import (
     printable,
     showing_progress,
 )
-from roomgeo.disk import check_writable, write_bytes
+from roomgeo.disk import check_writable
 from roomgeo.errors import RoomgeoError
-from roomgeo.values import counted, percent
 
 if TYPE_CHECKING:
+    from roomgeo.geometry.room import Room
     from roomgeo.planning.plan import Plan
 
 _OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
 _METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
-_TARGETS = (0.99, 0.98, 0.97, 0.95, 0.9)
 _AREA = "X0,Y0,X1,Y1"
 
 
@@ -88,10 +88,17 @@ def plan(
     """Place access points in a room, and say what is covered and what is proved.
 
     Options that take points, areas or files may be repeated. Rules given here replace those of the room file.
+    --storey all plans every storey of a building.
     """
     lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
     outputs = _outputs(out or [], report, [room, *lists])
     exports = _exports(export or [], bool(clients))
+    whole_building = (storey or "").strip().lower() == "all"
+    if whole_building and (any(lists) or exports):
+        raise RoomgeoError(
+            "--clients, --positions, --existing, --mounting-points, --boxes and --export belong to one storey. "
+            "Give that storey in place of --storey all."
+        )
     if positions and (aps is not None or method != "best"):
         raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
     with showing_progress():
@@ -119,20 +126,29 @@ def plan(
         }
         options |= {"target": target, "grid": grid, "seed": seed, "samples": samples, "exact": exact}
         importing = {"units": units, "up": up, "height": height, "storey": storey, "layers": layers}
-        found = opened(room, with_lists=any(lists), encoding=encoding, **importing)
-        found = found.with_obstacles(*rg.load_boxes(boxes, encoding=encoding)) if boxes else found
-        options["rules"] = replace(found.rules, **{name: value for name, value in given.items() if value is not None})  # type: ignore[arg-type]
-        if (chosen := _points(positions, "--positions", encoding)) is not None:
-            result = rg.evaluate(found, chosen, **options)
+        chosen = _points(positions, "--positions", encoding)
+
+        def planned(found: Room) -> tuple[Plan, Any]:
+            changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+            rules = replace(found.rules, **changes)
+            if chosen is not None:
+                result = rg.evaluate(found, chosen, rules=rules, **options)
+            else:
+                result = rg.place(found, aps, method=method, time_limit=time_limit, rules=rules, **options)
+            return result, rg.throughput(result, seed=seed) if throughput else None
+
+        if whole_building:
+            text = plan_building(room, importing | {"encoding": encoding}, planned, outputs, as_json)
         else:
-            result = rg.place(found, aps, method=method, time_limit=time_limit, **options)
-        rates = rg.throughput(result, seed=seed) if throughput else None
-        for path in outputs:
-            _write(result, rates, path)
-        for to, folder in exports:
-            rg.export(result, folder, to)
-            outputs.append(folder)
-    print(_as_json(result, rates) if as_json else printable(_as_text(result, rates, outputs)))
+            found = opened(room, with_lists=any(lists), encoding=encoding, **importing)
+            result, rates = planned(found.with_obstacles(*rg.load_boxes(boxes, encoding=encoding)) if boxes else found)
+            for path in outputs:
+                write(result, rates, path)
+            for to, folder in exports:
+                rg.export(result, folder, to)
+                outputs.append(folder)
+            text = json_text(summary_record(result, rates)) if as_json else plan_text(result, rates, outputs)
+    print(printable(text))
 
 
 def _outputs(out: list[Path], report: Path | None, inputs: list[Any]) -> list[Path]:
@@ -184,57 +200,3 @@ def _areas(values: list[str] | None, flag: str) -> list[Any] | None:
         corners = list(zip(numbers[::2], numbers[1::2], strict=True))
         areas.append(corners if len(corners) > 2 else [(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
     return areas or None
-
-
-def _write(result: Plan, rates: Any, path: Path) -> None:
-    if path.suffix.lower() == ".png":
-        from roomgeo.view.floor_map import map_png
-
-        write_bytes(path, map_png(rates or result))
-    elif path.suffix.lower().startswith(".htm"):
-        rg.report(result, path)
-    else:
-        rg.save(result, path)
-
-
-def _as_json(result: Plan, rates: Any) -> str:
-    from roomgeo.files.plan_record import plan_summary
-    from roomgeo.planning.summary import findings
-
-    record = plan_summary(result) | {"kind": "summary", "findings": findings(result), "import_notes": result.room.notes}
-    record |= {"area": result.room.area, "height": result.room.height}
-    if rates:
-        fast = float((rates.mbps >= 1000).mean())
-        record["throughput"] = {"mean_mbps": rates.mbps.mean(), "least_mbps": rates.mbps.min(), "gbps_share": fast}
-    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}"
-
-
-def _as_text(result: Plan, rates: Any, outputs: list[Path]) -> str:
-    from roomgeo.planning.summary import as_text
-
-    room = result.room
-    text = as_text(result, most=None, in_file=True)
-    text = text.replace(" exact=True removes", " --exact removes").replace(" clearance=0 asks", " --clearance 0 asks")
-    lines = [repr(room), *(f"  {note}" for note in room.notes), "", text]
-    count, curve = len(result.positions), result.curve
-    if count > 1:
-        lines += ["", "Coverage by number of APs:"]
-        for aps in sorted({*range(max(len(result.rules.existing), 1), count, 1 + count // 16), count}):
-            lines.append(f"  {aps:>4}  {percent(float(curve[aps])):>7}  {'#' * round(30 * curve[aps])}")
-        lines += _cheaper_target(result)
-    return "\n".join([*lines, *(["", repr(rates)] if rates else []), *(f"Wrote {path}" for path in outputs)])
-
-
-def _cheaper_target(result: Plan) -> list[str]:
-    """A hint at the first of some round targets that a layout with fewer new APs is known to reach."""
-    count, existing, curve = len(result.positions), len(result.rules.existing), result.curve
-    asked_for_all = result.method == "best" and result.lower_bound is not None and result.target == 1
-    for target in _TARGETS if asked_for_all and not result.exact else ():
-        enough = max(int((curve >= target).argmax()), existing)
-        if curve[enough] >= target and enough < count:
-            last, new = (
-                percent(float(curve[-1] - curve[enough])),
-                counted(count - existing, "new AP" if existing else "AP"),
-            )
-            return [f"The last {last} takes {count - enough} of the {new}. Try --target {target:g}."]
-    return []

@@ -9,6 +9,7 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.files.records import FORMAT, Record, packed, unpacked
 from roomgeo.files.room_record import room_from, room_record, rules_from, rules_record
 from roomgeo.geometry.room import structure_of
+from roomgeo.planning.by_space import by_space
 from roomgeo.planning.plan import Plan
 from roomgeo.points import coordinates
 from roomgeo.values import number, span
@@ -25,6 +26,7 @@ def plan_summary(plan: Plan) -> Record:
         record["file_positions"] = in_file.round(6).tolist()
     for name in ("coverage", "interval", "shadow_area", "unreachable_area", "client_height", *_PLAIN, "notes"):
         record[name] = getattr(plan, name)
+    record |= {"warnings": plan.room.warnings, "spaces": list(map(asdict, by_space(plan)))}
     rest = plan.left_out
     record["exact"] = plan.exact
     record["left_out"] = rest and {"area": round(len(rest.points) * plan.grid**2, 9), "coverage": rest.coverage}

@@ -1,10 +1,12 @@
 """A plan in words."""
 
+from collections.abc import Mapping
 from html import escape
 
 import numpy as np
 
 from roomgeo.geometry.room import structure_of
+from roomgeo.planning.by_space import SPACE_COLUMNS, by_space, space_rows
 from roomgeo.planning.figures import Figures
 from roomgeo.sight.sites import clearance_of
 from roomgeo.values import counted, percent
@@ -24,6 +26,18 @@ def headline(plan: Figures) -> str:
 def warnings(plan: Figures) -> list[str]:
     """Reasons to doubt that the room was read right."""
     return [f"Warning: {text}" for text in plan.room.warnings]
+
+
+def building_warnings(plans: Mapping[str, Figures]) -> list[str]:
+    """Those of every storey, each told once."""
+    storeys: dict[str, list[str]] = {}
+    for name, plan in plans.items():
+        for text in plan.room.warnings:
+            storeys.setdefault(text, []).append(name)
+    return [
+        "Warning" + f" (storey {', '.join(names)})" * (len(names) < len(plans)) + f": {text}"
+        for text, names in storeys.items()
+    ]
 
 
 def findings(plan: Figures) -> list[str]:
@@ -56,29 +70,48 @@ def ap_rows(plan: Figures) -> list[tuple[str, ...]]:
 
 
 def as_text(plan: Figures, most: int | None = _SHORT_TABLE, *, in_file: bool = False) -> str:
-    """The headline, the first `most` APs and the findings. `in_file` adds an imported file's own coordinates."""
+    """The headline, any warnings, and the `details`."""
+    return "\n".join([headline(plan), *warnings(plan), *details(plan, most, in_file=in_file)])
+
+
+def details(plan: Figures, most: int | None, *, in_file: bool) -> list[str]:
+    """The first `most` APs and spaces, and the findings. `in_file` adds an imported file's own coordinates."""
     rows = [AP_COLUMNS, *ap_rows(plan)]
     if in_file and (own := structure_of(plan.room).in_file(plan.positions)) is not None:
         cells = [("file x", "file y", "file z"), *([f"{part:.3f}" for part in ap.round(3) + 0] for ap in own)]
         rows = [(*row[:-1], *more, row[-1]) for row, more in zip(rows, cells, strict=True)]
+    spaces = by_space(plan)
+    if most is not None and len(spaces) > most + 1:  # then those that are worst off
+        spaces.sort(key=lambda space: 2 if space.coverage is None else space.coverage)
+    table = aligned([SPACE_COLUMNS, *space_rows(spaces)], most, named=True)
+    return [*aligned(rows, most), *findings(plan), *table]
+
+
+def aligned(rows: list[tuple[str, ...]], most: int | None = None, *, named: bool = False) -> list[str]:
+    """The lines of a table of a heading and its first `most` rows; none with no rows. Names go to the left."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows = [(row[0].ljust(widths[0] * named), *row[1:]) for row in rows]
     table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
     if most is not None and len(table) > most + 2:
         table[most + 1 :] = [f"  and {len(table) - most - 1} more"]
-    return "\n".join([headline(plan), *warnings(plan), *(table if len(rows) > 1 else []), *findings(plan)])
+    return table if len(rows) > 1 else []
 
 
 def as_html(plan: Figures) -> str:
-    """The same, with a table."""
-    head = "".join(f"<th>{column}</th>" for column in AP_COLUMNS)
-    body = "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in ap_rows(plan))
-    table = f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
+    """The same, with tables."""
     doubts = "".join(f"<div><b>{escape(text)}</b></div>" for text in warnings(plan))
     # The classes keep Jupyter from reading dollar signs in a name as mathematics.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{doubts}{table}'
-        f"<div>{'<br>'.join(map(escape, findings(plan)))}</div></div>"
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{doubts}'
+        f"{_table(AP_COLUMNS, ap_rows(plan))}<div>{'<br>'.join(map(escape, findings(plan)))}</div>"
+        f"{_table(SPACE_COLUMNS, space_rows(by_space(plan)))}</div>"
     )
+
+
+def _table(columns: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
+    head = "".join(f"<th>{column}</th>" for column in columns)
+    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    return f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
 
 
 def _shadow(plan: Figures) -> str:

@@ -2,7 +2,9 @@
 
 import base64
 import reprlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import shapely
@@ -16,6 +18,14 @@ from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.wall import Wall
 from roomgeo.interrupts import interruptible
 from roomgeo.planning import summary
+from roomgeo.planning.by_space import (
+    SPACE_COLUMNS,
+    STOREY_COLUMNS,
+    building_headline,
+    by_space,
+    space_rows,
+    storey_rows,
+)
 from roomgeo.planning.plan import Plan
 from roomgeo.values import counted, point_text
 from roomgeo.version import __version__
@@ -43,6 +53,24 @@ def report(plan: Plan, path: PathLike) -> None:
 
 def report_html(plan: Plan) -> str:
     """The page."""
+    part = _part(plan)
+    return _page(part["title"], [part], summary.warnings(plan))
+
+
+def building_html(plans: Mapping[str, Plan]) -> str:
+    """One page for the plans of a building's storeys, by name."""
+    parts = [_part(plan) | {"storey": name} for name, plan in plans.items()]
+    overview = {"columns": STOREY_COLUMNS, "rows": storey_rows(plans)}
+    return _page(building_headline(plans), parts, summary.building_warnings(plans), overview)
+
+
+def _page(title: str, parts: list[dict[str, Any]], warnings: list[str], overview: object = None) -> str:
+    template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
+    return template.render(title=title, parts=parts, warnings=warnings, overview=overview, version=__version__)
+
+
+def _part(plan: Plan) -> dict[str, Any]:
+    """All that the page says of one plan."""
     progress.report("Writing the report")
     subject, floor, curve = Subject.of(plan), Figure(layout="compressed"), Figure((5.5, 3.3), layout="compressed")
     dimension(fill(floor, subject), plan)
@@ -50,21 +78,18 @@ def report_html(plan: Plan) -> str:
     draw_curve(curve.subplots(), plan)
     columns, rows = _ap_table(plan)
     pictures = {"floor": png_of(floor, 115), "curve": png_of(curve, 150), "still": still_png(subject)}
-    template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
-    return template.render(
-        title=subject.title,
-        room=f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
-        warnings=summary.warnings(plan),
-        findings=summary.findings(plan),
-        viewer=viewer_page(subject),
-        legend=legend_html(subject),
-        columns=columns,
-        fabric=_fabric(plan.room),
-        rows=rows,
-        notes=plan.room.notes,
-        version=__version__,
+    return {
+        "title": subject.title,
+        "room": f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
+        "findings": summary.findings(plan),
+        "viewer": viewer_page(subject),
+        "legend": legend_html(subject),
+        "aps": {"columns": columns, "rows": rows},
+        "spaces": {"columns": SPACE_COLUMNS, "rows": space_rows(by_space(plan))},
+        "fabric": _fabric(plan.room),
+        "notes": [note for note in plan.room.notes if note not in plan.room.warnings],
         **{name: base64.b64encode(png).decode() for name, png in pictures.items()},
-    )
+    }
 
 
 def _ap_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
@@ -75,6 +100,9 @@ def _ap_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
         for row, gaps in zip(summary.ap_rows(plan), wall_gaps(plan), strict=True)
     ]
     extra = {"leeway": [_leeway_text(shape) for shape in plan.leeway]}
+    if spaces := plan.room.spaces:
+        spots = shapely.points(plan.positions[:, :2])
+        extra["space"] = [next((name for name in spaces if spaces[name].intersects(spot)), "-") for spot in spots]
     if not structure.floor.constant:
         extra["above the floor"] = [f"{z:.2f}" for z in plan.positions[:, 2] - structure.floor.at(plan.positions)]
     if (in_file := structure.in_file(plan.positions)) is not None:
