@@ -94,13 +94,13 @@ def _within(probe: Probe, walls: Bools) -> Bools:
 def _bays(probe: Probe, outdoors: Bools, walls: Bools) -> Bools:
     """The parts that are shut in by sills between high walls or posts. A balcony's parapet turns corners on its own."""
     found = np.zeros(probe.shape, bool)
-    if outdoors.sum() * probe.cell_area < CLOSET:
+    if not outdoors.any():
         return found
     sills = ndimage.binary_dilation(walls, np.ones((3, 3)), probe.cells(_SILL), probe.spaces(probe.ground + 0.4)[1])
     parts, _ = ndimage.label(outdoors)
     shut = outdoors & (share_by_label(parts, _within(probe, sills)) > 0.9)
     centers = probe.grid.centers().reshape(*probe.shape, 2)
-    for label in np.unique(parts[shut & (size_by_label(parts) * probe.cell_area >= CLOSET)]):
+    for label in np.unique(parts[shut & (size_by_label(parts) * probe.cell_area >= CLOSET / 10)]):
         posts = shapely.multipoints(centers[walls & ndimage.maximum_filter(parts == label, probe.cells(0.8))])
         if posts and probe.grid.cells_in(posts.convex_hull)[parts == label].mean() > 0.9:
             found |= parts == label
