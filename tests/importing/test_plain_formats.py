@@ -21,6 +21,10 @@ def test_obj_faces_keep_their_names_whatever_their_sizes(write):
     assert "1 line," in model.notes[0]
 
 
+def test_a_name_that_ends_in_the_byte_of_a_backslash_takes_no_face_with_it(write):
+    assert len(read(write("a.obj", (text(VERTICES, "v ") + "g 表\nf 1 2 3\nf 1 3 4\n").encode("cp932"))).faces) == 2
+
+
 def test_stl_solids_keep_their_names_and_their_polygons(write):
     def solid(name, corners):
         loop = text(np.array(VERTICES)[corners], "vertex ")

@@ -97,6 +97,13 @@ def test_a_morph_under_a_skin_follows_its_weights_and_its_joint(dae):
     assert_same_surface(triangles(dae(library, nodes)), [np.add(TURNED, (0, 3, 1))])
 
 
+def test_names_are_read_in_the_declared_encoding(write):
+    content = '<?xml version="1.0" encoding="Shift_JIS"?>' + collada(
+        geometry(), PLACED.replace("<node", '<node name="壁"')
+    )
+    assert read(write("a.dae", content.encode("shift_jis"))).labels[0].name == "壁"
+
+
 def test_a_zipped_collada_file_is_read_and_its_lines_are_noted(write):
     faces = f"<triangles>{VERTEX}<p>0 1 2</p></triangles><lines>{VERTEX}<p>0 1</p></lines>"
     model = read(write("a.kmz", zipped(doc_kml="<kml/>", a_dae=collada(geometry(faces=faces)))))

@@ -2,13 +2,14 @@
 
 import contextlib
 import io
+import re
 import zipfile
 from xml.etree import ElementTree
 from xml.parsers import expat
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers.model import cut_short
-from roomgeo.text import decode
+from roomgeo.text import decode, is_unicode
 
 MAX_UNPACKED_BYTES = 2 * 10**9
 
@@ -42,9 +43,18 @@ def unzipped(data: bytes, suffix: str) -> bytes:
     return archive.read(names[0])
 
 
+def _xml_text(data: bytes) -> str:
+    """Unicode whatever the declaration says, or else in the code page that it names."""
+    found = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!(?i:utf|ucs))([\w.-]+)", data[:200])
+    if found and not is_unicode(data):
+        with contextlib.suppress(LookupError, UnicodeError):
+            data = data.decode(found[1].decode()).encode()
+    return decode(data)[0]
+
+
 def parsed_xml(data: bytes) -> ElementTree.Element:
     """The root element, with tags stripped of their namespaces. A document that declares entities is refused."""
-    text = decode(data)[0].lstrip()
+    text = _xml_text(data).lstrip()
 
     def refuse(*_declaration: object) -> None:
         raise RoomgeoError("it declares XML entities, which are never expanded. Export it again without them.")

@@ -26,7 +26,9 @@ _OBJ_UNREAD = {"surf": "free-form surfaces (surf)", "call": "geometry in another
 def read_obj(data: bytes, _path: Path) -> Model:
     """Polygons, named by their objects and groups. Materials are never opened."""
     # A # inside a word is part of a name, as in "g Group#1".
-    text = re.sub(r"\\[ \t]*\n", " ", re.sub(r"#(?<![^\s\d/]#).*", "", "\n" + decode(data)[0]))
+    text = re.sub(r"#(?<![^\s\d/]#).*", "", "\n" + decode(data)[0])
+    # A backslash joins two lines, unless it only ends a folder, or a name in a code page of two-byte characters.
+    text = re.sub(r"\\[ \t]*\n(?![ \t]*[vf][ \t])", " ", text)
     text = text.replace("\nfo ", "\nf ")
     others = re.findall(r"\n[ \t]*(surf|call|curv|l|p)[ \t]", text)
     if unread := _OBJ_UNREAD.keys() & others:
