@@ -89,6 +89,8 @@ def test_a_unit_that_nothing_settles_is_asked_for(read):
         read(document)
     assert read(document, units="cm").area == pytest.approx(4.5 * 3.5)
     assert read(document, units="0.02").area == pytest.approx(9 * 7)
+    document.units = 2
+    assert read(document).area == pytest.approx(450 * 350 * 0.3048**2)
 
 
 @pytest.mark.parametrize(("layers", "frame"), [(NUMBERED, 0), (ALL_ON_0, 2)])
@@ -101,7 +103,10 @@ def test_walls_are_told_from_furniture_and_a_frame_by_shape(read, layers, frame)
 @pytest.mark.parametrize(
     ("role", "names"),
     [
-        ("wall", "A-WALL-FULL|xref$0$I-WALL|Außenwände|MURS_EXT|Стены|外墙|벽체|Ściany|A-EF_25_10|ExteriorWalls"),
+        (
+            "wall",
+            "A-WALL-FULL|xref$0$I-WALL|Außenwände|MURS_EXT|Стены|外墙|벽체|Ściany|A-EF_25_10|LightweightWalls",
+        ),
         ("other", "A-WALL-IDEN|S-STEM-WALL|A-WALL-DEMO|A-FURN|Bemaßung|wall cabinets|Размеры"),
         ("door", "A-DOOR|Türen|PUERTAS|wall_doors"),
         ("window", "A-GLAZ|Fenêtres|Curtain Wall"),
@@ -132,6 +137,13 @@ def test_partitions_left_on_layer_0_are_found(read):
     for ring in rings(FLAT.walls & shapely.Polygon(FLAT.outline).buffer(-0.15, join_style="mitre")):
         document.modelspace().add_lwpolyline(ring)
     check(read(document))
+
+
+def test_walls_that_a_name_rules_out_are_warned_of(read):
+    document, screen = drawing(symbols=False), shapely.box(9, 0.15, 9.1, 3)
+    document.modelspace().add_lwpolyline(screen.exterior.coords, dxfattribs={"layer": "Garden room walls"})
+    check(room := read(document))
+    assert "Lines on Garden room walls look like walls" in room.warnings[0]
 
 
 def test_blocks_nested_scaled_mirrored_and_arrayed_in_a_binary_file(read):
@@ -176,6 +188,14 @@ def test_a_bay_window_is_indoors_and_a_deck_is_not(read):
     assert "as a porch or a deck" in room.warnings[0]
 
 
+def test_a_cupboard_needs_no_service(read):
+    front, doors = [(0, 3.3), (4, 3.3)], [((4, 1), (4, 1.9), "door"), ((2.5, 3.3), (3.3, 3.3), "door")]
+    layout = replace(FLAT, partitions=[*FLAT.partitions, front], openings=[*doors, *FLAT.openings[2:]])
+    room = read(drawing(layout=layout, symbols=False))
+    assert not room.floor.intersects(shapely.box(0.2, 3.3, 3.9, 3.9))
+    assert "1 cupboard" in said(room)
+
+
 def test_a_courtyard_is_outdoors(read):
     windows = [((7, 5), (9, 5)), ((7, 11), (9, 11)), ((5, 7), (5, 9)), ((11, 7), (11, 9)), ((2, 0), (4, 0))]
     yard = [(5, 5), (11, 5), (11, 11), (5, 11), (5, 4.85)]
@@ -211,6 +231,15 @@ def test_storeys_on_layers_of_their_own_are_not_merged(read):
     draw_walls(document.modelspace(), FLAT, "lines", "EG_Wand")
     draw_walls(document.modelspace(), upper, "lines", "OG_Wand")
     check(read(document, storey="OG"), upper.floor, 0)
+
+
+def test_storeys_at_their_heights_with_extruded_walls(read):
+    document, upper = new(), replace(FLAT, partitions=[], openings=FLAT.openings[4:])
+    for layout, z in ((FLAT, 0), (upper, 3)):
+        for ring in rings(layout.walls):
+            document.modelspace().add_lwpolyline(ring, dxfattribs=WALLS | {"elevation": z, "thickness": 2.45})
+    check(room := read(document, storey=1), upper.floor, 0)
+    assert room.height == 2.45
 
 
 def test_a_floor_in_several_parts_is_saved_whole(read, tmp_path):

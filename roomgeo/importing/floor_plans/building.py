@@ -11,9 +11,6 @@ from roomgeo.importing.floor_plans.floors import SINGLE_LINE, Floor
 from roomgeo.importing.floor_plans.walls import SKIN
 from roomgeo.values import Floats, point_text
 
-# Metres. A wall with a wider break than this, and no door drawn in it, may have no lintel there.
-_DOUBLE_DOOR = 2.0
-
 
 def room_of(
     floor: Floor, name: str, height: float, scale: float, notes: tuple[str, ...], warnings: tuple[str, ...]
@@ -47,7 +44,7 @@ def room_of(
 
 def _wall(seal: Seal, origin: Floats, height: float) -> Wall | None:
     """The lintel over a doorway, or a window between two rooms. A mere break in a wall gives none."""
-    if not (gap := seal.gap) or not (seal.kind or (gap.facing and not gap.between_posts and gap.width < _DOUBLE_DOOR)):
+    if not (gap := seal.gap) or not (seal.is_doorway or seal.kind == "window"):
         return None
     step = (gap.end - gap.start) / np.linalg.norm(gap.end - gap.start) * 2 * SKIN
     start, end = ((point - origin).round(4) for point in (gap.start - step, gap.end + step))

@@ -29,6 +29,8 @@ from roomgeo.values import LARGEST, Floats
 MAX_BYTES = 200 * 10**6
 MAX_ENTITIES = 1_000_000
 _MAX_DEPTH = 50
+# Counting these words in the text refuses a huge drawing before it is parsed.
+_COMMON = (b"LINE", b"LWPOLYLINE", b"ARC", b"INSERT", b"3DFACE")
 _REMEDY = "Export only the plan of one storey, with WBLOCK say."
 # Metres per unit for each value of $INSUNITS that a building may be drawn in.
 _UNITS = {1: 0.0254, 2: 0.3048, 4: 0.001, 5: 0.01, 6: 1.0, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}
@@ -74,6 +76,8 @@ def _document(data: bytes, encoding: str | None) -> Any:
         if b"EOF" not in data[-64:]:
             raise cut_short("it does not end in EOF")
         return Document.load(binary_tags_loader(data))
+    if len(data) > 20 * MAX_ENTITIES:
+        _check_count(sum(data.count(b"\n" + name) for name in _COMMON), MAX_ENTITIES, "entities")
     page = re.search(rb"\$DWGCODEPAGE\s+3\s+(\S+)", data[:20_000])
     text = _text(data, encoding or toencoding(page[1].decode("latin-1") if page else ""))
     if not re.search(r"\n\s*0\s*\n\s*(EOF|ENDSEC\s*\Z)", text[-2000:]):

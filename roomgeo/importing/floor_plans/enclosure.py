@@ -23,6 +23,8 @@ from roomgeo.values import Floats
 
 # A wall that stops this near another is taken to leave a doorway, even with no door drawn.
 _DOORWAY = 1.3
+# A wall with a wider break than this, and no door drawn in it, may have no lintel there.
+_DOUBLE_DOOR = 2.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,14 @@ class Seal:
     area: Any
     kind: str
     gap: Gap | None = None
+
+    @property
+    def is_doorway(self) -> bool:
+        """Whether a door is drawn in it, or it breaks one wall as a door would."""
+        gap = self.gap
+        return self.kind == "door" or bool(
+            not self.kind and gap and gap.facing and not gap.between_posts and gap.width < _DOUBLE_DOOR
+        )
 
 
 @dataclass(frozen=True, eq=False)

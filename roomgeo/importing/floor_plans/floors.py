@@ -18,6 +18,8 @@ from roomgeo.values import Bools, counted, point_text
 SINGLE_LINE = 0.1
 # Square metres under which a space with no way in and no name is a shaft or a pillar, and a building is none.
 _SHAFT, _SMALLEST = 3.0, 2.0
+# Metres. A wardrobe is 0.6 deep, and the narrowest WC 0.8 wide.
+_CUPBOARD = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,12 @@ def _rooms_among(found: Enclosure, names: list[list[str]], fills: Shapes) -> tup
     if outdoors.any():
         listed = ", ".join(f"{names[i][0]} ({areas[i]:.1f} m²)" for i in np.flatnonzero(outdoors))
         notes.append(f"Left out by their names: {listed}.")
+    cupboards = _cupboards(found) & ~shut & ~outdoors & lesser
+    if cupboards.any():
+        notes.append(
+            f"Left out {counted(int(cupboards.sum()), 'cupboard')} under {_CUPBOARD:g} m deep, "
+            f"{areas[cupboards].sum():.1f} m² in all."
+        )
     decks = _decks(found) & ~shut & ~outdoors
     for index in np.flatnonzero(decks):
         warnings.append(
@@ -124,7 +132,18 @@ def _rooms_among(found: Enclosure, names: list[list[str]], fills: Shapes) -> tup
             f"Left out {areas[index]:.0f} m² around {_place(spaces[index])} as a courtyard, since windows in outer "
             "walls face it all round. If it is a room, write its name in it."
         )
-    return ~(shut | outdoors | decks | yards), notes, warnings
+    return ~(shut | outdoors | cupboards | decks | yards), notes, warnings
+
+
+def _cupboards(found: Enclosure) -> Bools:
+    """The spaces too shallow to stand in, whose doors all lead to one other space."""
+    shallow = np.asarray(shapely.is_empty(grown(found.spaces, SKIN - _CUPBOARD / 2)))
+    seal, space = shapely.STRtree(found.spaces).query(areas_of_seals(found.seals), "dwithin", 1e-3)
+    for index in np.flatnonzero(shallow):
+        own = seal[space == index]
+        doors = (found.seals[row].is_doorway for row in own)
+        shallow[index] = all(doors) and len(set(space[np.isin(seal, own)])) == 2
+    return shallow
 
 
 def _decks(found: Enclosure) -> Bools:

@@ -14,7 +14,7 @@ from roomgeo.importing.floor_plans import swings, unnamed
 from roomgeo.importing.floor_plans.drawing import Marks, grown, lengths_of, lines_of, near, segments_of
 from roomgeo.importing.floor_plans.enclosure import Lines, enclose, loose_walls
 from roomgeo.importing.floor_plans.floors import Floor, floors_in
-from roomgeo.importing.floor_plans.layers import listing, matches, role_in_block, role_of
+from roomgeo.importing.floor_plans.layers import listing, matches, mentions_walls, role_in_block, role_of
 from roomgeo.importing.floor_plans.scale import find_scale, gauge
 from roomgeo.importing.floor_plans.walls import THICKEST
 from roomgeo.values import Bools, Floats
@@ -193,7 +193,7 @@ class Interpreter:
         rest = self._unnamed & ~np.isin(marks.layer, marks.layer[seed])
 
         def likely(rows: Bools) -> tuple[Floats, float]:
-            every = segments_of(marks.shape[rows][~unnamed.is_furniture(marks[rows])])
+            every = segments_of(marks.shape[rows][~unnamed.is_furniture(marks[rows], thickest)])
             every = every[~swings.part_of_swing(every, doors)]
             kept = every[unnamed.paired(every, thickest)] if style.double else every
             return kept, lengths_of(kept).sum() / shapely.length(marks.shape[rows]).sum()
@@ -209,19 +209,25 @@ class Interpreter:
         return rows, walls
 
     def _with_doubts(self, reading: Reading) -> Reading:
-        """With what look like more walls on unnamed layers: taken if they have doorways, and else only warned of."""
-        marks, known, doubted = self.marks[self._unnamed].flat(reading.scale), lines_of(reading.segments), []
+        """With what look like more walls on other layers: taken if unnamed and with doorways, else warned of."""
+        passed_over = [
+            name for name in set(self.marks.layer) - set(self.marks.layer[reading.walls]) if mentions_walls(name)
+        ]
+        rows = self._unnamed | (self.marks.drawn & ~self.marks.dashed & np.isin(self.marks.layer, passed_over))
+        marks, known, doubted = self.marks[rows].flat(reading.scale), lines_of(reading.segments), []
+        seals = [seal.area for floor in reading.floors for seal in (*floor.inner, *floor.outer)]
         for name in sorted(set(marks.layer))[:40]:
             if shapely.get_num_coordinates(marks.shape[marks.layer == name]).sum() < MAX_SEGMENTS:
                 faces = unnamed.wall_like(marks[marks.layer == name], 0.32)
                 faces = faces[(lengths_of(faces) > 1.2) & near(lines_of(faces), known, 0.05)]
-                doubted += [name] * bool((~near(shapely.points(faces.mean(axis=1)), known, 0.5)).sum() >= 2)
+                doubted += [name] * bool((~near(shapely.points(faces.mean(axis=1)), [*known, *seals], 0.5)).sum() >= 2)
         if not doubted:
             return reading
         with suppress(RoomgeoError):
             fuller = self._read(self._named | (self._unnamed & np.isin(self.marks.layer, doubted)), guessing=True)
             if (
                 fuller.scale == reading.scale
+                and not set(doubted) & set(passed_over)
                 and fuller.doorways > reading.doorways
                 and fuller.area > 0.85 * reading.area
             ):

@@ -20,8 +20,8 @@ _WORDS = {
         defpoints viewport\w* vport\w* grids? axis axes? achse\w* ejes? eixos? assi cot[ae]s? cotation\w* quot[ae]\w*
         \w*bemass\w* \w*beschrift\w* maatv\w* wymiar\w* demo\w* abbruch\w* sloop\w* remov\w* stem foot(ing|er)s? fndn
         found\w* fundament\w* fondation\w* ciment\w* head(er)?s? lintels? sturz above below ovhd overhead hidden
-        retain\w* fenc\w* garden parapets? elev(ation)?s? sect(ion)?s? ansicht\w* cntr cent(er|re)\w* roof\w* dach\w*
-        light\w* lite elec\w* elek\w* sockets? outlets? cabinets? units? tiles? paper
+        retain\w* fenc\w* garden parapets? elev(ation)?s? sect(ion)?s? ansicht\w* cntr cent(er|re)\w* roof\w* dach
+        lights lighting lite elec electric\w* elektro\w* sockets? outlets? cabinets? wall\sunits? tiles? paper
         размер\w* текст\w* оси ось демонт\w* фундамент\w* марк\w*
         标注 標註 文字 轴 軸 寸法 通り芯 壁芯 치수 문자 중심""",
     "door": r"""\w*doors? dr \w*tu(e)?r(en)? portes? puertas? port[ai]s? deur(en)? drzwi dvere dorr?\w* ovet kapi\w*
@@ -93,13 +93,16 @@ def role_in_block(layer_role: Role, blocks: str) -> Role:
     """A door is a door on whichever layer it was inserted."""
     if layer_role == "other":
         return layer_role
-    for role in map(role_of, blocks.split("\n")[:0:-1]):
-        if role in ("door", "window", "opening") or (role and not layer_role):
+    for block in blocks.split("\n")[:0:-1]:
+        role = role_of(block)
+        if (role in ("door", "window", "opening") and not mentions_walls(block)) or (role and not layer_role):
             return role
-    # A block that holds a whole plan may have any name, so on a wall layer only the innermost counts.
-    innermost = words_of(short_name(blocks.rpartition("\n")[2]))
-    is_fitting = _PATTERNS["other"].search(innermost) and role_of(innermost) == "other" and "plan" not in innermost
-    return "other" if is_fitting and layer_role == "wall" else layer_role
+    return layer_role
+
+
+def mentions_walls(name: str) -> bool:
+    """Whether it has a word for a wall, whatever else it says."""
+    return bool(_PATTERNS["wall"].search(words_of(short_name(name))))
 
 
 def storey_in(layer: str) -> str:

@@ -25,6 +25,8 @@ _USUAL = {
 }
 # Log-odds for the unit that the file states, and the lead that settles it. Templates leave a false unit in many files.
 _STATED, _CLEAR = 2.5, 1.5
+# With a lead under this, every plan of the room asks for a check of its size.
+_SURE = 4.0
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,10 @@ def find_scale(
     best, *others = sorted(odds, key=odds.__getitem__, reverse=True)
     rival = next(scale for scale in others if abs(scale / best - 1) > 0.1)
     says = f"the file says {_name(stated)}" if stated else "the file states no unit"
+    possible = stated is not None and 3 < lines.size * stated < 400
+    if stated and possible and best != stated and not measures.keys() & {"thickness", "door", "gap"}:
+        doubt = f"Only its size bears on its unit: {_told(measures, stated)}. If that is wrong, set units."
+        return stated, f"Units: {_name(stated)}, as the file says.", doubt
     if odds[best] < -7 or (odds[best] - odds[rival] < _CLEAR and (best != stated or odds[best] - odds[rival] < 0.5)):
         flag = next((unit for unit, metres in METRES.items() if metres == best), best)
         raise RoomgeoError(
@@ -148,7 +154,11 @@ def find_scale(
         )
     if best == stated:
         return best, f"Units: {_name(best)}, as the file says; {_told(measures, best)}.", ""
-    return best, f"Units: {_name(best)}, in which {_told(measures, best)}; {says}. Set units to change that.", ""
+    note = f"Units: {_name(best)}, in which {_told(measures, best)}; {says}. Set units to change that."
+    doubt = (
+        f"It was read in {_name(best)}, as about {lines.size * best:.3g} m across; {says}. If that is wrong, set units."
+    )
+    return best, note, doubt if possible or odds[best] - odds[rival] < _SURE else ""
 
 
 def _fit(measures: dict[str, float], scale: float) -> float:

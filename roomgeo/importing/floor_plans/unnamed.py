@@ -28,7 +28,7 @@ def framed(marks: Marks) -> Bools:
     return joined
 
 
-def is_furniture(marks: Marks) -> Bools:
+def is_furniture(marks: Marks, thickest: float) -> Bools:
     """Which lines close on themselves round something too small for a room and too wide for a wall. Metres."""
     closed = (marks.kind == "line") & shapely.is_closed(marks.shape)
     hulls = shapely.convex_hull(marks.shape[closed])
@@ -36,7 +36,7 @@ def is_furniture(marks: Marks) -> Bools:
     twice = points[:-1, 0] * points[1:, 1] - points[1:, 0] * points[:-1, 1]
     areas = np.abs(np.bincount(owner[1:], twice * (owner[1:] == owner[:-1]), len(hulls))) / 2
     length = 2 * shapely.minimum_bounding_radius(hulls)
-    closed[closed] = (length < _FURNITURE) & (areas > 0.33 * length) & (areas > 0.7 * shapely.area(hulls))
+    closed[closed] = (length < _FURNITURE) & (areas > 0.8 * thickest * length) & (areas > 0.7 * shapely.area(hulls))
     return np.asarray(closed)
 
 
@@ -81,5 +81,5 @@ def in_network(segments: Floats, walls: Floats | None = None) -> Bools:
 
 def wall_like(marks: Marks, thickest: float) -> Floats:
     """The segments that could be the faces of walls. Metres."""
-    segments = segments_of(marks.shape[~is_furniture(marks)])
+    segments = segments_of(marks.shape[~is_furniture(marks, thickest)])
     return segments[paired(segments, thickest)]
