@@ -1,3 +1,5 @@
+import shlex
+import sys
 from functools import cache
 
 import matplotlib
@@ -5,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import roomgeo as rg
+from roomgeo.cli import main
 from roomgeo.files import loading
 
 matplotlib.use("agg")
@@ -40,3 +43,17 @@ def load(tmp_path):
 def read_once(monkeypatch, read_model=cache(loading.read_model)):  # noqa: B008
     """Parse a large file once, however often a room is found in it."""
     monkeypatch.setattr(loading, "read_model", read_model)
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, tmp_path):
+    """The command's standard output, or else its error message."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["roomgeo", *shlex.split(line, comments=True)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code or capsys.readouterr().out
+
+    return run

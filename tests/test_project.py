@@ -1,15 +1,12 @@
 """The docs and the set-up files say what is so."""
 
 import inspect
-import os
 import re
-import shlex
-import subprocess
-import sys
 import tomllib
 
 import pytest
 import yaml
+from matplotlib import pyplot
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -24,15 +21,9 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
 
 
-def python(folder, *arguments):
-    env = os.environ | {"MPLBACKEND": "agg", "DISPLAY": "", "WAYLAND_DISPLAY": ""}
-    done = subprocess.run([sys.executable, *arguments], cwd=folder, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
+@pytest.mark.filterwarnings("ignore:there is no display")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, tmp_path):
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, run, monkeypatch):
     """Blocks marked python, toml and console are run; those marked sh or text need something that is not here."""
     text = page.read_text(encoding="utf-8")
     for link in re.findall(r"\]\((?!http)([^)#]+)", text):
@@ -42,11 +33,14 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path):
     for block in blocks(text, "toml"):
         (tmp_path / "office.toml").write_text(block, encoding="utf-8")
         assert rg.place(rg.load(tmp_path / "office.toml"), grid=0.25).coverage > 0.9
-    if code := blocks(text, "python"):
-        python(tmp_path, "-c", "\n".join(code))
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    exec("\n".join(blocks(text, "python")), {})
+    pyplot.close("all")
     for block in blocks(text, "console"):
         for command, shown in re.findall(r"^\$ roomgeo (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
-            printed = python(tmp_path, "-m", "roomgeo", *shlex.split(command, comments=True))
+            printed = run(command)
+            assert not printed.startswith("roomgeo:"), printed
             assert set(shown.splitlines()) <= {*printed.splitlines(), "...", ""}
 
 

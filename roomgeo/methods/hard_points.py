@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from roomgeo.compute.bits import column_sums, pack, pick, sizes
+from roomgeo.compute.bits import column_sums, pack, pick, sizes, unpack
 from roomgeo.methods.problem import Problem
 from roomgeo.solvers.constraints import Demands
 from roomgeo.solvers.set_cover import SetCover
+from roomgeo.values import Bools, Ints
 
 
 def set_cover(problem: Problem) -> SetCover:
@@ -27,15 +28,18 @@ class HardPoints:
     def missed_by(self, chosen: list[int]) -> Demands:
         """The hardest of the points that these candidates leave short, and as many others of them."""
         sight, need = self._problem.sight, self._problem.need
-        points = self._rng.permutation(np.flatnonzero(self._problem.short(chosen)))
+        points: Ints = np.empty(0, np.int64)
+        if sight.scanline:  # the whole room is cast only when the shadows show nothing that embree confirms
+            rows = sight.rows(np.array(chosen, int))
+            points = self._some(column_sums(rows, np.zeros(len(rows), np.int64), len(need)) < need, len(chosen))
+            seen = unpack(sight.served(sight.candidates[chosen], sight.points[points]), len(points))
+            points = points[seen.sum(axis=0) < need[points]]
+        if not len(points):
+            points = self._some(self._problem.short(chosen), len(chosen))
         if not len(points) and (floor := self._problem.whole_floor):
             found = floor.missed_by(chosen)
             columns = sight.towards(floor.points).cast_columns(found)
             return Demands(len(need) + found, columns, floor.need[found])
-        most = max(256 if sight.scanline else 64, 4 * len(chosen))
-        if len(points) > most:
-            hard = np.argsort(self._ease[points], kind="stable")[: most // 2]
-            points = np.concatenate([points[hard], np.delete(points, hard)[: most // 2]])
         columns = sight.columns(points)
         # Where scanline and embree differ over a grazing line, embree decides.
         disputed = (pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]) | (sizes(columns) < need[points])
@@ -43,8 +47,16 @@ class HardPoints:
             columns[disputed] = sight.cast_columns(points[disputed])
         # A link may also round differently from its two ends. Where it does, the AP's end decides.
         for row in np.flatnonzero(pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]):
-            failing = np.array(chosen)[~sight.cast_from(sight.candidates[chosen])[:, points[row]]]
+            failing = np.array(chosen)[~self._problem.cast(chosen)[:, points[row]]]
             self._failing.setdefault(int(points[row]), []).extend(failing.tolist())
         for row in np.flatnonzero(np.isin(points, list(self._failing))):
             columns[row] &= ~pack(np.isin(np.arange(len(sight.candidates)), self._failing[int(points[row])]))
         return Demands(points, columns, need[points])[sizes(columns) >= need[points]]
+
+    def _some(self, missed: Bools, aps: int) -> Ints:
+        points = self._rng.permutation(np.flatnonzero(missed))
+        most = max(256 if self._problem.sight.scanline else 64, 4 * aps)
+        if len(points) <= most:
+            return points
+        hard = np.argsort(self._ease[points], kind="stable")[: most // 2]
+        return np.concatenate([points[hard], np.delete(points, hard)[: most // 2]])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from roomgeo.clutter.model import Clutter
+from roomgeo.compute.bits import Bits, unpack, words
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import Region
 from roomgeo.geometry.room import Room
@@ -17,6 +18,7 @@ from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Floats, Ints
 
+_MOST_KEPT = 2000
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -63,6 +65,11 @@ class Problem:
             )
         return Matrix(self.sight)
 
+    @property
+    def has_matrix(self) -> bool:
+        """Whether `matrix` has been built."""
+        return "matrix" in vars(self)
+
     def affordable(self, seconds: float) -> int:
         """How many rows take one core about `seconds`. It is the same on every machine."""
         return int(min(seconds * 1e9 / self.sight.row_cost, len(self.sight.candidates)))
@@ -70,7 +77,7 @@ class Problem:
     def thinned(self, count: int, keep: list[int]) -> Matrix:
         """The rows of `count` evenly scattered candidates and of those in `keep`; or all, if they are at hand."""
         total = len(self.sight.candidates)
-        if count == total or "matrix" in vars(self):
+        if count == total or self.has_matrix:
             return self.matrix
         scattered = np.argsort(np.arange(total) * _GOLDEN % 1)[: max(count, 64)]
         return Matrix(self.sight, np.union1d(scattered, np.array(keep, int)))
@@ -81,7 +88,23 @@ class Problem:
 
     def short(self, chosen: list[int]) -> Bools:
         """The points that these candidates leave short, by embree."""
-        return self.sight.cast_from(self.sight.candidates[chosen]).sum(axis=0) < self.need
+        return self.cast(chosen).sum(axis=0, dtype=np.int16) < self.need
+
+    def cast(self, chosen: list[int]) -> Bools:
+        """The points that each of these candidates serves, by embree."""
+        return unpack(self.cast_bits(chosen), len(self.need))
+
+    def cast_bits(self, chosen: list[int]) -> Bits:
+        """The same as bits. They are kept, since a search asks about the same candidates often."""
+        if len(self._rows) > _MOST_KEPT:
+            self._rows.clear()
+        fresh = [row for row in chosen if row not in self._rows]
+        self._rows.update(zip(fresh, self.sight.served(self.sight.candidates[fresh], self.sight.points), strict=True))
+        return np.array([self._rows[row] for row in chosen], np.uint64).reshape(len(chosen), words(len(self.need)))
+
+    @cached_property
+    def _rows(self) -> dict[int, Bits]:
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from roomgeo.values import Floats, Ints
 AWKWARD, _LEFT_OUT, _BARRED_STEP = 30.0, 1.0, 0.08
 _WORTH_MOVING = 0.005
 # Points, cells left out, and candidates that stand for all.
-_POINTS, _EXTRAS, _CANDIDATES = 1500, 200, 400
+_POINTS, _EXTRAS, _CANDIDATES = 1000, 200, 250
 _PASSES, _TRIES = 6, 10
 # An AP's leeway is felt by steps of this many metres; a step is worth opening if no more points than this bar it.
 _STEP, _FEW = 0.3, 24
@@ -41,10 +41,10 @@ class _Layout:
         self._problem, self._rng, self.chosen = problem, problem.rng(), list(chosen)
         sight = problem.sight
         positions = np.concatenate([sight.candidates[chosen], problem.existing])
-        self._seen = sight.cast_from(positions)
+        self._seen = np.concatenate([problem.cast(chosen), sight.cast_from(problem.existing)])
         self._in_view = self._seen[: len(chosen)].sum(axis=0)
         self._sample = self._rng.permutation(len(sight.points))[: max(_POINTS, 40 * len(positions))]
-        links = _distances(positions, sight.points[self._sample])
+        links = _distances(positions, sight.points[self._sample]).astype(float)
         self._links = np.where(self._seen[:, self._sample], links, np.inf)
         some = np.sort(self._rng.permutation(len(problem.left_out))[: _EXTRAS * (1 + len(chosen) // 4)])
         self._left_out = problem.left_out[some]
@@ -56,7 +56,7 @@ class _Layout:
         vital = self._rng.permutation(np.flatnonzero(self._seen[place] & (self._in_view == problem.need)))
         rest = self.chosen[:place] + self.chosen[place + 1 :]
         barred = problem.spacing.roomy.barred_by(rest)
-        options: Ints = sight.seeing_all(vital[:32], np.flatnonzero(~barred))
+        options: Ints = sight.seeing_all(vital[: 256 if sight.scanline_columns else 32], np.flatnonzero(~barred))
         options = self._keeping_floor(rest, options[options != here])
         if not len(options):
             return False
@@ -76,18 +76,20 @@ class _Layout:
             if len(some) < min(len(options), _CANDIDATES) / 2:
                 some = self._shortlist(here, options)
                 # Judge their links as if each saw what the AP sees now.
-                hoped = np.minimum(_distances(sight.candidates[some], points[mine]), others[mine]).sum(axis=1)
+                hoped = np.minimum(
+                    _distances(sight.candidates[some], points[mine]), others[mine], dtype=np.float32
+                ).sum(axis=1)
                 hoped = (hoped + others[served & ~mine].sum()) / share + siting(some)
             if not len(some) or hoped.min() >= least:
                 break
             option = int(some[hoped.argmin()])
-            row = sight.cast_from(sight.candidates[[option]])[0]
-            links = np.where(row[self._sample], _distances(sight.candidates[[option]], points)[0], np.inf)
+            row = problem.cast([option])[0]
+            links = np.where(row[self._sample], _distances(sight.candidates[[option]], points)[0], np.inf).astype(float)
             lost, cost = (
                 vital[~row[vital]],
                 np.minimum(others, links)[served].sum() / share + siting(np.array([option])),
             )
-            options = sight.seeing_all(lost[:8], options[options != option])
+            options = sight.seeing_all(lost[: 32 if sight.scanline_columns else 8], options[options != option])
             if not len(lost) and cost[0] < least:
                 if not problem.whole_floor or not len(problem.whole_floor.missed_by([*rest, option])):
                     self._in_view += row.astype(int) - self._seen[place]
@@ -171,5 +173,5 @@ def spread_out(spacing: Spacing, chosen: list[int], count: int, existing: Floats
 def _distances(a: Floats, b: Floats) -> Floats:
     """Shape (len(a), len(b))."""
     origin = a[0] if len(a) else 0
-    a, b = a - origin, b - origin
-    return np.sqrt(np.maximum((a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * np.einsum("ik,jk", a, b), 0))
+    (ax, ay, az), (bx, by, bz) = ((points - origin).T.astype(np.float32) for points in (a, b))
+    return np.sqrt((ax[:, None] - bx) ** 2 + (ay[:, None] - by) ** 2 + (az[:, None] - bz) ** 2)

@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from roomgeo.compute.bits import Bits, sizes, unpack, words
+from roomgeo.compute.bits import Bits, pick, sizes, unpack, words
 from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
 from roomgeo.values import Bools, Floats, Ints
+
+# For no more candidates than this, rays are faster than a scanline shadow.
+_FEW = 200
 
 
 class SightEngine:
@@ -112,7 +115,9 @@ class SightEngine:
         return unpack(self.served(positions, self.points), len(self.points))
 
     def seeing_all(self, points: Ints, among: Ints) -> Ints:
-        """Those of the candidates `among` that see every one of these points, by embree."""
+        """Those of the candidates `among` that see every one of these points, by the faster engine."""
+        if self._up and len(among) > _FEW and len(points):
+            return among[pick(np.bitwise_and.reduce(self.columns(points)), among)]
         for start in range(0, len(points), 4):
             if not len(among):
                 break

@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -66,6 +66,8 @@ class Server:
             bound.app.middlewares.append(guard)
 
         server = get_server("roomgeo", client_type="vue3")
+        # trame would take its host, its port and more from the user's own command line, and from TRAME_ARGS.
+        server.cli.parse_known_args = partial(server.cli.parse_known_args, [])
         html.initialize(server)
         vtk.initialize(server)
         server.controller.on_server_bind.add(hide)

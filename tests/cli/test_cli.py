@@ -1,26 +1,10 @@
 import json
 import re
-import sys
 
 import pytest
 
 import roomgeo as rg
-from roomgeo.cli import main
 from tests.rooms import ROOT, shell
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """The command's standard output, or else its error message."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["roomgeo", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code or capsys.readouterr().out
-
-    return run
 
 
 def test_plan_prints_the_answer_and_writes_files(run, tmp_path):

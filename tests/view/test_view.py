@@ -1,4 +1,7 @@
 import io
+import os
+import subprocess
+import sys
 import urllib.error
 import urllib.request
 from dataclasses import replace
@@ -122,3 +125,12 @@ def test_paths_are_drawn_as_rays_beside_their_profile(tmp_path):
         coloured(np.asarray(Image.open(tmp_path / "a.png").convert("RGB")).astype(int), styles.BOUNCES[0][1]).sum()
         > 700
     )
+
+
+def test_neither_the_command_line_nor_the_environment_moves_the_view_server():
+    code = "import psutil; from roomgeo.view.server import running; port = running().port\n"
+    code += "print({c.laddr.ip for c in psutil.Process().net_connections() if c.laddr.port == port})"
+    settings = {"TRAME_DEFAULT_HOST": "127.0.0.2", "TRAME_ARGS": "--host 127.0.0.3"}
+    command = [sys.executable, "-c", code, "--host", "127.0.0.4", "--trame-args=-p", "-p"]
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True, timeout=60)
+    assert done.stdout.strip() == "{'127.0.0.1'}", done.stderr
