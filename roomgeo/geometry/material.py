@@ -21,7 +21,7 @@ THICKNESSES = {
     "vacuum": 0.1,
 }
 # Names that are no material here, with the nearest that is.
-_STAND_INS = {
+STAND_INS = {
     "concrete": ("brick", "marble", "stone", "tile", "tiles", "very_dry_ground", "medium_dry_ground", "wet_ground"),
     "wood": ("plywood", "timber"),
     "plasterboard": ("drywall", "gypsum", "plaster"),
@@ -47,7 +47,7 @@ class Material:
         if not isinstance(self.name, str):
             raise RoomgeoError(f'a material is a name such as "concrete", not {reprlib.repr(self.name)}.')
         name = re.sub(r"[\s-]+", "_", self.name.strip().lower()).removeprefix("itu_")
-        if nearest := next((known for known, others in _STAND_INS.items() if name in others), None):
+        if nearest := next((known for known, others in STAND_INS.items() if name in others), None):
             raise RoomgeoError(
                 f'unknown material "{self.name}": ITU-R P.2040 has no figures for it at 60.48 GHz. '
                 f'Did you mean "{nearest}"? Choose from: {", ".join(THICKNESSES)}.'

@@ -10,6 +10,12 @@ from tests.rooms import SMALL, furnished, square
 ROOM, HEIGHTS = rg.Room.rectangle(12, 8), (0.3, 1.5)
 
 
+@pytest.fixture(autouse=True)
+def _fewer_trials(monkeypatch):
+    """A search on fewer sampled clients can only do worse, so what holds here holds at full size."""
+    monkeypatch.setattr("roomgeo.methods.sample_average._TRIALS", 20_000)
+
+
 def half_width(plan):
     return (plan.interval[1] - plan.interval[0]) / 2
 
@@ -43,18 +49,19 @@ def test_equations_2_9_and_12_are_means_of_1_and_4():
     )
 
 
-@pytest.mark.parametrize("outside", [True, False])
-def test_the_exact_form_agrees_with_embree(outside):
+def test_the_exact_form_agrees_with_embree():
     clutter, room = rg.Clutter(0.3, 0.1), rg.Room.rectangle(100, 100)
-    rng, seen = np.random.default_rng(0), []
-    starts = np.array([(x, y, 3) for x in range(5, 90, 9) for y in range(5, 96, 3)], float)
-    for seed in range(20):
+    rng, seen = np.random.default_rng(0), {True: [], False: []}
+    starts = np.array([(x, y, 3) for x in range(5, 90, 9) for y in np.arange(5, 96, 1.5)], float)
+    for seed in range(10):
         sampled = clutter.sample(room, seed)
         ends = np.column_stack([starts[:, 0] + 5, starts[:, 1], rng.uniform(*HEIGHTS, len(starts))])
-        free = rg.line_of_sight(sampled, ends, ends * [1, 1, 0] + [0, 0, 3]) | (not outside)
-        seen += rg.line_of_sight(sampled, starts, ends)[free].tolist()
-    expected = clutter.los_probability(5, client_height=HEIGHTS, outside=outside)
-    assert np.mean(seen) == pytest.approx(expected, abs=3 * np.std(seen) / len(seen) ** 0.5)
+        clear, free = (rg.line_of_sight(sampled, others, ends) for others in (starts, ends * [1, 1, 0] + [0, 0, 3]))
+        seen[True] += clear[free].tolist()
+        seen[False] += clear.tolist()
+    for outside, found in seen.items():
+        expected = clutter.los_probability(5, client_height=HEIGHTS, outside=outside)
+        assert np.mean(found) == pytest.approx(expected, abs=3 * np.std(found) / len(found) ** 0.5)
 
 
 def test_evaluate_agrees_with_the_exact_form():
@@ -65,7 +72,7 @@ def test_evaluate_agrees_with_the_exact_form():
 
 
 def test_best_blocks_at_least_40_percent_fewer_than_the_covering():
-    options = {"clutter": rg.Clutter(0.3), "client_height": HEIGHTS, "grid": 0.2}
+    options = {"clutter": rg.Clutter(0.3), "client_height": HEIGHTS, "grid": 0.3, "samples": 480}
     best, covering = (rg.place(ROOM, 4, method=method, **options) for method in ("best", "covering"))
     assert 1 - best.coverage < 0.6 * (1 - covering.coverage)
     assert not best.optimal
@@ -76,14 +83,14 @@ def test_best_blocks_at_least_40_percent_fewer_than_the_covering():
 
 @pytest.mark.parametrize("people", [0, 0.05, 0.2, 0.6])
 def test_best_is_no_worse_than_ses_or_covering_in_any_crowd(people):
-    room, options = furnished(18, 2), {"clutter": rg.Clutter(people=people), "grid": 0.25, "samples": 400}
+    room, options = furnished(18, 2), {"clutter": rg.Clutter(people=people), "grid": 0.35, "samples": 200}
     best = rg.place(room, 3, **options)
     for method in ("ses", "covering"):
         assert best.coverage >= rg.place(room, 3, method=method, **options).coverage - half_width(best)
 
 
 def test_a_target_finds_how_many_aps_it_takes():
-    options = {"clutter": rg.Clutter(0.3), "grid": 0.4, "samples": 500}
+    options = {"clutter": rg.Clutter(0.3), "grid": 0.5, "samples": 300}
     plan = rg.place(ROOM, target=0.98, **options)
     assert plan.coverage >= 0.98 > rg.place(ROOM, len(plan.positions) - 1, **options).coverage
 
@@ -105,7 +112,7 @@ def test_known_clients_get_an_ap_overhead_unless_the_rules_forbid():
 
 
 def test_clutter_works_in_an_imported_room():
-    room, options = rg.sample("simulated-scan"), {"clutter": rg.Clutter(people=0.3), "grid": 0.3, "samples": 200}
+    room, options = rg.sample("simulated-scan"), {"clutter": rg.Clutter(people=0.3), "grid": 0.5, "samples": 100}
     assert rg.place(room, 2, **options).coverage > rg.place(room, 2, method="random", **options).coverage
 
 

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
+from roomgeo.methods.best import best
+from roomgeo.methods.brute_force import brute_force
+from roomgeo.methods.ses import ses
 from roomgeo.planning.request import Request
 from roomgeo.solvers import branch_and_bound
 from roomgeo.solvers.clock import Clock
@@ -117,13 +120,12 @@ def test_swaps_alone_match_brute_force_in_95_of_100_rooms(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_MOST_APS", 0)
     equal = 0
     for seed in range(100):
-        room = furnished(30, seed)
-        exact, found, greedy = (
-            rg.place(room, 3, method=m, grid=0.7, client_height=0) for m in ("brute-force", "best", "ses")
-        )
-        assert missed(exact) <= missed(found) <= missed(greedy)
-        assert not found.optimal or missed(found) == missed(exact)
-        equal += missed(found) == missed(exact)
+        problem = Request.of(furnished(30, seed), grid=0.7, client_height=0, searching=True).problem(Clock(60))[0]
+        choices = [method(problem, 3) for method in (brute_force, best, ses)]
+        exact, found, greedy = (problem.short(choice.chosen).sum() for choice in choices)
+        assert exact <= found <= greedy
+        assert not choices[1].optimal or found == exact
+        equal += found == exact
     assert equal >= 95
 
 

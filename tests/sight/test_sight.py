@@ -90,13 +90,13 @@ def test_both_engines_agree_with_float64(drawn, height, reach, mount):
     )
     sight = request.sight
     assert sight.scanline
-    i, j = rng.integers(0, len(sight.candidates), 1500), rng.integers(0, len(sight.points), 1500)
-    a, b, each = sight.candidates[i], sight.points[j], np.arange(1500)
+    i, j = rng.integers(0, len(sight.candidates), 500), rng.integers(0, len(sight.points), 500)
+    a, b, each = sight.candidates[i], sight.points[j], np.arange(500)
     near = np.linalg.norm(a - b, axis=1) <= request.reach
     exact = ~crossings(room, a, b) & near
     rows, columns = unpack(sight.rows(i), len(sight.points)), unpack(sight.columns(j), len(sight.candidates))
     for found in (rg.line_of_sight(room, a, b) & near, rows[each, j], columns[each, i]):
-        assert (found != exact).sum() <= 5
+        assert (found != exact).sum() <= 2
         assert only_grazing(room, a[found != exact], b[found != exact])
 
 

@@ -45,9 +45,9 @@ def test_brute_force_is_never_beaten_and_best_equals_it():
 def test_local_cores_and_a_dask_cluster_give_identical_numbers():
     from dask.distributed import LocalCluster
 
-    local = rg.study("fig29", quick=True, runs=4)
+    local = rg.study("fig26", quick=True, runs=4)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        assert rg.study("fig29", quick=True, runs=4, cluster=cluster.scheduler_address).rows == local.rows
+        assert rg.study("fig26", quick=True, runs=4, cluster=cluster.scheduler_address).rows == local.rows
 
 
 def test_an_interrupted_study_resumes(tmp_path):

@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from roomgeo.errors import located
-from roomgeo.geometry.material import _STAND_INS, THICKNESSES, Material
+from roomgeo.geometry.material import STAND_INS, THICKNESSES, Material
 from roomgeo.radio.materials import FREQUENCY_GHZ, constants
 
 _SIONNA_THICKNESS = 0.1
@@ -28,7 +28,7 @@ def material_of(bsdf: Element) -> tuple[Material | None, str]:
         stated = values.get("type") if radio.get("type") == "itu-radio-material" else None
         if not (stated := (stated or (by_id[1] if by_id else "")).lower().removeprefix("itu_")):
             return None, ""
-        name = next((known for known, others in _STAND_INS.items() if stated in others), stated)
+        name = next((known for known, others in STAND_INS.items() if stated in others), stated)
         if name not in THICKNESSES:
             return None, f'The material "{stated}" is not known, and its surfaces count as unnamed.'
         same = name == stated
