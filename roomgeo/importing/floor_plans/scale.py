@@ -153,7 +153,9 @@ def find_scale(
             "by that length in the drawing."
         )
     if best == stated:
-        return best, f"Units: {_name(best)}, as the file says; {_told(measures, best)}.", ""
+        doubt = f"In the file's {_name(best)}, {_told(measures, best)}; {_name(rival)} fit better. If so, set units."
+        note = f"Units: {_name(best)}, as the file says; {_told(measures, best)}."
+        return best, note, doubt if fits[rival] > fits[best] else ""
     note = f"Units: {_name(best)}, in which {_told(measures, best)}; {says}. Set units to change that."
     doubt = (
         f"It was read in {_name(best)}, as about {lines.size * best:.3g} m across; {says}. If that is wrong, set units."
