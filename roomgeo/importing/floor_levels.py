@@ -17,7 +17,7 @@ _LEAST_WIDTH, _LEAST_AREA, _ROW = 2.3, 8.0, 0.75
 
 def floor_heights(probe: Probe, depth: float, top: float) -> Floats | None:
     """The floor's z in each cell, from `depth` under the main floor to headroom under `top`; None if it is flat."""
-    if not depth and not probe.opened(probe.first_hit(_STAGE, 0) > LEVEL, 1.3).any():
+    if not depth and not ndimage.minimum_filter(probe.first_hit(_STAGE, 0) > LEVEL, probe.cells(1.1)).any():
         return None
     reached = _reached(probe, -depth - LEVEL, top)
     known = np.isfinite(reached)

@@ -55,7 +55,7 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling, stated: Bools) -> t
         inside &= support | (walled & (roof | (share_by_label(rooms, support | roof) > 0.2)))
         beyond = ((support & near_floor) | (roof & walled)) & air & ~envelope
         outdoors = _outdoors(probe, beyond, probe.opened(inside, 1.0), roof)
-        outdoors &= ~_bays(probe, outdoors & (roof | (2 * roof[inside].sum() < inside.sum())), walls)
+        outdoors &= ~_bays(probe, outdoors & (roof | (2 * roof[inside].sum() < inside.sum())), walls, envelope)
         inside |= beyond & ~outdoors
         holes, _ = ndimage.label(filled(inside) & ~inside)
         inside |= (holes > 0) & (share_by_label(holes, air) > 0.5) & (size_by_label(holes) * probe.cell_area < 3)
@@ -91,7 +91,7 @@ def _within(probe: Probe, walls: Bools) -> Bools:
     return ndimage.minimum_filter(grown, reach)[reach:-reach, reach:-reach]
 
 
-def _bays(probe: Probe, outdoors: Bools, walls: Bools) -> Bools:
+def _bays(probe: Probe, outdoors: Bools, walls: Bools, envelope: Bools) -> Bools:
     """The parts that are shut in by sills between high walls or posts. A balcony's parapet turns corners on its own."""
     found = np.zeros(probe.shape, bool)
     if not outdoors.any():
@@ -101,7 +101,7 @@ def _bays(probe: Probe, outdoors: Bools, walls: Bools) -> Bools:
     shut = outdoors & (share_by_label(parts, _within(probe, sills)) > 0.9)
     centers = probe.grid.centers().reshape(*probe.shape, 2)
     for label in np.unique(parts[shut & (size_by_label(parts) * probe.cell_area >= CLOSET / 10)]):
-        posts = shapely.multipoints(centers[walls & ndimage.maximum_filter(parts == label, probe.cells(0.8))])
+        posts = shapely.multipoints(centers[envelope & ndimage.maximum_filter(parts == label, probe.cells(0.8))])
         if posts and probe.grid.cells_in(posts.convex_hull)[parts == label].mean() > 0.9:
             found |= parts == label
     return found

@@ -12,7 +12,7 @@ from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays
 from roomgeo.values import Bools, Floats, Ints
 
-_STEP, _MOST_CELLS = 0.05, 500_000
+_STEP, _MANY, _MOST_CELLS = 0.05, 40_000, 500_000
 
 
 class Probe:
@@ -87,16 +87,23 @@ class Probe:
 
     def enclosure(self, where: Bools, heights: list[float], ground: Floats | None = None) -> Floats:
         """For the cells `where`, the share of level directions with a wall at any of these heights over the ground."""
-        xy, walled, base = self._xy[where], np.zeros(where.sum()), (self.ground if ground is None else ground)[where]
+        asked = where
+        if where.sum() > _MANY:  # it changes slowly, so away from the edges one cell in nine will do
+            asked = where & ~ndimage.minimum_filter(where, 9)
+            asked[::3, ::3] = where[::3, ::3]
+        starts = at_height(self._xy[asked], (self.ground if ground is None else ground)[asked])
+        walled = np.zeros(len(starts))
         for angle in (np.arange(16) + 0.3) * np.pi / 8:
-            far, open_ = xy + self._span * np.array([math.cos(angle), math.sin(angle)]), np.ones(len(xy), bool)
+            run, open_ = self._span * np.array([math.cos(angle), math.sin(angle), 0]), np.arange(len(starts))
             for height in heights:
-                z = base[open_] + height
-                open_[open_] = self._rays.clear(at_height(xy[open_], z), at_height(far[open_], z))
-            walled += ~open_
+                eyes = starts[open_]
+                eyes[:, 2] += height
+                open_ = open_[self._rays.clear(eyes, eyes + run)]
+            walled += 1 / 16
+            walled[open_] -= 1 / 16
         share = np.zeros(self.shape)
-        share[where] = walled / 16
-        return share
+        share[asked] = walled
+        return share if asked is where else continued(share, asked) * where
 
     def some(self, mask: Bools) -> Bools:
         """A scattering of the mask's cells, for questions that are too slow to put to all."""
@@ -128,9 +135,13 @@ class Probe:
 
     def _segments(self, starts: Ints, ends: Ints, height: float | Floats) -> tuple[Floats, Floats]:
         points = at_height(self._xy, height).reshape(-1, 3)
-        a, b = points[starts], points[ends]
+        a, b = points.take(starts, axis=0), points.take(ends, axis=0)
         # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
-        return a - (b - a) * 0.02, b + (b - a) * 0.02
+        extra = b - a
+        extra *= 0.02
+        a -= extra
+        b += extra
+        return a, b
 
 
 def filled(mask: Bools) -> Bools:
