@@ -35,9 +35,9 @@ def best(problem: Problem, count: int | None) -> Choice:
 
 def _fewest_for_all(problem: Problem) -> Choice:
     search = set_cover(problem)
-    if (chosen := search.solve()) is None:
-        return _as_much_as_spacing_allows(problem, *_start(problem, None))
-    chosen = sited_cover(problem, search, chosen)
+    chosen = sited_cover(problem, search, search.solve())
+    if search.waived:
+        return Choice(chosen)
     return Choice(chosen, len(chosen) <= search.bound, min(search.bound, len(chosen)))
 
 
@@ -140,7 +140,7 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Lay
     elif problem.spacing and layout.missed > problem.spare:
         # Greed can put an AP where it bars the place of another.
         rows = set_cover(problem).find([], None)
-        if rows and np.isin(rows, matrix.pool).all():
+        if rows and np.isin(rows, matrix.pool).all() and problem.short(rows).sum() < layout.missed:
             matrix.confirm(rows := np.searchsorted(matrix.pool, rows).tolist())
             layout = swaps.layout(rows)
     return matrix, swaps, layout

@@ -31,14 +31,14 @@ def best_with_capacity(problem: Problem, count: int | None, capacity: int, wante
     wanted = min(wanted, most)
     bound = max(math.ceil(wanted / capacity) - existing, 0)
     search = SetCover(
-        loads.unmet, np.argsort(problem.awkwardness, kind="stable"), problem.spacing, bound, problem.clock, problem.seed
+        loads, np.argsort(problem.awkwardness, kind="stable"), problem.spacing, bound, problem.clock, problem.seed
     )
     if count is not None:
         chosen = search.find([], count, bursts=10) if capacity * (count + existing) >= most and count else None
         chosen = spread_out(problem.spacing, chosen or loads.swapped(count, most), count, problem.existing)
         choice = Choice(chosen, optimal=loads.served(chosen).sum() == min(most, capacity * (count + existing)))
-    elif wanted == most and (chosen := search.solve()) is not None:
-        chosen = sited_cover(problem, search, chosen)
+    elif wanted == most and search.find([], None) is not None and not search.waived:
+        chosen = sited_cover(problem, search, search.solve())
         choice = Choice(chosen, len(chosen) <= search.bound, min(search.bound, len(chosen)))
     else:
         choice = _for_target(loads, wanted, bound)
@@ -63,7 +63,7 @@ class _Loads:
 
     def __init__(self, problem: Problem, capacity: int) -> None:
         self._problem, self._capacity, self._ids = problem, capacity, counter(len(problem.need))
-        sight = problem.sight
+        sight, self._waived = problem.sight, False
         self._sees = unpack(sight.cast_columns(np.arange(len(sight.points))), len(sight.candidates)).T
         self._existing = sight.cast_from(problem.existing)
         self._reachable = (problem.need > 0) | (self._existing.sum(axis=0) >= problem.redundancy)
@@ -81,8 +81,8 @@ class _Loads:
 
     def unmet(self, chosen: list[int]) -> Demands:
         """Clients that see too few APs; or else groups of clients that have too few among them."""
-        if len(missed := self._hard.missed_by(chosen)):
-            return missed
+        if len(missed := self._hard.unmet(chosen)) or self._waived:
+            return missed[: len(missed) * (not self._waived)]
         links = self._links(chosen) & self.servable
         rows = assigned(links, self._capacity)
         left, groups = self.servable & (rows < 0), list[Bools]()
@@ -97,6 +97,10 @@ class _Loads:
             len(groups), len(self._sees)
         )
         return Demands(np.array([next(self._ids) for _ in groups], int), pack(columns), np.array(need, int))
+
+    def waive(self, _demands: Demands) -> None:
+        """Ask for nothing more: the search by swaps takes over."""
+        self._waived = True
 
     def grown(
         self, chosen: list[int], count: int | None, wanted: int, rng: np.random.Generator | None = None

@@ -13,7 +13,7 @@ def set_cover(problem: Problem) -> SetCover:
     """The search for the fewest candidates that serve every point."""
     preferred = np.argsort(problem.awkwardness, kind="stable")
     least = int(problem.need.max(initial=0))
-    return SetCover(HardPoints(problem).missed_by, preferred, problem.spacing, least, problem.clock, problem.seed)
+    return SetCover(HardPoints(problem), preferred, problem.spacing, least, problem.clock, problem.seed)
 
 
 class HardPoints:
@@ -21,11 +21,12 @@ class HardPoints:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._rng = problem, problem.rng()
+        self._waived = np.zeros(len(problem.need), bool)
         self._failing: dict[int, list[int]] = {}
         probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[:128])
         self._ease = column_sums(problem.sight.rows(probes), np.zeros_like(probes), len(problem.need))
 
-    def missed_by(self, chosen: list[int]) -> Demands:
+    def unmet(self, chosen: list[int]) -> Demands:
         """The hardest of the points that these candidates leave short, and as many others of them."""
         sight, need = self._problem.sight, self._problem.need
         points: Ints = np.empty(0, np.int64)
@@ -53,8 +54,15 @@ class HardPoints:
             columns[row] &= ~pack(np.isin(np.arange(len(sight.candidates)), self._failing[int(points[row])]))
         return Demands(points, columns, need[points])[sizes(columns) >= need[points]]
 
+    def waive(self, demands: Demands) -> None:
+        """Stop asking for these points."""
+        cells = len(self._waived)
+        self._waived[demands.ids[demands.ids < cells]] = True
+        if floor := self._problem.whole_floor:
+            floor.waive(np.concatenate([self._problem.sight.points, floor.points])[demands.ids])
+
     def _some(self, missed: Bools, aps: int) -> Ints:
-        points = self._rng.permutation(np.flatnonzero(missed))
+        points = self._rng.permutation(np.flatnonzero(missed & ~self._waived))
         most = max(256 if self._problem.sight.scanline else 64, 4 * aps)
         if len(points) <= most:
             return points

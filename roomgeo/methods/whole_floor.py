@@ -14,6 +14,8 @@ from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, Ints
 
 _MOST = 400
+# Metres round a point that is given up within which the floor is given up too.
+_WAIVED = 0.05
 # Metres between the points at which a shadow is tried before it is taken as unreachable, and the most of them.
 _FINE, _MOST_TRIED = 0.02, 20_000
 
@@ -52,6 +54,11 @@ class WholeFloor:
                 return np.arange(len(self.need) - len(found), len(self.need))
         self._give_up(shadow)
         return np.empty(0, np.int64)
+
+    def waive(self, points: Floats) -> None:
+        """Stop asking for the floor right round these points."""
+        discs = shapely.union_all(shapely.buffer(shapely.points(points[:, :2]), _WAIVED, quad_segs=2))
+        self._give_up([(areas_of(discs), z) for _, z in self._wanted])
 
     def _give_up(self, shadow: Patches) -> None:
         beyond = {z: region for region, z in shadow}

@@ -169,7 +169,8 @@ class _Mover:
         )
         mixed = np.argwhere(corners.any(axis=2) & ~corners.all(axis=2))
         squares = nodes[tuple(np.moveaxis(mixed[:, None] + _CORNERS, -1, 0))]
-        patch = shapely.union_all([whole, *self._cut(squares, corners[tuple(mixed.T)], lifted)])
+        patch = areas_of(shapely.union_all([whole, *self._cut(squares, corners[tuple(mixed.T)], lifted)]))
+        patch = patch.buffer(1e-7, join_style="mitre")  # shuts the hairlines between the squares
         return self._part_at_ap(patch.difference(mounts.ruled_out(self._plan.room, self._plan.rules, self._here[2])))
 
     def _cut(self, squares: Floats, good: Bools, lifted: Callable[[Floats], Floats]) -> list[shapely.Geometry]:

@@ -209,11 +209,9 @@ def _search(request: Request, method: str, count: int | None, clock: Clock) -> P
         notes += ("The search and its proof follow paths of up to one bounce; the coverage shown counts two.",)
     if count and len(choice.chosen) < count:
         notes += (f"{counted(len(choice.chosen), 'new AP')} of the {count} allowed left no shadow to remove.",)
-    if problem.spacing and count is None and (short := int(problem.short(choice.chosen).sum())) > problem.spare:
-        notes += (
-            f"Found no layout with APs {request.spacing:g} m apart that serves the last {counted(short, 'point')} too. "
-            "Lower min_spacing.",
-        )
+    unproved = method == "best" and choice.lower_bound is None
+    if problem.spacing and count is None and (unproved or problem.short(choice.chosen).sum() > problem.spare):
+        notes += (f"Found no layout with APs {request.spacing:g} m apart that serves the rest too. Lower min_spacing.",)
     if method == "best":
         notes += cornered(searched, problem, choice.chosen)
     plan = score(request, request.candidates.xyz[choice.chosen], method, notes, reachable)

@@ -131,7 +131,7 @@ def _shadow(plan: Figures) -> str:
             return f"Every cell gets {plan.rules.min_mbps:g} Mbit/s."
         if not (between := plan.shadow.area if plan.sharp and plan.shadow else 0):
             return "No shadow is left."
-        if plan.exact and plan.method == "best":
+        if plan.exact and plan.lower_bound is not None:
             return (
                 f"Every cell is served; {between:.2g} m² between their centres is unreachable from every AP position."
             )

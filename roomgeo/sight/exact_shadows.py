@@ -4,6 +4,7 @@ A prism's shadow is the convex hull of its nearest and furthest image, as in `sc
 """
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,19 @@ SLIVER = 1e-3
 _SAGITTA = 5e-5
 # Regions of the floor plan, each with the z of its clients.
 Patches = list[tuple[Region, float]]
+
+
+@dataclass(frozen=True)
+class _Area:
+    """A region whose & and | give regions again. GEOS fails on some of the mixed results that it makes itself."""
+
+    region: Region
+
+    def __and__(self, other: "_Area") -> "_Area":
+        return _Area(areas_of(self.region.intersection(other.region)))
+
+    def __or__(self, other: "_Area") -> "_Area":
+        return _Area(areas_of(self.region.union(other.region)))
 
 
 class FloorShadows:
@@ -51,9 +65,9 @@ class FloorShadows:
         patches = []
         for region, z in self.needed if within is None else within:
             if clashing:
-                views = (region.difference(self._shadow(ap, z, region)) for ap in positions)
-                *_, by_count = seen_apart(near, views, region, self._rules.redundancy)
-                left = region.difference(by_count.get(self._rules.redundancy, shapely.Polygon()))
+                views = (_Area(areas_of(region.difference(self._shadow(ap, z, region)))) for ap in positions)
+                *_, by_count = seen_apart(near, views, _Area(region), self._rules.redundancy)
+                left = region.difference(by_count.get(self._rules.redundancy, _Area(shapely.Polygon())).region)
             else:
                 left = self._lacking(positions, z, region)
             if not (left := _without_slivers(areas_of(left))).is_empty:
@@ -68,7 +82,7 @@ class FloorShadows:
                 break
             shadow = self._shadow(position, z, levels[-1])
             dark = [areas_of(level.intersection(shadow)) for level in levels]
-            levels = [dark[0], *(part.union(fewer) for part, fewer in zip(dark[1:], levels, strict=False))]
+            levels = [dark[0], *(areas_of(part.union(fewer)) for part, fewer in zip(dark[1:], levels, strict=False))]
         return levels[-1]
 
     def _shadow(self, eye: Floats, z: float, region: Region) -> Region:
@@ -107,7 +121,7 @@ class FloorShadows:
             parts = shapely.buffer(parts, np.sqrt(clearance**2 - rise[near] ** 2), quad_segs=_segments(clearance))
         base = structure.ceiling.base_at(np.zeros((1, 2)))[0]
         low = [face for face, top in structure.ceiling.faces if (top or base) - z < max(clearance - ON_SURFACE, 1e-12)]
-        return shapely.union_all([*parts, *low])
+        return areas_of(shapely.union_all([*parts, *low]))
 
 
 def _segments(radius: float) -> int:
@@ -117,8 +131,14 @@ def _segments(radius: float) -> int:
 
 def cores(region: Region, depth: float = SLIVER / 2) -> Region:
     """The region less a rim of this depth."""
-    return areas_of(region.buffer(-depth, join_style="mitre"))
+    return _mitred(region, -depth)
+
+
+def _mitred(region: Region, distance: float, limit: float = 5) -> Region:
+    """A buffer with sharp corners. At needle-thin ones, GEOS can give rings that cross themselves."""
+    result = region.buffer(distance, join_style="mitre", mitre_limit=limit)
+    return areas_of(result if result.is_valid else shapely.make_valid(result, method="structure"))
 
 
 def _without_slivers(region: Region) -> Region:
-    return areas_of(cores(region).buffer(SLIVER / 2, join_style="mitre", mitre_limit=50).intersection(region))
+    return areas_of(_mitred(cores(region), SLIVER / 2, 50).intersection(region))

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.geometry.floor import ON_SURFACE, areas_of, within
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.rules import Rules
@@ -67,7 +67,7 @@ def ruled_out(room: Room, rules: Rules, z: float) -> shapely.Geometry:
     """The keep-out areas, and what boxes and walls take up just under the height `z`."""
     prisms = structure_of(room).prisms
     there = (prisms.spans[:, 0] < z - _MILLIMETRE) & (prisms.spans[:, 1] > z - _MILLIMETRE)
-    return shapely.union_all([*rules.keep_out, *shapely.polygons(prisms.corners[there])])
+    return areas_of(shapely.union_all([*rules.keep_out, *shapely.polygons(prisms.corners[there])]))
 
 
 def _occupant_of_ap(room: Room, points: Floats) -> Ints:

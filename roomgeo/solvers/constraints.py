@@ -41,7 +41,7 @@ class Demands:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __getitem__(self, rows: Ints | Bools) -> "Demands":
+    def __getitem__(self, rows: Ints | Bools | slice) -> "Demands":
         return Demands(self.ids[rows], self.columns[rows], self.need[rows])
 
 

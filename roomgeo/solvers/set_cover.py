@@ -4,11 +4,12 @@ Keep a small set of demands. Look for a cover of them with one candidate fewer t
 leaves unmet, and add those demands. When HiGHS shows that the small set alone has no such cover, the best is optimal.
 """
 
-from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
 from roomgeo import progress
+from roomgeo.compute.bits import pick
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, Cover, Demands
 from roomgeo.solvers.integer_programme import Proof
@@ -26,36 +27,46 @@ _STRIDES = 10
 _RETRIES = 30
 
 
+class Source(Protocol):
+    """Where the demands come from."""
+
+    def unmet(self, chosen: list[int]) -> Demands:
+        """Some of the demands that these candidates leave unmet; none only if they are a cover."""
+
+    def waive(self, demands: Demands) -> None:
+        """Stop asking for these."""
+
+
 class SetCover:
     """The state of the search.
 
     Args:
-        unmet: Gives some of the demands that these candidates leave unmet, and none only if they are a cover.
+        source: The demands.
         preferred: Every candidate, the best liked first.
         spacing: Which candidates cannot be chosen together. The proof learns this as its covers break it.
         bound: A known lower bound.
 
     Attributes:
         bound: No fewer candidates meet every demand.
+        waived: Whether some demands were given up, since no way was found to meet them and keep the spacing.
     """
 
     def __init__(
         self,
-        unmet: Callable[[list[int]], Demands],
+        source: Source,
         preferred: Ints,
         spacing: Spacing,
         bound: int,
         clock: Clock,
         seed: int,
     ) -> None:
-        self._unmet, self._spacing, self._clock, self._seed = unmet, spacing, clock, seed
+        self._source, self._spacing, self._clock, self._seed = source, spacing, clock, seed
         self._hard, self._weights = Constraints(preferred), dict[int, int]()
-        self.bound = bound
+        self.bound, self.waived = bound, False
 
-    def solve(self) -> list[int] | None:
-        """The smallest cover found in time. A first one is completed whatever the time, unless the spacing forbids."""
-        if (best := self.find([], None)) is None:
-            return None
+    def solve(self) -> list[int]:
+        """The smallest cover found in time. A first one is always completed, whatever the time limit."""
+        best = self.find([], None) or []
         stride = len(best) // _STRIDES
         while len(best) > self.bound:
             needed = f", at least {self.bound} are needed" * (self.bound > 1)
@@ -77,24 +88,25 @@ class SetCover:
         """
         chosen: list[int] | None = start
         if not len(self._hard.demands):
-            self._hard.add(self._unmet([]))
+            self._hard.add(self._source.unmet([]))
         while size is None or not self._clock.expired(0.9 if allowed is None else 1):
             chosen = self._cover_demands(
                 self._hard.cover(allowed, reduced=not self._spacing), chosen or [], size, bursts
             )
-            if chosen is None or not len(missed := self._unmet(chosen)):
+            if chosen is None or not len(missed := self._source.unmet(chosen)):
                 return chosen
             self._hard.add(missed)
         return None
 
     def _cover_demands(self, cover: Cover, start: list[int], size: int | None, most: int | None) -> list[int] | None:
-        clock, weights = self._clock, self._current_weights()
+        clock, ids, weights = self._clock, self._hard.demands.ids, self._current_weights()
         search = LocalSearch(cover, start, size, weights, self._spacing, self._seed + len(weights))
         proof, bursts, retries = None, 1, 0
         try:
             while not search.run(_BURST):
-                if size is None and self._spacing and bursts >= _PATIENCE:
-                    return None
+                if size is None and self._spacing and bursts >= (2 if self.waived else _PATIENCE):
+                    self._waive_unmet(search.candidates)
+                    break
                 if size is not None and (bursts == most or clock.expired(0.9 if most is None else 1)):
                     return None
                 if size is not None and most is None:
@@ -111,10 +123,16 @@ class SetCover:
                 bursts += 1
             return search.candidates
         finally:
-            self._weights.update(zip(self._hard.demands.ids.tolist(), ((weights + 1) // 2).tolist(), strict=True))
+            self._weights.update(zip(ids.tolist(), ((weights + 1) // 2).tolist(), strict=True))
             if proof:
                 proof.cancel()
                 self.bound = max(self.bound, proof.bound)
+
+    def _waive_unmet(self, chosen: list[int]) -> None:
+        demands = self._hard.demands
+        short = pick(demands.columns, np.array(chosen, int)).sum(axis=1) < demands.need
+        self._source.waive(demands[short])
+        self._hard.demands, self.waived = demands[~short], True
 
     def _current_weights(self) -> Ints:
         return np.array([self._weights.get(demand, 1) for demand in self._hard.demands.ids.tolist()], np.int64)

@@ -30,7 +30,7 @@ def _fine(run: Run) -> float:
 
 
 def _fewest(problem: Problem, _count: int | None) -> Choice:
-    return Choice(set_cover(problem).solve() or [])
+    return Choice(set_cover(problem).solve())
 
 
 @cache

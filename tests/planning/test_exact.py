@@ -72,6 +72,11 @@ def test_the_shadow_is_where_float64_rays_are_blocked(rules, z):
     assert len(differ) <= 3
 
 
+def test_a_floor_that_is_served_twice_over_early_on_has_no_shadow():
+    aps = [(1, 1), (5, 1), (5, 3), (1, 3), (3, 2)]
+    assert rg.evaluate(SMALL, aps, rules=rg.Rules(redundancy=2)).shadow.is_empty
+
+
 def test_the_shadow_follows_levels_walls_and_aps_that_count_as_one():
     room = rg.sample("flat").with_floor([(1, 3), (4, 4), (2, 7)], 0.5)
     plan = rg.evaluate(room, [(3, 4), (3.9, 4), (4.7, 4), (7, 3.9)], rules=rg.Rules(redundancy=2), grid=0.13)
