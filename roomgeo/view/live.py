@@ -14,8 +14,8 @@ from roomgeo.geometry.room import structure_of
 from roomgeo.values import Floats
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.scene import Camera, Drawing, parts_of
-from roomgeo.view.stage import Stream
 from roomgeo.view.still import still_png
+from roomgeo.view.stream import Stream
 
 # A view is never narrower than this for its height, so the room stays in frame however little space it gets.
 _ASPECT = 1.3

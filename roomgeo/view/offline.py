@@ -5,7 +5,7 @@ import re
 
 from roomgeo.view.layers import Subject
 from roomgeo.view.scene import Camera, parts_of
-from roomgeo.view.stage import Stream
+from roomgeo.view.stream import Stream
 
 
 def viewer_page(subject: Subject) -> str:
