@@ -14,7 +14,7 @@ from roomgeo.files import tables
 from roomgeo.files.code_pages import read_typed
 from roomgeo.files.options import Options
 from roomgeo.files.records import Record, check_format
-from roomgeo.files.room_record import MATERIAL_KEYS, material_from, rules_from
+from roomgeo.files.room_record import MATERIAL_KEYS, material_from, picture_from, rules_from
 from roomgeo.files.typed_toml import checked, in_metres, parsed, repeated
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import floor_plan
@@ -39,7 +39,7 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
 _RULES = tuple(field.name for field in fields(Rules))
 _IMPORT = tuple(field.name for field in fields(Options))
 _OBSTACLES = ("box", "wall", "mesh")
-_TABLES = ("room", "import", "floor", "ceiling", "space", *_OBSTACLES, "materials", "rules")
+_TABLES = ("room", "import", "floor", "ceiling", "space", *_OBSTACLES, "materials", "rules", "picture")
 _TOP = ("format", "name", "units", "furniture", *_TABLES)
 Importer = Callable[..., Room]
 
@@ -61,6 +61,9 @@ def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | No
             room = import_room(_beside(path, options.pop("file")), **options)
     room = with_levels(room, floors=_levels(room, top, "floor", unit), ceilings=_levels(room, top, "ceiling", unit))
     room = _with_spaces(room, top, unit)
+    if "picture" in top:
+        with located("[picture]"):
+            room = _with_picture(room, top["picture"], path, unit)
     obstacles = _obstacles(top, order, path, unit)
     if "furniture" in top:
         with located(top["furniture"]):
@@ -110,6 +113,14 @@ def _with_spaces(room: Room, top: Record, unit: str) -> Room:
             levels_over(room, region, 0)
             spaces.setdefault(table["name"], []).append(region)
     return replace(room, spaces={**room.spaces, **spaces}) if spaces else room
+
+
+def _with_picture(room: Room, value: Any, path: Path, unit: str) -> Room:
+    table = in_metres(checked(value, ("width",), ("file", "data", "origin", "page")), unit)
+    if "data" in table:
+        return replace(room, picture=picture_from(checked(table, ("width", "data"), ("origin",))))
+    table = checked(table, ("width", "file"), ("origin", "page"))
+    return room.with_picture(_beside(path, table.pop("file")), **table)
 
 
 def _material(value: Any) -> Material | None:

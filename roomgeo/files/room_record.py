@@ -1,11 +1,14 @@
 """Rooms as plain data that JSON can hold, losing nothing. A record of format 1 lacks only what is optional."""
 
+import base64
+import binascii
 from dataclasses import asdict, replace
 from typing import Any, get_args
 
 import numpy as np
 import shapely
 
+from roomgeo.errors import RoomgeoError
 from roomgeo.files.records import Record, packed, unpacked
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import Region, canonical, floor_plan, rings
@@ -13,6 +16,7 @@ from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.obstacles import Obstacle, mesh_of, obstacle_material, obstacle_name
+from roomgeo.geometry.picture import Picture
 from roomgeo.geometry.room import Room, structure_of, with_shell
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import MEASURED, Kind, Mesh, Part, Shell
@@ -90,6 +94,21 @@ def spaces_from(records: list[Record]) -> dict[str, list[shapely.Polygon]]:
     return spaces
 
 
+def picture_record(picture: Picture) -> Record:
+    """Its place, and its file in base 64."""
+    return {"width": picture.width, "origin": list(picture.origin), "data": base64.b64encode(picture.data).decode()}
+
+
+def picture_from(record: Record) -> Picture:
+    """The reverse of `picture_record`."""
+    try:
+        picture = Picture(base64.b64decode(record["data"]), record["width"], record.get("origin", (0, 0)))
+    except (binascii.Error, TypeError):
+        raise RoomgeoError("the picture's data is damaged. Remove it, and give the picture's file.") from None
+    picture.pixels  # noqa: B018 - fails now, not when it is drawn
+    return picture
+
+
 def prism_record(item: Box | Wall | Opening) -> Record:
     """Its fields, less those that are None."""
     forms: Record = {"material": material_record, "openings": lambda openings: list(map(prism_record, openings))}
@@ -111,6 +130,7 @@ def room_record(room: Room) -> Record:
         "floor_levels": list(map(level_record, shell.floor_levels)),
         "ceiling_levels": list(map(level_record, shell.ceiling_levels)),
         "materials": materials_record(shell),
+        **({"picture": picture_record(room.picture)} if room.picture else {}),
     }
     if not isinstance(shell.ceiling, HeightMap):
         return record | {"ceiling": shell.ceiling}
@@ -136,6 +156,7 @@ def room_from(record: Record) -> Room:
     room = Room(
         floor, record["height"], name=record["name"], rules=rules, notes=notes, spaces=spaces, warnings=warnings
     )
+    room = replace(room, picture=picture_from(record["picture"])) if "picture" in record else room
     return with_shell(room, _shell_from(record)).with_obstacles(*map(_obstacle_from, record["obstacles"]))
 
 

@@ -9,6 +9,7 @@ from roomgeo.files.room_record import (
     level_record,
     material_record,
     materials_record,
+    picture_record,
     polygon_record,
     prism_record,
     rules_record,
@@ -32,7 +33,7 @@ def as_imported(room: Room) -> Room:
     """The room less all that `room_text` writes beside an [import] table."""
     shell = structure_of(room).shell
     bare = Shell(shell.mesh, shell.tolerance, shell.to_file, shell.floor, shell.ceiling)
-    return with_shell(replace(room, obstacles=(), rules=Rules(), spaces={}), bare)
+    return with_shell(replace(room, obstacles=(), rules=Rules(), spaces={}, picture=None), bare)
 
 
 def room_text(room: Room, imported: str | None = None) -> str:
@@ -57,6 +58,8 @@ def room_text(room: Room, imported: str | None = None) -> str:
             heading, shape = "[[mesh]]", {"vertices": item.vertices.tolist(), "faces": item.faces.tolist()}
             shape["material"] = material_record(obstacle_material(item))
         blocks.append(_block(heading, _given({"name": obstacle_name(item)} | shape)))
+    if room.picture:
+        blocks.append(_block("[picture]", picture_record(room.picture)))
     return "\n".join(blocks)
 
 

@@ -11,7 +11,8 @@ from roomgeo.units import METRES
 
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "space", "openings")
 _SPELLINGS = {"centre": "center", "opening": "openings", "spaces": "space", "layer": "layers"}
-_NOT_LENGTHS = ("name", "angle", "redundancy", "min_mbps", "capacity", "faces", "storey", "units", "layers", "encoding")
+_COUNTS = ("redundancy", "capacity", "faces", "storey", "page")
+_NOT_LENGTHS = (*_COUNTS, "name", "angle", "min_mbps", "units", "layers", "encoding")
 _HINTS = (
     (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),
     (r"\ufffd", "Save the file as UTF-8."),

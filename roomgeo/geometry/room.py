@@ -13,11 +13,13 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from roomgeo.disk import PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.geometry.floor import Region, as_polygons, canonical, floor_plan
 from roomgeo.geometry.levels import HeightMap, Level, Levels
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name
+from roomgeo.geometry.picture import Picture, picture_data
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import Mesh, Shell
 from roomgeo.geometry.spaces import Spaces
@@ -46,6 +48,7 @@ class Room:
         rules: What `place` and `evaluate` respect when given no rules of their own.
         notes: Every guess and repair made in loading it, one sentence each.
         spaces: Polygons by name, where the file names its rooms. Any of them may serve as a zone.
+        picture: What `with_picture` laid under it, or None.
     """
 
     floor: Region
@@ -57,6 +60,7 @@ class Room:
     spaces: Mapping[str, Region] = field(default_factory=Spaces, kw_only=True)
     # Reasons to doubt that the file was read right. They head every plan of the room.
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    picture: Picture | None = field(default=None, kw_only=True)
     _shell: Shell = field(default_factory=Shell, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -144,6 +148,18 @@ class Room:
         if parts is not None:
             obstacles, changes["mesh"] = _with_parts(obstacles, self._shell.mesh, parts)
         return replace(self, obstacles=obstacles, _shell=replace(self._shell, **changes))
+
+    def with_picture(self, path: PathLike, width: float, origin: Sequence[float] = (0, 0), *, page: int = 1) -> Room:
+        """A new room with a picture of its floor plan under it, in views, on maps and in the report.
+
+        Args:
+            path: A PNG, JPEG or PDF file.
+            width: Metres from the picture's left edge to its right.
+            origin: The (x, y) of its lower left corner.
+            page: Of a PDF, counting from 1.
+        """
+        with located(path):
+            return replace(self, picture=Picture(picture_data(read_bytes(as_path(path)), page), width, origin))
 
     def ceiling_at(self, points: ArrayLike) -> Floats:
         """The z of the ceiling over each (x, y), or of a bulkhead or a suspended sheet under it."""
