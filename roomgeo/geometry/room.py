@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 # Embree works in float32. Past this side, its rounding nears the millimetre that grazing is allowed.
 MAX_SIDE = 1000.0
 MAX_HEIGHT = 100.0
+# The time that trimesh takes over a scene grows with the square of its parts, so more than this are merged by kind.
+_MOST_SCENE_PARTS = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,8 +183,10 @@ class Room:
         """A new trimesh scene of the room: the surfaces at which rays are cast."""
         import trimesh
 
-        scene = trimesh.Scene()
-        for part in surfaces(self._structure):
+        scene, structure = trimesh.Scene(), self._structure
+        if (imported := self._shell.mesh) and len(imported.parts) > _MOST_SCENE_PARTS:
+            structure = replace(structure, shell=replace(self._shell, mesh=imported.unnamed()))
+        for part in surfaces(structure):
             corners = part.triangles.reshape(-1, 3)
             mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3))
             scene.add_geometry(mesh, geom_name=part.name, node_name=part.name)

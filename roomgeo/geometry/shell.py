@@ -1,7 +1,9 @@
 """The building round a room's contents: its floor, ceiling and outer walls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
 
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.material import Material
@@ -57,6 +59,12 @@ class Mesh:
         for name in ("vertices", "faces", "owners"):
             if (array := getattr(self, name)) is not None:
                 object.__setattr__(self, name, frozen(array))
+
+    def unnamed(self) -> "Mesh":
+        """The same mesh, with one part for each kind and material."""
+        parts: dict[Part, int] = {}
+        rows = np.array([parts.setdefault(replace(part, name=""), len(parts)) for part in self.parts])
+        return Mesh(self.vertices, self.faces, tuple(parts), None if self.owners is None else rows[self.owners])
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,9 @@ from scipy import ndimage
 
 from roomgeo.importing.ceiling import Ceiling
 from roomgeo.importing.probe import Probe
+from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Bools
+from roomgeo.values import Bools, counted
 
 # The share of the floor or the ceiling that must have been seen, and that of the walls which may lie outside.
 _SEEN, _OUTSIDE = 0.5, 0.15
@@ -33,6 +34,20 @@ def ceiling_doubts(ceiling: Ceiling, inside: Bools, top: float) -> list[str]:
         return []
     seen = f"Only {share:.0%} of the ceiling was seen" if share > 0.1 else "No ceiling was found"
     return [f"{seen}, so APs may hang where there is none. It is taken to reach {top:.2f} m; if not, set height."]
+
+
+def unbuilt_doubts(model: Model, storey: str) -> list[str]:
+    """If the file has walls, on this storey or on none, of which no surface could be made."""
+    if model.labelled is None:
+        return []
+    counts = np.bincount(model.labelled, minlength=len(model.labels))
+    lost = [model.labels[index] for index in np.flatnonzero(counts == 0)]
+    if not (names := [label.name for label in lost if label.kind == "wall" and label.storey in ("", storey)]):
+        return []
+    return [
+        f'The shape of {counted(len(names), "wall")}, such as "{names[0]}", could not be built, so the plan may see '
+        "through what is solid. Export the model again, or add them with Wall."
+    ]
 
 
 def outside_doubts(probe: Probe, inside: Bools, samples: Samples) -> list[str]:

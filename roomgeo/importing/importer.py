@@ -13,8 +13,8 @@ from roomgeo.geometry.triangles import cut
 from roomgeo.importing import evidence
 from roomgeo.importing.ceiling import Ceiling, find_ceiling, settled, wall_top
 from roomgeo.importing.floor_levels import LEVEL, floor_heights
-from roomgeo.importing.labels import mended_mesh
-from roomgeo.importing.outline import NoRoomError, find_floor
+from roomgeo.importing.labels import mended_mesh, seen_from_below
+from roomgeo.importing.outline import NoRoomError, courtyards, find_floor
 from roomgeo.importing.polygons import outline
 from roomgeo.importing.probe import Probe, continued
 from roomgeo.importing.readers.model import Model
@@ -109,7 +109,11 @@ def _room(
     ceiling = _with_stated_heights(probe, ceiling, spaces)
     heights, top, remark = settled(ceiling, inside, height)
 
-    warnings = [*upright.warnings, *evidence.outside_doubts(probe, inside, samples)]
+    warnings = [
+        *upright.warnings,
+        *evidence.unbuilt_doubts(model, storey.name),
+        *evidence.outside_doubts(probe, inside, samples),
+    ]
     warnings += [] if spaces else evidence.floor_doubts(probe, inside, found.floor)
     warnings += [] if height or (spaces and ceiling.implied) else evidence.ceiling_doubts(ceiling, inside, top)
     notes = (*upright.notes, _floor_note(storeys, number), *found.notes[:1], remark, *found.notes[1:], *warnings)
@@ -162,8 +166,13 @@ def _examined(upright: Upright, samples: Samples, storey: Storey, spaces: list[F
     floor = _floor_surface(probe) & (storey.laid or ground is not None)
     ceiling = find_ceiling(probe, floor, wall_top(triangles, samples, limit), limit)
     inside, notes = find_floor(probe, floor, ceiling, stated)
+    if (yards := courtyards(probe, inside & ~stated, ceiling, samples)).any():
+        inside = inside & ~yards
+        notes.append(f"Left out {yards.sum() * probe.cell_area:.1f} m² as a courtyard, with walls and no roof.")
     if (levels := probe.ground[inside]).any():
         notes.append(f"The floor is not level: it lies from {levels.min() + 0:.2f} to {levels.max():.2f} m.")
+    lowest = triangles[:, :, 2].min(axis=1) - probe.ground.ravel()[probe.grid.index(triangles.mean(axis=1))]
+    mesh = seen_from_below(mesh, lowest > HEADROOM)
     repairs = f"Closed {counted(holes, 'hole')} in the surfaces." * bool(holes)
     return _Found(mesh, probe, floor, ceiling, inside, [repairs, *notes])
 

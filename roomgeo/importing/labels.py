@@ -1,11 +1,13 @@
 """A file's labels on the way from a model to a room. A triangle carries its label's index as a fourth coordinate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from roomgeo.geometry.shell import Kind, Mesh, Part
 from roomgeo.importing import mending
 from roomgeo.importing.readers.model import Label, Model
-from roomgeo.values import Floats, Ints
+from roomgeo.values import Bools, Floats, Ints
 
 _KINDS: dict[str, Kind] = {
     "floor": "floor",
@@ -39,6 +41,17 @@ def mended_mesh(triangles: Floats, model: Model) -> tuple[Mesh, int]:
     parts: dict[Part, int] = {}
     rows = np.array([parts.setdefault(_part(model.labels[index]), len(parts)) for index in used])
     return Mesh(vertices, faces, tuple(parts), rows[indices]), holes
+
+
+def seen_from_below(mesh: Mesh, overhead: Bools) -> Mesh:
+    """The mesh in which the floor of the storey above, among the faces `overhead`, is the ceiling."""
+    if mesh.owners is None:
+        return mesh
+    slabs = overhead & np.array([part.kind == "floor" for part in mesh.parts])[mesh.owners]
+    found, rows = np.unique(mesh.owners[slabs], return_inverse=True)
+    owners = mesh.owners.copy()
+    owners[slabs] = len(mesh.parts) + rows
+    return replace(mesh, parts=(*mesh.parts, *(replace(mesh.parts[i], kind="ceiling") for i in found)), owners=owners)
 
 
 def _part(label: Label) -> Part:

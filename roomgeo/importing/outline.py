@@ -8,6 +8,7 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.importing.ceiling import UNDER, Ceiling
 from roomgeo.importing.pillars import pillars
 from roomgeo.importing.probe import Probe, filled, share_by_label, size_by_label
+from roomgeo.importing.samples import Samples
 from roomgeo.importing.survey import HEADROOM
 from roomgeo.values import Bools, Floats
 
@@ -82,6 +83,25 @@ def find_floor(probe: Probe, floor: Bools, ceiling: Ceiling, stated: Bools) -> t
     )
     areas = ((where.sum() * probe.cell_area, why, least) for where, why, least in left_out)
     return inside, [f"Left out {area:.1f} m² {why}." for area, why, least in areas if area >= least]
+
+
+def courtyards(probe: Probe, inside: Bools, ceiling: Ceiling, samples: Samples) -> Bools:
+    """The parts of a drawn floor that have walls and roofs all round them, and the sky overhead."""
+    found, gaps = np.zeros(probe.shape, bool), inside & ~ceiling.found
+    if gaps.any():
+        gaps &= filled(probe.closed(probe.opened(inside & ceiling.found, 0.9), 1.0))
+    if gaps.sum() * probe.cell_area < _SHAFT or np.mean(np.abs(samples.normals[samples.level, 2]) > 1 - 1e-6) < 0.8:
+        return found
+    parts, _ = ndimage.label(gaps)
+    near_wall = probe.clearance(probe.spaces(probe.ground + 2.2)[1]) < 0.4
+    above = parts.ravel()[probe.grid.index(samples.points[~samples.upright & (samples.z > HEADROOM)])]
+    for label in np.unique(parts[gaps & (size_by_label(parts) * probe.cell_area >= _SHAFT)]):
+        part = parts == label
+        # A stairwell has a roof further up, and a skylight has no walls under it.
+        covered = (above == label).sum() * samples.area > 0.3 * part.sum() * probe.cell_area
+        if not covered and near_wall[part & ndimage.binary_dilation(~part)].mean() > 0.8:
+            found |= part
+    return found
 
 
 def _within(probe: Probe, walls: Bools) -> Bools:

@@ -84,6 +84,14 @@ def test_no_ap_hangs_over_the_walls_of_a_lower_wing(load):
     assert room.ceiling_at([(3, 2), (8, 2)]) == pytest.approx([4, 2.5], abs=0.01)
 
 
+@pytest.mark.parametrize("walled", [True, False], ids=["courtyard", "skylight"])
+def test_a_courtyard_is_outdoors_and_the_floor_under_a_skylight_is_not(load, walled):
+    roof = join(*walls(3, 3, 3, 3.2, thick=2.2)).apply_translation((2, 2, 0))
+    inner = [join(*walls(3, 3)).apply_translation((2, 2, 0))] * walled
+    room = load(join(*walls(7, 7), block((0, 0, -0.2), (7, 7, 0)), roof, *inner), up="z")
+    assert room.area == pytest.approx(49 - 3.4**2 * walled, abs=0.1)
+
+
 def test_a_balcony_is_no_bay_window(load):
     rails = [
         block((6.2, 0.5, 0), (7.7, 0.6, 1)),

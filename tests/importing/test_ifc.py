@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
+from roomgeo.files.loading import load_storeys
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.surfaces import surfaces
+from roomgeo.importing.importer import find_room
 from roomgeo.importing.readers.ifc_materials import itu_name
-from tests.cli.test_cli import run  # noqa: F401
-from tests.rooms import block, walls
+from roomgeo.importing.readers.model import Model, Space
+from tests.rooms import block, join, walls
 
 
 def house(path, spaces=True):
@@ -92,9 +94,37 @@ def test_bodies_kinds_materials_and_spaces(building):
     assert {name: region.area for name, region in room.spaces.items()} == pytest.approx({"Hall": 8, "Office": 15.6})
     parts = {part.name: (part.kind, part.material) for part in surfaces(structure_of(room))}
     assert parts["partition"] == ("wall", rg.Material("plasterboard", 0.025))
-    assert (parts["tiles"][0], parts["slab"][0]) == ("ceiling", "floor")
+    assert [parts[name][0] for name in ("tiles", "slab", "slab (2)")] == ["ceiling", "floor", "ceiling"]
     with pytest.raises(rg.RoomgeoError, match='no storey "Roof". It has: 0 \\("Ground"\\)'):
         rg.load(building, storey="Roof")
+
+
+def test_a_wall_that_cannot_be_built_heads_the_plan_of_its_storey(building, tmp_path):
+    import ifcopenshell
+
+    file = ifcopenshell.open(building)
+    partition = next(wall for wall in file.by_type("IfcWall") if wall.Name == "partition")
+    partition.Representation.Representations[0].Items = [file.createIfcCartesianPoint((0.0, 0.0, 0.0))]
+    file.write(tmp_path / "broken.ifc")
+    assert ['"partition"' in " ".join(room.warnings) for room in load_storeys(tmp_path / "broken.ifc").values()] == [
+        True,
+        False,
+    ]
+
+
+def test_spaces_at_two_levels_are_one_storey_with_a_step():
+    floors = [block((0, 0, -0.2), (3, 4, 0)), block((3, 0, 0.3), (6, 4, 0.5))]
+    mesh = join(*walls(), *floors, block((2.95, 0, 0), (3.05, 4, 3)))
+    spaces = tuple(
+        Space(name, floor.triangles[floor.face_normals[:, 2] > 0], 2.5, name)
+        for name, floor in zip("AB", floors, strict=True)
+    )
+    model = Model(
+        np.array(mesh.vertices), np.array(mesh.faces), 1, "z", True, spaces=spaces, storeys={"A": 0, "B": 0.5}
+    )
+    room = find_room(model, "", None, None, None, None)
+    floor, ceiling = (at([(1, 2), (5, 2)]) for at in (room.floor_at, room.ceiling_at))
+    assert (np.ptp(floor), *(ceiling - floor), room.area) == pytest.approx((0.5, 2.5, 2.5, 23.6), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -111,7 +141,7 @@ def test_material_names(text, name):
     assert itu_name(text) == name
 
 
-def test_a_building_has_one_table_one_list_and_one_report(run, building, tmp_path):  # noqa: F811
+def test_a_building_has_one_table_one_list_and_one_report(run, building, tmp_path):
     lines = run(f"plan {building} --storey all --grid 0.5 -o aps.csv -o plan.json --report all.html").splitlines()
     assert lines[0] == "house: 2 storeys, 3 APs, 100% covered"
     assert [line.split()[:3] for line in lines[2:5]] == [
@@ -129,7 +159,7 @@ def test_a_building_has_one_table_one_list_and_one_report(run, building, tmp_pat
         assert name not in page
 
 
-def test_a_buildings_json_and_what_belongs_to_one_storey(run, building):  # noqa: F811
+def test_a_buildings_json_and_what_belongs_to_one_storey(run, building):
     record = json.loads(run(f"plan {building} --storey all --grid 0.5 --aps 1 --json"))
     ground = record["storeys"][0]
     assert (record["aps"], ground["storey"]) == (2, "Ground")

@@ -9,7 +9,8 @@ import shapely
 import trimesh
 
 import roomgeo as rg
-from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.room import structure_of, with_shell
+from roomgeo.geometry.shell import Mesh, Part
 from roomgeo.geometry.surfaces import surfaces
 from roomgeo.importing.importer import find_room
 from roomgeo.importing.readers.model import Label, Model
@@ -63,6 +64,16 @@ def test_parts_spaces_and_warnings_are_saved(labelled, tmp_path, suffix):
     again = rg.load(tmp_path / f"room.{suffix}")
     assert (facts(again), again.warnings) == (facts(room), ("Look.",))
     assert {name: region.area for name, region in again.spaces.items()} == {"west": 12, "corners": 2}
+
+
+def test_a_scene_merges_very_many_parts_and_a_file_keeps_them(labelled, tmp_path):
+    shell = structure_of(labelled).shell
+    faces = np.tile(shell.mesh.faces, (12, 1))
+    parts = tuple(Part(f"part {index}") for index in range(len(faces)))
+    room = with_shell(labelled, replace(shell, mesh=Mesh(shell.mesh.vertices, faces, parts, np.arange(len(faces)))))
+    assert list(room.scene.geometry) == ["scan"]
+    rg.save(room, tmp_path / "room.glb")
+    assert len(facts(rg.load(tmp_path / "room.glb"))) == len(faces)
 
 
 def test_spaces_are_read_only_and_serve_as_zones():

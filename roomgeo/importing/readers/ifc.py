@@ -11,7 +11,6 @@ import numpy as np
 
 from roomgeo import progress
 from roomgeo.compute.kernels import CORES
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.triangles import normals
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.ifc_materials import material_of
@@ -43,6 +42,7 @@ _KINDS: dict[str, Kind] = {
     "IfcFurnishingElement": "furniture",
 }
 _TYPES: dict[str, Kind] = {
+    "LANDING": "",
     "ROOF": "roof",
     "ROOFING": "roof",
     "CEILING": "ceiling",
@@ -57,7 +57,10 @@ _LOWEST_SPACE = 1.85
 
 
 def read_ifc(data: bytes, _path: Path) -> Model:
-    """The bodies of the elements, with their openings cut out; and the storeys, spaces and materials."""
+    """The bodies of the elements, with their openings cut out; and the storeys, spaces and materials.
+
+    An element whose shape cannot be built has a label and no faces.
+    """
     try:
         import ifcopenshell.geom
         import ifcopenshell.util.unit
@@ -77,11 +80,6 @@ def read_ifc(data: bytes, _path: Path) -> Model:
     rooms = [space for space in drawn if space.is_a("IfcSpace") and _is_indoors(space)]
     bodies = _keep_bodies([*solids, *rooms])
     shapes = _shapes(file, bodies, unit)
-    if failed := [product for product in bodies if product.id() not in shapes and _kind(product) == "wall"]:
-        raise RoomgeoError(
-            f'the shape of {failed[0].is_a()} "{failed[0].Name or ""}" (#{failed[0].id()}) cannot be built, and a room '
-            "without it would be planned wrong. Export the model again, as a Reference View if that is offered."
-        )
     storeys = _storeys(file)
     model = assembled(
         (*shapes[product.id()], np.eye(4), _label(product, storeys, unit))
@@ -89,7 +87,8 @@ def read_ifc(data: bytes, _path: Path) -> Model:
         if product.id() in shapes
     )
     wanted = {product.id() for product in bodies}
-    missing = Counter(product.id() in wanted for product in solids if product.id() not in shapes)
+    failed = wanted - shapes.keys()
+    missing = Counter(product.id() in failed for product in solids if product.id() not in shapes)
     notes = (
         "Spaces, openings and the site are left out as not solid; doors count as shut and glass as opaque.",
         *left_out(missing[False], "element", "with no Body representation"),
@@ -97,6 +96,8 @@ def read_ifc(data: bytes, _path: Path) -> Model:
     )
     spaces = tuple(_spaces([room for room in rooms if room.id() in shapes], shapes, storeys, unit))
     levels = {name: _elevation(file.by_id(key)) for key, name in storeys.items()}
+    unbuilt = [_label(product, storeys, unit) for product in solids if product.id() in failed]
+    model = replace(model, labels=(*model.labels, *unbuilt))
     return replace(model, unit=unit, up="z", certain=True, notes=notes, spaces=spaces, storeys=levels)
 
 
