@@ -12,8 +12,9 @@ from IPython.display import display
 
 from roomgeo.geometry.room import structure_of
 from roomgeo.values import Floats
+from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject, legend_html
-from roomgeo.view.scene import Camera, Drawing, parts_of
+from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.still import still_png
 from roomgeo.view.stream import Stream
 

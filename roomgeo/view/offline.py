@@ -3,8 +3,9 @@
 import io
 import re
 
+from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject
-from roomgeo.view.scene import Camera, parts_of
+from roomgeo.view.scene import parts_of
 from roomgeo.view.stream import Stream
 
 

@@ -1,18 +1,14 @@
-"""A plan in its room as coloured triangles, and the camera that takes it in."""
+"""A plan in its room as coloured triangles."""
 
-import math
-from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
 
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height, quads, slab
 from roomgeo.planning.plan import Plan
 from roomgeo.sight.rays import rays_for
-from roomgeo.values import Floats
 from roomgeo.view import layers, shapes, styles
 from roomgeo.view.layers import Layer, Subject, rgb
 from roomgeo.view.paths import ends_of, ray_shapes, strongest
@@ -20,45 +16,7 @@ from roomgeo.view.room_shapes import room_shapes, unit_of
 from roomgeo.view.shapes import ColouredMesh
 
 Drawing = dict[str, ColouredMesh]
-VIEW_ANGLE = 30.0
 _ROOM_PARTS: WeakKeyDictionary[Room, Drawing] = WeakKeyDictionary()
-
-
-@dataclass(frozen=True)
-class Camera:
-    """With z up and a vertical field of VIEW_ANGLE degrees."""
-
-    position: Floats
-    focus: Floats
-
-    @classmethod
-    def fitting(cls, room: Room, aspect: float) -> "Camera":
-        """From above the side y = 0, just far enough off to take in the room and its rulers."""
-        size, outline = unit_of(room), shapely.get_coordinates(room.floor.convex_hull)
-        x0, y0, x1, y1 = room.floor.bounds
-        rulers = [
-            (x0 - 6 * size, y0 - 6 * size),
-            (x0 - 15 * size, (y0 + y1) / 2),
-            (x0 - 6 * size, y1),
-            (x1, y0 - 7 * size),
-        ]
-        corners = np.concatenate(
-            [at_height(np.vstack([outline, rulers]), 0), at_height(outline, room.height + 3 * size)]
-        )
-        axes = cls(np.array([-0.2, -0.6, 0.775]), np.zeros(3)).axes
-        seen, slopes = corners @ axes.T, math.tan(math.radians(VIEW_ANGLE / 2)) * np.array([aspect, 1]) / 1.04
-        # The camera is where the planes that just touch the room on opposite sides meet.
-        high, low = (seen[:, :2] - seen[:, 2:] * slopes).max(axis=0), (seen[:, :2] + seen[:, 2:] * slopes).min(axis=0)
-        position = np.array([*(high + low) / 2, ((low - high) / (2 * slopes)).min()]) @ axes
-        return cls(position, position + axes[2] * (room.height / 3 - position[2]) / axes[2, 2])
-
-    @property
-    def axes(self) -> Floats:
-        """Unit vectors to the right, up and ahead."""
-        ahead = self.focus - self.position
-        right = np.cross(ahead, (0, 0, 1))
-        axes = np.array([right, np.cross(right, ahead), ahead])
-        return axes / np.linalg.norm(axes, axis=1, keepdims=True)
 
 
 def parts_of(subject: Subject) -> Drawing:

@@ -6,9 +6,10 @@ import warnings
 
 from roomgeo.disk import PathLike, as_path, write_bytes
 from roomgeo.errors import RoomgeoError
+from roomgeo.view.camera import Camera
 from roomgeo.view.floor_map import in_notebook
 from roomgeo.view.layers import Drawable, Subject
-from roomgeo.view.scene import Camera, parts_of
+from roomgeo.view.scene import parts_of
 from roomgeo.view.still import still_png
 
 

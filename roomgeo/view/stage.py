@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.view.scene import VIEW_ANGLE, Camera, Drawing
+from roomgeo.view.camera import VIEW_ANGLE, Camera
+from roomgeo.view.scene import Drawing
 
 
 class Stage:

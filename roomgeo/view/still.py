@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from roomgeo.geometry.triangles import normals
 from roomgeo.sight.rays import Rays
 from roomgeo.view import shapes
+from roomgeo.view.camera import VIEW_ANGLE, Camera
 from roomgeo.view.layers import Subject
-from roomgeo.view.scene import VIEW_ANGLE, Camera, Drawing, parts_of
+from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.styles import INK
 
 _SIZE = (860, 620)

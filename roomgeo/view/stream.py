@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from roomgeo.values import Floats
-from roomgeo.view.scene import Camera, Drawing
+from roomgeo.view.camera import Camera
+from roomgeo.view.scene import Drawing
 from roomgeo.view.server import running
 from roomgeo.view.stage import Stage
 
