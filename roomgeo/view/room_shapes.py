@@ -17,7 +17,7 @@ from roomgeo.importing.readers.open3d import open3d
 from roomgeo.values import Floats
 from roomgeo.view import shapes, styles
 from roomgeo.view.layers import rgb
-from roomgeo.view.shapes import ColouredMesh
+from roomgeo.view.shapes import ColouredMesh, Dots
 from roomgeo.view.styles import colour_of, opening_frames, prisms_by_kind
 
 # Partitions and a scan's walls are cut this many metres above the floor. Larger meshes are simplified for display.
@@ -31,7 +31,7 @@ def unit_of(room: Room) -> float:
     return (max(x1 - x0, y1 - y0) + 4) / 110
 
 
-def room_shapes(room: Room) -> dict[str, ColouredMesh]:
+def room_shapes(room: Room) -> dict[str, ColouredMesh | Dots]:
     """Its floor, walls and furniture."""
     size, structure = unit_of(room), structure_of(room)
     shell = {part.kind: part.triangles for part in shell_surfaces(structure)}

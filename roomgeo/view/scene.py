@@ -13,9 +13,9 @@ from roomgeo.view import layers, shapes, styles
 from roomgeo.view.layers import Layer, Subject, rgb
 from roomgeo.view.paths import ends_of, ray_shapes, strongest
 from roomgeo.view.room_shapes import room_shapes, unit_of
-from roomgeo.view.shapes import ColouredMesh
+from roomgeo.view.shapes import ColouredMesh, Dots
 
-Drawing = dict[str, ColouredMesh]
+Drawing = dict[str, ColouredMesh | Dots]
 _ROOM_PARTS: WeakKeyDictionary[Room, Drawing] = WeakKeyDictionary()
 
 
@@ -39,7 +39,7 @@ def parts_of(subject: Subject) -> Drawing:
         marks += ray_shapes(paths, chosen := strongest(paths), size)
         for spots, colour in zip(ends_of(paths, chosen), styles.ENDS.values(), strict=True):
             marks.append(shapes.balls(spots, 1.1 * size, colour))
-    return _ROOM_PARTS[room] | {"plan": shapes.together(marks)}
+    return {**_ROOM_PARTS[room], "plan": shapes.together(marks)}
 
 
 def _cells(plan: Plan, layer: Layer, sharp: bool) -> ColouredMesh:

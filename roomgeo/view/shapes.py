@@ -18,11 +18,49 @@ _LIGHT = np.array([0.25, -0.45, 0.857])
 
 @dataclass(frozen=True, eq=False)
 class ColouredMesh:
-    """Triangles (n, 3, 3) with a colour each (n, 3). Those of a `one_sided` part vanish when seen from behind."""
+    """A part of a drawing.
+
+    Attributes:
+        triangles: Shape (n, 3, 3).
+        colours: One for each triangle (n, 3), or for each corner (n, 3, 3).
+        one_sided: Whether triangles vanish when seen from behind.
+        uv: With an `image`, each corner's place in it (n, 3, 2): (0, 0) is its lower left, (1, 1) its upper right,
+            and beyond these it repeats.
+        image: A texture (rows from the top, columns, 3), which the colours multiply.
+        opacity: Under 1, what lies behind shows through.
+    """
 
     triangles: Floats
     colours: NDArray[np.uint8]
     one_sided: bool = False
+    uv: Floats | None = None
+    image: NDArray[np.uint8] | None = None
+    opacity: float = 1.0
+
+    def __len__(self) -> int:
+        return len(self.triangles)
+
+    @property
+    def corner_colours(self) -> NDArray[np.uint8]:
+        """Shape (n, 3, 3)."""
+        return self.colours if self.colours.ndim == 3 else np.repeat(self.colours[:, None], 3, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """Points (n, 3) with a colour each (n, 3), drawn `spacing` metres wide where the camera first looks."""
+
+    points: Floats
+    colours: NDArray[np.uint8]
+    spacing: float
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+
+def textured(triangles: Floats, uv: Floats, image: NDArray[np.uint8]) -> ColouredMesh:
+    """Triangles that show an RGB image; see `ColouredMesh`. It must be a part of its own, not go into `together`."""
+    return ColouredMesh(triangles, np.full((len(triangles), 3), 255, np.uint8), uv=uv, image=image)
 
 
 def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> ColouredMesh:
@@ -37,11 +75,11 @@ def lit(triangles: Floats, colour: str | Floats) -> ColouredMesh:
 
 
 def together(parts: Iterable[ColouredMesh]) -> ColouredMesh:
-    """As one."""
+    """Opaque parts without textures, as one."""
     every = [flat(np.empty((0, 3, 3)), "#000000"), *parts]
-    return ColouredMesh(
-        np.concatenate([part.triangles for part in every]), np.concatenate([part.colours for part in every])
-    )
+    smooth = any(part.colours.ndim == 3 for part in every)
+    colours = [part.corner_colours if smooth else part.colours for part in every]
+    return ColouredMesh(np.concatenate([part.triangles for part in every]), np.concatenate(colours))
 
 
 def lines(segments: Floats, radius: float, colour: str) -> ColouredMesh:

@@ -4,9 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roomgeo.view.camera import VIEW_ANGLE, Camera
 from roomgeo.view.scene import Drawing
+from roomgeo.view.shapes import ColouredMesh, Dots
+
+# Pixels: the height of a usual view, from which points get their size.
+_USUAL_HEIGHT = 700
 
 
 class Stage:
@@ -18,31 +23,86 @@ class Stage:
         self.plotter: Any = pyvista.Plotter(lighting="none", **options)
         self.plotter.set_background("white")
         self._shown: Drawing = {}
+        self._actors: dict[tuple[str, str], Any] = {}
+        self._pixel = 0.02  # metres
 
     def set(self, parts: Drawing) -> None:
         """Change only the actors whose parts have changed. The camera stays put."""
-        import pyvista
-
-        from_faces: Any = pyvista.PolyData.from_regular_faces
-        for name in self._shown.keys() | parts.keys():
-            part, actor = parts.get(name), self.plotter.actors.get(name)
-            if part is self._shown.get(name):
+        for name in {**self._shown, **parts}:
+            part, old = parts.get(name), self._shown.get(name)
+            if part is old:
                 continue
-            if part is not None and len(part.triangles):
-                corners = part.triangles.reshape(-1, 3).astype(np.float32)
-                mesh = from_faces(corners, np.arange(len(corners)).reshape(-1, 3))
-                mesh.point_data["colour"] = np.repeat(part.colours, 3, axis=0)
-                if actor is None:
-                    look = {"scalars": "colour", "rgb": True, "lighting": False}
-                    actor = self.plotter.add_mesh(mesh, name=name, reset_camera=False, render=False, **look)
-                actor.mapper.SetInputData(mesh)
-                actor.prop.SetBackfaceCulling(part.one_sided)
-            if actor is not None:
-                actor.visibility = part is not None and bool(len(part.triangles))
+            # Actors are hidden, never removed: a browser would take a new one at the same address for the old.
+            if old:
+                self._actors[name, _kind(old)].visibility = False
+            if part:
+                self._fill(name, part)
         self._shown = dict(parts)
+
+    def _fill(self, name: str, part: ColouredMesh | Dots) -> None:
+        mesh, key = _poly_data(part), (name, _kind(part))
+        if key not in self._actors:
+            look = {"scalars": "colour", "rgb": True, "lighting": False}
+            self._actors[key] = self.plotter.add_mesh(
+                mesh, name=" ".join(key), reset_camera=False, render=False, **look
+            )
+        actor = self._actors[key]
+        actor.mapper.SetInputData(mesh)
+        actor.visibility = True
+        if isinstance(part, Dots):
+            actor.prop.point_size = self._dot_size(part)
+            return
+        actor.prop.SetBackfaceCulling(part.one_sided)
+        actor.prop.opacity = part.opacity
+        if part.image is not None:
+            _lay(actor, part.image)
+
+    def _dot_size(self, dots: Dots) -> float:
+        return float(np.clip(dots.spacing / self._pixel, 2, 9))
 
     def look(self, camera: Camera) -> None:
         """Move the camera."""
         distance = math.dist(camera.position, camera.focus)
         self.plotter.camera_position = [tuple(camera.position), tuple(camera.focus), (0, 0, 1)]
         self.plotter.camera.view_angle, self.plotter.camera.clipping_range = VIEW_ANGLE, (0.2 * distance, 3 * distance)
+        self._pixel = 2 * distance * math.tan(math.radians(VIEW_ANGLE / 2)) / _USUAL_HEIGHT
+        for name, part in self._shown.items():
+            if part and isinstance(part, Dots):
+                self._actors[name, _kind(part)].prop.point_size = self._dot_size(part)
+
+
+def _kind(part: ColouredMesh | Dots) -> str:
+    return "dots" if isinstance(part, Dots) else "plain" if part.image is None else "textured"
+
+
+def _poly_data(part: ColouredMesh | Dots) -> Any:
+    import pyvista
+
+    if isinstance(part, Dots):
+        mesh = pyvista.PolyData(part.points.astype(np.float32))
+        mesh.point_data["colour"] = part.colours
+        return mesh
+    from_faces: Any = pyvista.PolyData.from_regular_faces
+    corners = part.triangles.reshape(-1, 3).astype(np.float32)
+    mesh = from_faces(corners, np.arange(len(corners)).reshape(-1, 3))
+    mesh.point_data["colour"] = part.corner_colours.reshape(-1, 3)
+    if part.uv is not None:
+        mesh.active_texture_coordinates = part.uv.reshape(-1, 2).astype(np.float32)
+    return mesh
+
+
+def _lay(actor: Any, image: NDArray[np.uint8]) -> None:
+    """Give an actor this texture. It keeps one texture object for life, since vtk.js never lets go of one."""
+    import pyvista
+
+    # vtk.js smooths a distant texture only if it has four channels.
+    texels = np.insert(image[::-1], 3, 255, axis=2)
+    grid = pyvista.ImageData(dimensions=(image.shape[1], image.shape[0], 1))
+    grid.point_data["texels"] = texels.reshape(-1, 4)
+    if actor.GetTexture() is None:
+        actor.SetTexture(pyvista.Texture())
+    texture = actor.GetTexture()
+    texture.SetInputDataObject(grid)
+    texture.SetInterpolate(True)
+    texture.SetMipmap(True)
+    texture.SetRepeat(True)

@@ -1,38 +1,16 @@
-"""The 3D scene as a PNG. Embree draws it, so it needs no OpenGL and no display."""
+"""The 3D scene as a PNG, with its title and legend."""
 
 import io
-import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from roomgeo.geometry.triangles import normals
-from roomgeo.sight.rays import Rays
-from roomgeo.view import shapes
-from roomgeo.view.camera import VIEW_ANGLE, Camera
+from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject
+from roomgeo.view.raster import rendered
 from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.styles import INK
 
 _SIZE = (860, 620)
-
-
-def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray[np.uint8]:
-    """Pixels (height, width, 3) on white, with four rays to each."""
-    visible = []
-    for part in parts.values():
-        facing = np.einsum("ij,ij->i", normals(part.triangles), camera.position - part.triangles[:, 0]) > 0
-        kept = facing | (not part.one_sided)
-        visible.append(shapes.ColouredMesh(part.triangles[kept], part.colours[kept]))
-    scene, (right, up, ahead) = shapes.together(visible), camera.axes
-    rays, palette = Rays(scene.triangles), np.vstack([scene.colours, (255, 255, 255)])
-    step, far = 2 * math.tan(math.radians(VIEW_ANGLE / 2)) / height, 3 * math.dist(camera.position, camera.focus)
-    total = np.zeros((height * width, 3))
-    for dx, dy in ((0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875)):
-        x, y = np.meshgrid((np.arange(width) + dx - width / 2) * step, (height / 2 - np.arange(height) - dy) * step)
-        ends = camera.position + far * (ahead + x.reshape(-1, 1) * right + y.reshape(-1, 1) * up)
-        total += palette[rays.hits(np.broadcast_to(camera.position, ends.shape), ends)[1]]
-    return np.rint(total / 4).astype(np.uint8).reshape(height, width, 3)
 
 
 def still_png(subject: Subject, parts: Drawing | None = None) -> bytes:

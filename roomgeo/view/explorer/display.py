@@ -16,6 +16,7 @@ from roomgeo.view.explorer.solving import answers
 from roomgeo.view.explorer.worker import Worker
 from roomgeo.view.layers import Subject
 from roomgeo.view.live import LiveView, plain
+from roomgeo.view.scene import Drawing
 
 
 class Display:
@@ -74,7 +75,7 @@ class Display:
     def _draw(self, side: int, design: Design, layer: str, pick: Pick | None, spot: Floats | None) -> None:
         plan, view, solved = self.plans[side], self.views[side], self._solved[side]
         shown = design.showing(plan)
-        extra = (
+        extra: Drawing = (
             {"selection": overlays.cage(shown, pick)}
             if pick and side == 0 and pick[1] < len(shown.items(pick[0]))
             else {}
