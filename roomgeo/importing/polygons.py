@@ -37,6 +37,8 @@ def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     tall = np.ptp(triangles[:, :, 2], axis=1) > 0.25
     upright = tall & (np.abs(normals[:, 2]) < 1e-3 * np.linalg.norm(normals, axis=1))
+    if np.abs(normals[upright]).sum() < 0.02 * np.abs(normals[:, :2]).sum():  # a scan, with a few upright by chance
+        return None
     laid = (np.abs(triangles[:, :, 2]) < 1e-3).all(axis=1)
     plan = triangles[upright | (laid if laid.sum() < 2000 else False), :, :2]
     lines = np.unique(np.stack([plan, np.roll(plan, 1, axis=1)], axis=2).reshape(-1, 4).round(4), axis=0)

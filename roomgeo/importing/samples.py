@@ -35,7 +35,9 @@ class Samples:
 
     def moved(self, rotation: Floats, scale: float = 1.0, shift: Floats | float = 0.0) -> "Samples":
         """Turned, then scaled, then shifted."""
-        return Samples(self.points @ rotation.T * scale + shift, self.normals @ rotation.T, self.area * scale**2)
+        # Stored column by column, since nearly every question is of one coordinate.
+        points, normals = ((rotation @ array.T).T for array in (self.points, self.normals))
+        return Samples(points * scale + shift, normals, self.area * scale**2)
 
     @property
     def dense(self) -> bool:

@@ -184,8 +184,9 @@ def _foot(survey: Survey) -> float:
     first, second = walls[len(walls) // 100], walls[len(walls) // 50]
     foot = 2 * first - second
     foot = walls[0] if foot < walls[0] + 0.03 else foot  # drawn walls have no strays under them
-    planes = [height for height, _ in samples.planes(0.002, 0) if abs(height - foot) < 0.02]
-    return planes[0] if planes else float(foot)
+    near = np.abs(samples.z - foot) < 0.02
+    planes = Samples(samples.points[near], samples.normals[near], samples.area).planes(0.002, 1)
+    return planes[0][0] if planes else float(foot)
 
 
 def _longest(survey: Survey, cells: Bools) -> float:

@@ -78,7 +78,7 @@ def test_an_attic_reaches_its_eaves_and_its_aps_hang_overhead(load, thick, angle
 def test_a_house_is_told_from_its_garden_and_its_tree(load, step, angle):
     tree = join(trimesh.creation.icosphere(2, 2).apply_translation((12, 3, 5)), block((11.8, 2.8, 0), (12.2, 3.2, 4)))
     house = join(*walls(), slab(-0.6, 0), slab(3, 3.2))
-    room = load(turned(join(house, tree, slab(-step - 0.1, -step, 12)), angle))
+    room = load(turned(join(house, tree, slab(-step - 0.1, -step, 9)), angle))
     assert size(room) == pytest.approx((24, 3), abs=0.02)
 
 
