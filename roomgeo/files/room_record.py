@@ -23,7 +23,7 @@ from roomgeo.geometry.shell import MEASURED, Kind, Mesh, Part, Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.points import coordinates
-from roomgeo.values import number
+from roomgeo.values import Floats, number
 
 # The keys of a room's materials, and the fields of Shell that hold them.
 MATERIAL_KEYS = {"walls": "wall_material", "floor": "floor_material", "ceiling": "ceiling_material"}
@@ -133,7 +133,8 @@ def room_record(room: Room) -> Record:
         **({"picture": picture_record(room.picture)} if room.picture else {}),
     }
     if not isinstance(shell.ceiling, HeightMap):
-        return record | {"ceiling": shell.ceiling}
+        to_file = {} if shell.to_file is None else {"to_file": shell.to_file.tolist()}
+        return record | {"ceiling": shell.ceiling} | to_file
     assert shell.mesh and shell.to_file is not None
     arrays = {"vertices": shell.mesh.vertices, "faces": shell.mesh.faces, "ceiling": shell.ceiling.heights}
     frame: Record = {"grid": asdict(shell.ceiling.grid), "to_file": shell.to_file.tolist()}
@@ -162,8 +163,10 @@ def room_from(record: Record) -> Room:
 
 def _shell_from(record: Record) -> Shell:
     shell = Shell(ceiling=record.get("ceiling") and number(record["ceiling"], "ceiling", above=0))
+    if "to_file" in record:
+        shell = replace(shell, to_file=_transform_from(record["to_file"]))
     if found := record.get("scan"):
-        grid, to_file = Grid(**found["grid"]), np.array(found["to_file"], float).reshape(4, 4)
+        grid, to_file = Grid(**found["grid"]), _transform_from(found["to_file"])
         maps = {
             name: HeightMap(grid, unpacked(found[name]).reshape(grid.nx * grid.ny))
             for name in ("floor", "ceiling")
@@ -177,6 +180,12 @@ def _shell_from(record: Record) -> Shell:
             for level in record.get(name, ())
         )
     return replace(shell, **changes)
+
+
+def _transform_from(rows: Any) -> Floats:
+    if not np.isfinite(transform := np.array(rows, float).reshape(4, 4)).all() or not np.linalg.det(transform):
+        raise ValueError("to_file is no transform")
+    return transform
 
 
 def _mesh_from(record: Record) -> Mesh:

@@ -18,8 +18,10 @@ from roomgeo.geometry.room import structure_of
 from roomgeo.planning.plan import Plan
 from roomgeo.values import percent
 from roomgeo.view import layers, styles
+from roomgeo.view.dimensions import dimension
 from roomgeo.view.floor_plan import draw_room, patch
 from roomgeo.view.layers import Drawable, Layer, Subject
+from roomgeo.view.map_layout import LEGEND, arrange
 from roomgeo.view.paths import draw_profile, draw_rays
 
 _MOST_NUMBERED = 40
@@ -44,7 +46,7 @@ def png_of(figure: Figure, dpi: int) -> bytes:
 
 def map_png(x: Drawable) -> bytes:
     """What `plot` draws by default, as a PNG."""
-    figure = Figure(layout="compressed")
+    figure = Figure()
     fill(figure, Subject.of(x), curve=isinstance(x, Plan))
     return png_of(figure, 120)
 
@@ -90,28 +92,29 @@ def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
     return figure
 
 
-def fill(figure: Figure, subject: Subject, *, curve: bool = False) -> Any:
-    """Size an empty figure for the room and draw into it. Returns the map's axes."""
-    x0, y0, x1, y1 = subject.room.floor.bounds
-    width = float(np.clip(4.6 * (x1 - x0) / (y1 - y0), 4.6, 7))
-    height = float(np.clip(width * (y1 - y0) / (x1 - x0), 2, 6)) + 1.5
-    if subject.paths or (curve and subject.plan and len(subject.plan.positions) > 1):
-        figure.set_size_inches(width + 4.4, height)
-        ax, side = figure.subplots(1, 2, width_ratios=(width, 3.2))
-        if subject.paths:
-            draw_profile(side, subject.paths)
-        elif subject.plan:
-            draw_curve(side, subject.plan)
-        side.set_box_aspect(min(1, (height - 1.5) / 3.2))
-    else:
-        figure.set_size_inches(width + 0.9, height)
-        ax = figure.subplots()
-    draw_map(ax, subject)
+def fill(figure: Figure, subject: Subject, *, curve: bool = False, dimensions: bool = False) -> Any:
+    """Draw into an empty figure, and give it the room's shape. Returns the map's axes."""
+    figure.set_layout_engine("none")
+    ax, chart = figure.add_axes((0, 0, 1, 1)), None
+    if subject.paths:
+        draw_profile(chart := figure.add_axes((0, 0, 1, 1)), subject.paths)
+    elif curve and subject.plan and len(subject.plan.positions) > 1:
+        draw_curve(chart := figure.add_axes((0, 0, 1, 1)), subject.plan)
+    handles = _map(ax, subject)
+    if dimensions and subject.plan:
+        dimension(ax, subject.plan)
+    arrange(figure, ax, chart, handles, 1.2 if dimensions else 1)
     return ax
 
 
 def draw_map(ax: Any, subject: Subject) -> None:
-    """Metres on the axes, and a legend below."""
+    """Into the caller's own axes, with a legend below."""
+    if handles := _map(ax, subject):
+        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, ncols=4, **LEGEND)
+
+
+def _map(ax: Any, subject: Subject) -> list[Patch]:
+    """With metres on the axes. Returns the legend's entries."""
     room, plan = subject.room, subject.plan
     floor = draw_room(ax, room, float(np.mean(plan.client_height)) if plan and plan.client_height is not None else None)
     rules = plan.rules if plan else room.rules
@@ -139,17 +142,7 @@ def draw_map(ax: Any, subject: Subject) -> None:
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
     ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)
     ax.spines[:].set_visible(False)
-    if handles:
-        ax.legend(
-            handles=handles,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            borderaxespad=4.2,
-            ncols=4,
-            frameon=False,
-            fontsize=8.5,
-            columnspacing=1,
-        )
+    return handles
 
 
 def draw_curve(ax: Any, plan: Plan) -> None:
@@ -172,7 +165,8 @@ def draw_curve(ax: Any, plan: Plan) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="APs", ylabel="coverage (%)")
     ax.set_title("Coverage by number of APs", size=10)
-    ax.margins(0.1, 0.14)
+    ax.margins(0.1, 0.18)
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.set_yticks([tick for tick in ax.get_yticks() if ax.get_ylim()[0] <= tick <= 100.0001])
     ax.grid(alpha=0.25)
     ax.spines[["top", "right"]].set_visible(False)

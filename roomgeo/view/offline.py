@@ -9,9 +9,9 @@ from roomgeo.view.scene import parts_of
 from roomgeo.view.stream import Stream
 
 
-def viewer_page(subject: Subject) -> str:
+def viewer_page(subject: Subject, camera: Camera | None = None) -> str:
     """vtk.js's offline viewer with the scene inside."""
-    stream = Stream(parts_of(subject), Camera.fitting(subject.room, 1.7))
+    stream = Stream(parts_of(subject), camera or Camera.fitting(subject.room, 1.7))
     from trame_vtk.tools.vtksz2html import write_html
 
     page = io.StringIO()

@@ -29,11 +29,11 @@ from roomgeo.planning.by_space import (
 from roomgeo.planning.plan import Plan
 from roomgeo.values import counted, point_text
 from roomgeo.version import __version__
-from roomgeo.view.dimensions import dimension, wall_gaps
+from roomgeo.view.dimensions import wall_gaps
 from roomgeo.view.floor_map import draw_curve, fill, png_of
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.offline import viewer_page
-from roomgeo.view.still import still_png
+from roomgeo.view.still import framing, still_png
 
 
 @interruptible()
@@ -72,17 +72,17 @@ def _page(title: str, parts: list[dict[str, Any]], warnings: list[str], overview
 def _part(plan: Plan) -> dict[str, Any]:
     """All that the page says of one plan."""
     progress.report("Writing the report")
-    subject, floor, curve = Subject.of(plan), Figure(layout="compressed"), Figure((5.5, 3.3), layout="compressed")
-    dimension(fill(floor, subject), plan)
-    floor.set_size_inches(1.2 * floor.get_size_inches())
+    subject, floor, curve = Subject.of(plan), Figure(), Figure((5.5, 3.3), layout="compressed")
+    fill(floor, subject, dimensions=True)
     draw_curve(curve.subplots(), plan)
-    columns, rows = _ap_table(plan)
+    (columns, rows), (camera, aspect) = _ap_table(plan), framing(plan.room)
     pictures = {"floor": png_of(floor, 115), "curve": png_of(curve, 150), "still": still_png(subject)}
     return {
         "title": subject.title,
         "room": f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
         "findings": summary.findings(plan),
-        "viewer": viewer_page(subject),
+        "viewer": viewer_page(subject, camera),
+        "aspect": aspect,
         "legend": legend_html(subject),
         "aps": {"columns": columns, "rows": rows},
         "spaces": {"columns": SPACE_COLUMNS, "rows": space_rows(by_space(plan))},

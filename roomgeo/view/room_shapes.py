@@ -31,6 +31,12 @@ def unit_of(room: Room) -> float:
     return (max(x1 - x0, y1 - y0) + 4) / 110
 
 
+def runs_along_y(room: Room) -> bool:
+    """Whether it is so long that way that it is best seen from the side x = 0."""
+    x0, y0, x1, y1 = room.floor.bounds
+    return y1 - y0 > 2.5 * (x1 - x0)
+
+
 def room_shapes(room: Room) -> dict[str, ColouredMesh | Dots]:
     """Its floor, walls and furniture."""
     size, structure = unit_of(room), structure_of(room)
@@ -164,7 +170,7 @@ def simplified(surfaces: Floats) -> Floats:
 
 def _rulers(room: Room) -> list[ColouredMesh]:
     """Metres along the two near sides."""
-    size, parts = unit_of(room), []
+    size, parts, turned = unit_of(room), [], runs_along_y(room)
     bounds = np.reshape(room.floor.bounds, (2, 2))
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if step > 8 * size)
     for axis, name in enumerate("xy"):
@@ -176,6 +182,8 @@ def _rulers(room: Room) -> list[ColouredMesh]:
         ticks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         rods = [(at(low, 2), at(high, 2)), *((at(tick, 2), at(tick, 2.8)) for tick in ticks)]
         parts.append(shapes.lines(np.array(rods), size / 14, styles.INK))
-        parts += [shapes.label(f"{tick:g}", at(tick, 4.4 + axis), 1.7 * size, styles.INK) for tick in ticks]
-        parts.append(shapes.label(f"{name} (m)", at((low + high) / 2, 7.5 + 4 * axis), 1.7 * size, styles.INK))
+        across = axis != turned  # text that runs away from its ruler needs more room
+        words = [(f"{tick:g}", at(tick, 4.4 + across)) for tick in ticks]
+        words.append((f"{name} (m)", at((low + high) / 2, 7.5 + 4 * across)))
+        parts += [shapes.label(text, spot, 1.7 * size, styles.INK, 0, turned) for text, spot in words]
     return parts

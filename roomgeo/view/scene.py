@@ -12,7 +12,7 @@ from roomgeo.sight.rays import rays_for
 from roomgeo.view import layers, shapes, styles
 from roomgeo.view.layers import Layer, Subject, rgb
 from roomgeo.view.paths import ends_of, ray_shapes, strongest
-from roomgeo.view.room_shapes import room_shapes, unit_of
+from roomgeo.view.room_shapes import room_shapes, runs_along_y, unit_of
 from roomgeo.view.shapes import ColouredMesh, Dots
 
 Drawing = dict[str, ColouredMesh | Dots]
@@ -83,6 +83,7 @@ def _aps(plan: Plan) -> list[ColouredMesh]:
     for colour, positions in ((layers.EXISTING, plan.positions[:existing]), (layers.AP, plan.positions[existing:])):
         plumb = np.stack([positions, structure_of(plan.room).above_floor(positions, 0)], axis=1)
         parts += [shapes.balls(positions, 1.2 * size, colour), shapes.lines(plumb, size / 9, colour)]
+    behind = size * np.array([1.9, 0, 2] if (turned := runs_along_y(plan.room)) else [0, 1.9, 2])
     for number, position in enumerate(plan.positions if len(plan.positions) <= 40 else (), 1):
-        parts.append(shapes.label(str(number), position + size * np.array([0, 1.9, 2]), 2.2 * size, styles.INK, 40))
+        parts.append(shapes.label(str(number), position + behind, 2.2 * size, styles.INK, 40, turned))
     return parts

@@ -119,10 +119,11 @@ def _ball(bands: int) -> Floats:
     return quads(np.stack([p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]], axis=2).reshape(-1, 4, 3))
 
 
-def label(text: str, center: Floats, size: float, colour: str, lean: float = 0) -> ColouredMesh:
-    """Text that reads along x: lying flat, or leaning up by `lean` degrees."""
+def label(text: str, center: Floats, size: float, colour: str, lean: float = 0, along_y: bool = False) -> ColouredMesh:
+    """Text that reads along x, or as seen from the side x = 0: lying flat, or leaning up by `lean` degrees."""
     angle = np.radians(lean)
     axes = np.array([(1, 0, 0), (0, np.cos(angle), np.sin(angle))])
+    axes = axes[:, [1, 0, 2]] * [1, -1, 1] if along_y else axes
     return flat(center + size * _glyphs(text) @ axes, colour)
 
 

@@ -1,45 +1,80 @@
 """The 3D scene as a PNG, with its title and legend."""
 
 import io
+import math
+import textwrap
+from typing import Any
 
 import numpy as np
+import shapely
+from numpy.typing import NDArray
 
+from roomgeo.geometry.room import Room
 from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject
 from roomgeo.view.raster import rendered
+from roomgeo.view.room_shapes import runs_along_y
 from roomgeo.view.scene import Drawing, parts_of
+from roomgeo.view.shapes import Dots
 from roomgeo.view.styles import INK
 
-_SIZE = (860, 620)
+# Pixels: the area of a picture, and its greatest width. Past this aspect, the legend goes under it.
+_AREA, _WIDEST, _WIDE = 660_000, 1280, 2.2
+_ASPECTS = (1.4, 1.7, 2.0, 2.4, 2.8, 3.3, 4.0)
+
+
+def framing(room: Room) -> tuple[Camera, float]:
+    """A camera, and the flattest frame (width over height) in which the room is nearly as wide as in any."""
+    if runs_along_y(room):
+        camera, aspect = framing(Room(shapely.transform(room.floor, lambda xy: xy[:, ::-1]), room.height))
+        return Camera(camera.position[[1, 0, 2]], camera.focus[[1, 0, 2]]), aspect
+    x0, y0, x1, y1 = room.floor.bounds
+    aspects = [aspect for aspect in _ASPECTS if aspect <= max(1.7, 0.8 * (x1 - x0) / (y1 - y0))]
+    cameras = [Camera.fitting(room, aspect) for aspect in aspects]
+    spans = np.array([math.dist(camera.position, camera.focus) for camera in cameras]) * aspects
+    best = np.flatnonzero(spans <= 1.12 * spans.min())[-1]
+    # A little further off, for the numbers over the APs.
+    position, focus = cameras[best].position, cameras[best].focus
+    return Camera(focus + 1.1 * (position - focus), focus), aspects[best]
 
 
 def still_png(subject: Subject, parts: Drawing | None = None) -> bytes:
-    """With a title and a legend."""
-    from matplotlib.figure import Figure
-    from matplotlib.patches import Patch
+    """In the room's own shape."""
     from PIL import Image
 
-    width, height = _SIZE
-    pixels = rendered(
-        parts or parts_of(subject), Camera.fitting(subject.room, width / height), int(1.2 * width), height
-    )
+    (camera, aspect), parts = framing(subject.room), parts or parts_of(subject)
+    width = min(math.sqrt(_AREA * aspect), _WIDEST)
+    pixels = rendered(parts, camera, int(width), int(width / aspect))
     rows, columns = (np.flatnonzero((pixels < 255).any(axis=other)) for other in ((1, 2), (0, 2)))
-    pixels = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    figure = Figure(((pixels.shape[1] + 210) / 100, (pixels.shape[0] + 50) / 100), dpi=100)
-    figure.figimage(pixels, 10, 10)
-    figure.text(
-        0.012, 1 - 0.1 / figure.get_figheight(), subject.title, va="top", weight="bold", color=INK, parse_math=False
-    )
-    if handles := [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]:
-        title = subject.caption.replace(" at ", "\nat ")
-        figure.legend(handles=handles, title=title, loc="center right", frameon=False, alignment="left")
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=100)
-    # A palette keeps notebooks small.
-    Image.open(drawn).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        packed, "png"
-    )
+    drawn = _captioned(pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], subject)
+    picture, packed = Image.open(io.BytesIO(drawn)).convert("RGB"), io.BytesIO()
+    # A palette keeps notebooks small, but would spoil a photograph.
+    if not any(isinstance(part, Dots) or part.image is not None or part.colours.ndim == 3 for part in parts.values()):
+        picture = picture.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    picture.save(packed, "png")
     return packed.getvalue()
+
+
+def _captioned(pixels: NDArray[np.uint8], subject: Subject) -> bytes:
+    """With the title above, and the legend beside or under."""
+    from matplotlib.backends.backend_agg import RendererAgg
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+
+    (height, width), figure, file = pixels.shape[:2], Figure(dpi=100), io.BytesIO()
+    under, beside, below = width > _WIDE * height, 0.0, 0.0
+    if handles := [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]:
+        title = subject.caption if under else subject.caption.replace(" at ", "\nat ")
+        place: dict[str, Any] = {"loc": "lower left", "ncols": width // 170} if under else {"loc": "center right"}
+        legend = figure.legend(handles=handles, title=title, frameon=False, alignment="left", **place)
+        size = np.add(legend.get_window_extent(RendererAgg(1, 1, 100)).size, 10)
+        beside, below = (0, size[1]) if under else (size[0], max(size[1] - height, 0))
+    title = textwrap.fill(subject.title, int((width + beside) / 10), max_lines=3)
+    figure.set_size_inches((width + beside + 20) / 100, (height + below + 48 + 17 * title.count("\n")) / 100)
+    figure.figimage(pixels, 10, 10 + int(below))
+    figure.text(0.012, 1 - 0.1 / figure.get_figheight(), title, va="top", weight="bold", color=INK, parse_math=False)
+    figure.savefig(file, format="png", dpi=100, pil_kwargs={"compress_level": 0})
+    return file.getvalue()
 
 
 def side_by_side(*pngs: bytes) -> bytes:

@@ -250,6 +250,14 @@ def test_a_floor_in_several_parts_is_saved_whole(read, tmp_path):
     assert (saved.floor, saved.obstacles, dict(saved.spaces)) == (room.floor, room.obstacles, dict(room.spaces))
 
 
+def test_a_saved_plan_keeps_the_coordinates_of_its_drawing(read, tmp_path):
+    plan = rg.evaluate(read(drawing("cm")), [(1, 2)], grid=1)
+    for name in ("plan.json", "plan.glb"):
+        rg.save(plan, tmp_path / name)
+        rg.save(rg.load_plan(tmp_path / name), tmp_path / "aps.csv")
+        assert np.loadtxt(tmp_path / "aps.csv", delimiter=",", skiprows=1)[-3:-1] == pytest.approx([100, 200])
+
+
 def test_a_room_file_passes_on_layers_and_a_numeric_unit(write, tmp_path):
     drawing("cm", layers=NUMBERED).saveas(tmp_path / "plan.dxf")
     typed = 'units = "mm"\n[Import]\nfile = "plan.dxf"\nLayers = "layer1"\nunits = 0.01\nheight = 2500\n'

@@ -1,15 +1,23 @@
+import io
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 import shapely
+from matplotlib.figure import Figure
+from PIL import Image
 
+import roomgeo as rg
 from roomgeo.geometry.triangles import slab
 from roomgeo.view import shapes
 from roomgeo.view.camera import Camera
+from roomgeo.view.floor_map import fill
+from roomgeo.view.layers import Subject
 from roomgeo.view.raster import rendered
 from roomgeo.view.server import running
 from roomgeo.view.stage import Stage
+from roomgeo.view.still import still_png
 
 ABOVE = Camera(np.array([0, -1e-3, 3]), np.zeros(3))
 FLOOR = slab(shapely.box(-1, -1, 1, 1), 0)
@@ -44,3 +52,16 @@ def test_the_stage_touches_only_what_changed():
     (picture, before), (same, after) = running().call(stamps).result()
     assert picture == same
     assert before != after
+
+
+@pytest.mark.parametrize("sides", [(40, 4), (4, 40)])
+def test_a_long_room_fills_its_map_and_its_still(sides):
+    plan = rg.evaluate(rg.Room.rectangle(*sides), [(1, 1), (3, 3)], grid=1)
+    figure = Figure()
+    ax = fill(figure, Subject.of(plan), curve=True)
+    boxes = [part.get_tightbbox() for part in (ax.xaxis, ax.yaxis, ax.title, ax.get_legend(), figure.axes[1])]
+    assert max(ax.get_position().size) > 0.85
+    assert all((box.min >= 0).all() and (box.max <= figure.bbox.max).all() for box in boxes)
+    assert not any(a.overlaps(b) for a, b in combinations(boxes[2:], 2))
+    width, height = Image.open(io.BytesIO(still_png(Subject.of(plan)))).size
+    assert width > 2.5 * height
