@@ -1,5 +1,7 @@
 """Timing, memory, and the peer that every time is set against."""
 
+import contextlib
+import ctypes
 import multiprocessing
 import resource
 import statistics
@@ -15,7 +17,6 @@ import numpy as np
 import roomgeo as rg
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
-from roomgeo.importing.readers.open3d import open3d
 from roomgeo.values import counted
 from tests.rooms import furnished
 
@@ -32,6 +33,20 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         times.append(time.perf_counter() - start)
     return statistics.median(times), result
+
+
+def open3d() -> Any:
+    """The peer."""
+    # It links to libusb, which bare Linux lacks. A copy that is already loaded satisfies it.
+    with contextlib.suppress(ImportError, OSError, TypeError):
+        import libusb_package
+
+        ctypes.CDLL(str(libusb_package.get_library_path()), ctypes.RTLD_GLOBAL)
+    try:
+        import open3d as module
+    except (ImportError, OSError) as error:
+        raise SystemExit(f'The peer, Open3D, cannot load: {error}. Install it with: pip install ".[bench]"') from None
+    return module
 
 
 @cache

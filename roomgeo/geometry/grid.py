@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from roomgeo.values import Bools, Floats, Ints
 
@@ -65,6 +67,22 @@ class Grid:
         )
         inside = shapely.contains_xy(region, self.x + (i + 0.5) * self.step, self.y + (j[:, None] + 0.5) * self.step)
         return (j[:, None] * self.nx + i)[inside]
+
+    def indices_in_each(self, regions: NDArray[Any]) -> tuple[Ints, Ints]:
+        """Pairs of an index into `regions` and the flat index of a cell whose centre lies in that one."""
+        corners = (shapely.bounds(regions).reshape(-1, 2, 2) - (self.x, self.y)) / self.step
+        low = np.maximum(np.ceil(corners[:, 0] - 0.5), 0).astype(np.int64)
+        sides = (np.minimum(np.floor(corners[:, 1] + 0.5), (self.nx, self.ny)).astype(np.int64) - low).clip(0)
+        # Small ones are asked all at once, and large ones each for itself.
+        large = sides.prod(axis=1) > 200
+        counts = np.where(large, 0, sides.prod(axis=1))
+        owners = np.repeat(np.arange(len(regions)), counts)
+        j, i = np.divmod(np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners], sides[owners, 0])
+        i, j = i + low[owners, 0], j + low[owners, 1]
+        inside = shapely.contains_xy(regions[owners], self.x + (i + 0.5) * self.step, self.y + (j + 0.5) * self.step)
+        cells = [self.indices_in(region) for region in regions[large]]
+        others = np.repeat(np.flatnonzero(large), np.array([len(own) for own in cells], int))
+        return np.concatenate([owners[inside], others]), np.concatenate([(j * self.nx + i)[inside], *cells])
 
     def share_within(self, reach: float) -> float:
         """At most this share of the cells is within `reach` of one point."""

@@ -37,9 +37,11 @@ def mesh_parts(structure: Structure) -> Iterator[tuple[Part, Floats]]:
     if shell.floor_material or shell.ceiling_material or shell.wall_material:
         unknown = np.array([part.kind == "unlabelled" and not part.chosen for part in parts])[owners]
         groups[unknown] += _by_position(structure, faces[unknown])
-    order = np.argsort(groups, kind="stable")
-    found, starts = np.unique(groups[order], return_index=True)
-    for group, own in zip(found.tolist(), np.split(faces[order], starts[1:]), strict=True):
+    if (groups[1:] < groups[:-1]).any():
+        order = np.argsort(groups, kind="stable")
+        groups, faces = groups[order], faces.take(order, axis=0)
+    starts = np.flatnonzero(np.append(True, groups[1:] != groups[:-1]))
+    for group, own in zip(groups[starts].tolist(), np.split(faces, starts[1:]), strict=True):
         owner, position = divmod(group, len(_BY_POSITION))
         part = replace(parts[owner], kind=_BY_POSITION[position]) if position else parts[owner]
         general = None if part.chosen else _material_of(shell, part.kind)
@@ -55,7 +57,7 @@ def _carved(structure: Structure) -> tuple[Floats, Ints]:
     """The triangles, less those that a higher ceiling or a lower floor replaces, and the part that each is of."""
     if (mesh := structure.shell.mesh) is None:
         return np.empty((0, 3, 3)), np.empty(0, np.int64)
-    faces, slack = mesh.vertices[mesh.faces], structure.tolerance.slack
+    faces, slack = mesh.vertices.take(mesh.faces, axis=0), structure.tolerance.slack
     owners = np.zeros(len(faces), np.int64) if mesh.owners is None else mesh.owners
     for levels in (structure.floor, structure.ceiling):
         for region, z in levels.faces:

@@ -17,10 +17,17 @@ def at_height(points: Floats, z: float | Floats) -> Floats:
     return np.concatenate([points, np.broadcast_to(z, points.shape[:-1])[..., None]], axis=-1)
 
 
+def crossed(triangles: Floats) -> Floats:
+    """Normals twice as long as the areas."""
+    # One coordinate at a time, since numpy is slow over rows of three.
+    u, v = ([triangles[:, corner, axis] - triangles[:, 0, axis] for axis in range(3)] for corner in (1, 2))
+    return np.stack([u[i] * v[j] - u[j] * v[i] for i, j in ((1, 2), (2, 0), (0, 1))], axis=1)
+
+
 def normals(triangles: Floats) -> Floats:
     """Of unit length, or zero."""
-    crossed = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return crossed / np.maximum(np.linalg.norm(crossed, axis=1, keepdims=True), 1e-30)
+    long = crossed(triangles)
+    return long / np.maximum(np.sqrt(np.einsum("ij,ij->i", long, long)), 1e-30)[:, None]
 
 
 def height_on(triangles: Floats, points: Floats) -> Floats:

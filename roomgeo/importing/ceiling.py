@@ -75,22 +75,26 @@ def _eaves(probe: Probe, first: Floats) -> Floats:
     """The heights of an attic's roof where it slopes on down from the `first` surface over head height; else NaN."""
     steepest = 2 * probe.grid.step
     top = np.where(first < probe.ground + HEADROOM + steepest, first, np.nan)
-    if np.isnan(top).all():
-        return top
+    # Just above, a roof is a smooth slope. Rough walls and the level tops of cupboards are not.
+    level = np.nan_to_num(first, nan=1e3)
+    rise = ndimage.maximum_filter(level, 3) - ndimage.minimum_filter(level, 3)
+    slope = (rise > 0.01) & (rise < 3 * steepest) & (level < probe.ground + HEADROOM + 4 * steepest)
+    if (np.isfinite(top) & ndimage.maximum_filter(slope, 5)).sum() < probe.cells(0.3):
+        return np.full(probe.shape, np.nan)
     layers = np.array([*probe.layers(probe.ground + _LOWEST_EAVE, probe.ground + HEADROOM), top])
     heights, cells = layers.reshape(len(layers), -1), top.size
-    starts, ends = probe.neighbours()
     # Every hit is a node, linked to those a little lower beside it. One more node leads to all of the top layer.
     seeds = (len(layers) - 1) * cells + np.flatnonzero(np.isfinite(top))
     steps = [(np.full(len(seeds), layers.size), seeds)]
     for upper, own in enumerate(heights):
-        near, far = starts[np.isfinite(own[starts])], ends[np.isfinite(own[starts])]
-        fall = own[near] - heights[:-1, far]
+        near, far = probe.neighbours(np.isfinite(own))
+        fall = own[near] - heights[:-1].take(far, axis=1)
         lower, pair = np.nonzero((fall > 0.005) & (fall < steepest))
         steps.append((upper * cells + near[pair], lower * cells + far[pair]))
     tails, heads = np.concatenate(steps, axis=1)
     links = csr_array((np.ones(len(tails)), (tails, heads)), shape=(layers.size + 1,) * 2)
-    reached = np.isin(np.arange(layers.size), breadth_first_order(links, layers.size)[0]).reshape(layers.shape)
+    reached = np.zeros(layers.shape, bool)
+    reached.flat[breadth_first_order(links, layers.size)[0][1:]] = True
     lowest = np.fmin.reduce(np.where(reached, layers, np.nan)[:-1])
     # The rounded top of a cupboard slopes too, but not far.
     return np.where(probe.opened(np.isfinite(lowest), 0.3), lowest, np.nan)

@@ -59,13 +59,11 @@ def _reached(probe: Probe, bottom: float, top: float) -> Floats:
     heights = layers.reshape(len(layers), -1)
     exists = np.isfinite(heights)
     node, count = np.cumsum(exists).reshape(exists.shape) - 1, int(exists.sum())
-    starts, ends = probe.neighbours()
     # One more node stands for the main floor, from which anything up to a stage's height is one step.
     first = node[np.abs(heights) <= _STAGE]
     links = [(np.full(len(first), count), first)]
     for layer, own in enumerate(heights):
-        beyond = np.abs(own[starts]) > _STAGE
-        near, far = starts[beyond], ends[beyond]
+        near, far = probe.neighbours(np.abs(own) > _STAGE)
         other, pair = np.nonzero(np.abs(heights[:, far] - own[near]) <= _RISER)
         links.append((node[layer, near[pair]], node[other, far[pair]]))
     tails, heads = np.concatenate(links, axis=1)

@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers.model import Model
@@ -246,4 +245,7 @@ def _along_walls(view: Samples) -> Floats | None:
 
 
 def _onto_z(direction: Floats) -> Floats:
-    return Rotation.align_vectors([[0, 0, 1]], [direction])[0].as_matrix()
+    """The least rotation that takes an upward direction to z."""
+    x, y, z = direction / np.linalg.norm(direction)
+    turning = np.array([(0, 0, -x), (0, 0, -y), (x, y, 0)])
+    return np.eye(3) + turning + turning @ turning / (1 + z)

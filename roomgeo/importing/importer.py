@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roomgeo import progress
+from roomgeo.compute.meshes import simplified
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room, with_shell
 from roomgeo.geometry.shell import MEASURED, Mesh, Shell
-from roomgeo.geometry.triangles import cut
 from roomgeo.importing import evidence
 from roomgeo.importing.ceiling import Ceiling, find_ceiling, settled, wall_top
 from roomgeo.importing.floor_levels import LEVEL, floor_heights
-from roomgeo.importing.labels import mended_mesh, seen_from_below
+from roomgeo.importing.labels import Labelled, mended_mesh, seen_from_below
 from roomgeo.importing.outline import NoRoomError, courtyards, find_floor
 from roomgeo.importing.polygons import outline
 from roomgeo.importing.probe import Probe, continued
@@ -25,12 +25,14 @@ from roomgeo.importing.storeys import Storey, chosen, find_storeys
 from roomgeo.importing.survey import HEADROOM
 from roomgeo.importing.upright import Upright, set_upright
 from roomgeo.importing.wall_tops import implied_roof
-from roomgeo.values import Bools, Floats, counted
+from roomgeo.values import Bools, counted
 
 # Metres kept under the floor and round the walls.
 _BELOW, _AROUND = 0.2, 3.0
 # The share of directions with a wall in them: a half in a cutaway with two walls, a quarter on the seat of a chair.
 _LEAST_WALLED = 0.36
+# A mesh of more faces is examined without its detail under so many metres.
+_DETAILED, _DETAIL = 400_000, 0.045
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ def _room(
         taller = _examined(upright, samples, storey, spaces, np.inf)
         found = taller if taller.roofed > found.roofed + 0.15 else found
     mesh, probe, inside = found.mesh, found.probe, found.inside
-    triangles = mesh.vertices[mesh.faces]
+    triangles = probe.triangles
     if not spaces and probe.enclosure(some := probe.some(inside), [1.0, 1.65, 2.1, 2.4])[some].mean() < _LEAST_WALLED:
         raise NoRoomError("no room was found in it: it has a level surface, but hardly any walls round that.")
     ceiling = found.ceiling
@@ -145,11 +147,13 @@ def _examined(upright: Upright, samples: Samples, storey: Storey, spaces: list[F
     limit = min(above - storey.floor + 0.05, MAX_HEIGHT)
     steps = [space for space in spaces if abs(space.z) > LEVEL]
     depth = max([storey.depth, *(-space.z for space in steps)])
-    triangles = _cropped(upright.triangles - [0, 0, storey.floor, 0], samples, -depth - _BELOW, limit)
-    mesh, holes = mended_mesh(triangles, upright.model)
-    triangles = mesh.vertices[mesh.faces]
+    mesh, holes = mended_mesh(_cropped(upright.mesh, storey.floor, samples, -depth - _BELOW, limit), upright.model)
     progress.report("Finding the ceiling and the walls")
-    probe = Probe(triangles)
+    # The maps cannot show detail that is finer than their cells. Plans are made on the whole mesh.
+    vertices, faces = mesh.vertices, mesh.faces
+    if len(upright.model.faces) and len(faces) > _DETAILED:
+        vertices, faces = simplified(vertices, faces, _DETAIL)
+    probe = Probe(triangles := vertices.take(faces, axis=0))
     ground = floor_heights(probe, storey.depth, min(triangles[:, :, 2].max(), storey.above - storey.floor))
     if storey.depth and (ground is None or ground.min() > -LEVEL):
         return _examined(upright, samples, replace(storey, depth=0.0), spaces, above)
@@ -171,22 +175,19 @@ def _examined(upright: Upright, samples: Samples, storey: Storey, spaces: list[F
         notes.append(f"Left out {yards.sum() * probe.cell_area:.1f} m² as a courtyard, with walls and no roof.")
     if (levels := probe.ground[inside]).any():
         notes.append(f"The floor is not level: it lies from {levels.min() + 0:.2f} to {levels.max():.2f} m.")
-    lowest = triangles[:, :, 2].min(axis=1) - probe.ground.ravel()[probe.grid.index(triangles.mean(axis=1))]
-    mesh = seen_from_below(mesh, lowest > HEADROOM)
+    mesh = seen_from_below(mesh, HeightMap(probe.grid, probe.ground.ravel()))
     repairs = f"Closed {counted(holes, 'hole')} in the surfaces." * bool(holes)
     return _Found(mesh, probe, floor, ceiling, inside, [repairs, *notes])
 
 
-def _cropped(triangles: Floats, samples: Samples, bottom: float, limit: float) -> Floats:
-    """The storey, without what lies far outside its walls."""
+def _cropped(mesh: Labelled, floor: float, samples: Samples, bottom: float, limit: float) -> Labelled:
+    """The storey with its floor at z = 0, without what lies far outside its walls."""
     own = samples.points[(samples.z > bottom) & (samples.z < limit)]
     low, high = np.quantile(own, [0.001, 0.999], axis=0)
     if (side := max(high - low)) > MAX_SIDE or high[2] < HEADROOM:
         raise RoomgeoError(f"it is {side:,.3g} m long and {high[2]:,.3g} m high, which is no room. Check units and up.")
-    triangles = cut(triangles, 2, bottom, min(limit, high[2] + _AROUND))
-    for axis in (0, 1):
-        triangles = cut(triangles, axis, low[axis] - _AROUND, high[axis] + _AROUND)
-    return triangles
+    low, high = np.append(low[:2] - _AROUND, bottom), np.minimum(high + _AROUND, (np.inf, np.inf, limit))
+    return mesh._replace(vertices=mesh.vertices - (0, 0, floor)).cropped(low, high)
 
 
 def _floor_surface(probe: Probe) -> Bools:

@@ -5,54 +5,75 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.transform import Rotation
 
+from roomgeo.compute.meshes import face_sizes, proper
+from roomgeo.compute.voxels import bounds, voxels
 from roomgeo.values import Bools, Floats, Ints
 
 # The widest hole that is a flaw and not an opening. Metres.
 HOLE = 0.5
 
 
-def ground_plane(triangles: Floats) -> tuple[Bools, str | None]:
-    """The triangles of a flat ground that is many times wider than all the rest, and the axis that it faces."""
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    largest = normals[np.einsum("ij,ij->i", normals, normals).argmax()]
+def ground_plane(vertices: Floats, faces: Ints) -> tuple[Bools, str | None]:
+    """The faces of a flat ground that is many times wider than all the rest, and the axis that it faces."""
+    a, b, c = vertices[faces[face_sizes(vertices, faces)[0].argmax()]]
+    largest = np.cross(b - a, c - a)
     nearest = np.sign(largest) * (np.abs(largest) > 0.99 * np.linalg.norm(largest))
     if nearest.any():  # it may be tilted
-        triangles = triangles @ Rotation.align_vectors([nearest], [largest])[0].as_matrix().T
-    low, high = triangles.min(axis=1), triangles.max(axis=1)
-    whole = high.max(axis=0) - low.min(axis=0)
+        vertices = vertices @ Rotation.align_vectors([nearest], [largest])[0].as_matrix().T
+    least, most = bounds(vertices)
+    whole = most - least
     for axis in (2, 1):
         across = [other for other in range(3) if other != axis]
-        sizes = (high - low)[:, across]
-        wide = ((high - low)[:, axis] <= 1e-3 * sizes.max(axis=1)) | (sizes.max(axis=1) > 0.5 * whole[across].min())
-        wide &= (high - low)[:, axis] < 0.02 * whole[across].min()
-        if wide.all() or not wide.any():
-            continue
-        start, stop = low[~wide].min(axis=0), high[~wide].max(axis=0)
-        if (3 * (stop - start)[across] < whole[across]).all():
+        # In most models a few of the faces already show that the rest is as wide as the whole.
+        for some in (faces[:: 1 + len(faces) // 2000], faces):
+            a, b, c = (vertices.take(corner, axis=0) for corner in some.T)
+            low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+            size, depth = np.maximum(*(high - low)[:, across].T), (high - low)[:, axis]
+            wide = ((depth <= 1e-3 * size) | (size > 0.5 * whole[across].min())) & (depth < 0.02 * whole[across].min())
+            if wide.all():
+                continue
+            start, stop = bounds(low[~wide])[0], bounds(high[~wide])[1]
+            if (3 * (stop - start)[across] >= whole[across]).any():
+                break
             margin = 0.25 * (stop - start)[across].max()
             beyond = ((low < start - margin) | (high > stop + margin))[:, across].any(axis=1)
             # The floor and ceiling of a wide hall lie further apart than a ground is thick.
-            if beyond.any() and high[beyond, axis].max() - low[beyond, axis].min() < 0.5 * (stop - start)[axis]:
+            thin = beyond.any() and high[beyond, axis].max() - low[beyond, axis].min() < 0.5 * (stop - start)[axis]
+            if thin and some is faces:
                 return beyond, "xyz"[axis]
-    return np.zeros(len(triangles), bool), None
+    return np.zeros(len(faces), bool), None
 
 
-def welded(triangles: Floats) -> tuple[Floats, Ints, Bools]:
-    """Vertices and faces, with corners within a tenth of a millimetre made one; and which triangles are left."""
-    corners = triangles.reshape(-1, 3)
-    steps = np.rint((corners - corners.min(axis=0)) * 1e4).astype(np.int64)
-    column = np.unique(steps[:, 0] << 31 | steps[:, 1], return_inverse=True)[1]
-    _, first, index = np.unique(column << 31 | steps[:, 2], return_index=True, return_inverse=True)
-    faces = index.reshape(-1, 3)
-    kept = (faces != np.roll(faces, 1, axis=1)).all(axis=1)
-    return corners[first], faces[kept], kept
+def welded(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, Bools]:
+    """The mesh with corners within a tenth of a millimetre made one, and no others; and which faces are left."""
+    used = np.zeros(len(vertices), bool)
+    used[faces] = True
+    numbers, first = voxels(vertices := vertices if used.all() else vertices.compress(used, axis=0), 1e-4)
+    if len(first) < len(used):
+        vertices, faces = vertices.take(first, axis=0), numbers.take(np.cumsum(used) - 1).take(faces)
+    kept = proper(faces)
+    return vertices, faces if kept.all() else faces[kept], kept
+
+
+def _rim(faces: Ints, count: int) -> tuple[Ints, Ints]:
+    """The edges (n, 2) that only one face has, and that face."""
+    keys: Ints = np.empty((3, len(faces)), np.int64)
+    for key, a, b in zip(keys, faces.T, (faces[:, 2], faces[:, 0], faces[:, 1]), strict=True):
+        key[:] = np.minimum(a, b) * count + np.maximum(a, b)
+    (keys := keys.reshape(-1)).sort()
+    changes = np.concatenate([[True], keys[1:] != keys[:-1], [True]])
+    single = keys[changes[:-1] & changes[1:]]
+    rim, on_rim = np.column_stack(np.divmod(single, count)), np.zeros(count, np.uint8)
+    on_rim[rim] = 1
+    near = np.flatnonzero(sum(on_rim[faces].T) > 1)
+    a, b = faces[near].ravel(), np.roll(faces[near], 1, axis=1).ravel()
+    order = np.argsort(keys := np.minimum(a, b) * count + np.maximum(a, b))
+    return rim, near[order[np.searchsorted(keys[order], single)] // 3]
 
 
 def patches(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, int]:
     """Triangles that shut every small hole and single missing triangle, the face beside each, and how many holes."""
-    pairs = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
-    _, first, uses = np.unique(pairs[:, 0] * len(vertices) + pairs[:, 1], return_index=True, return_counts=True)
-    rim, owner = pairs[first[uses == 1]], first[uses == 1] // 3
+    rim, owner = _rim(faces, len(vertices))
     if not len(rim):
         return np.empty((0, 3, 3)), owner, 0
     links = coo_array((np.ones(len(rim)), (rim[:, 0], rim[:, 1])), shape=(len(vertices),) * 2)

@@ -65,9 +65,10 @@ def _skins(probe: Probe, where: Bools) -> Floats:
     """How many surfaces there usually are under these cells, and how many overhead. Rays would miss coincident ones."""
     cells = np.flatnonzero(where)
     cells = cells[np.linspace(0, len(cells) - 1, min(len(cells), 15)).astype(int)]
-    low, high, counts = probe.triangles.min(axis=1), probe.triangles.max(axis=1), []
+    x, y = (np.ascontiguousarray(probe.triangles[:, :, axis].T) for axis in (0, 1))
+    x0, x1, y0, y1, counts = x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0), []
     for spot, ground in zip(probe.grid.centers()[cells], probe.ground.ravel()[cells], strict=True):
-        faces = probe.triangles[((low[:, :2] < spot) & (high[:, :2] > spot)).all(axis=1)]
+        faces = probe.triangles[(x0 < spot[0]) & (x1 > spot[0]) & (y0 < spot[1]) & (y1 > spot[1])]
         z = faces[shapely.contains_xy(shapely.polygons(faces[:, :, :2]), *spot), :, 2].mean(axis=1) - ground
         counts.append(((z < 0.15).sum(), (z > HEADROOM).sum()))
     return np.median(counts, axis=0) if counts else np.full(2, np.nan)

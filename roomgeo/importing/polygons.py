@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from roomgeo.geometry.floor import Region
+from roomgeo.geometry.triangles import crossed
 from roomgeo.importing.outline import CLOSET
 from roomgeo.importing.probe import Probe
 from roomgeo.values import Bools, Floats
@@ -34,15 +35,24 @@ def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
 
 def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
     """The faces between the plan lines of upright triangles and the floor's, where the map is mostly inside."""
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    tall = np.ptp(triangles[:, :, 2], axis=1) > 0.25
-    upright = tall & (np.abs(normals[:, 2]) < 1e-3 * np.linalg.norm(normals, axis=1))
-    if np.abs(normals[upright]).sum() < 0.02 * np.abs(normals[:, :2]).sum():  # a scan, with a few upright by chance
+    if not len(triangles):
         return None
-    laid = (np.abs(triangles[:, :, 2]) < 1e-3).all(axis=1)
-    plan = triangles[upright | (laid if laid.sum() < 2000 else False), :, :2]
-    lines = np.unique(np.stack([plan, np.roll(plan, 1, axis=1)], axis=2).reshape(-1, 4).round(4), axis=0)
-    lines = lines[(lines[:, :2] != lines[:, 2:]).any(axis=1)].reshape(-1, 2, 2)
+    normals = np.abs(crossed(triangles))
+    z = np.ascontiguousarray(triangles[:, :, 2].T)
+    upright = np.ptp(z, axis=0) > 0.25
+    upright[upright] = normals[upright, 2] < 1e-3 * np.linalg.norm(normals[upright], axis=1)
+    if normals[upright].sum() < 0.02 * normals[:, :2].sum():  # a scan, with a few upright by chance
+        return None
+    laid = (np.abs(z) < 1e-3).all(axis=0)
+    walls, slab = (
+        np.stack([plan, np.roll(plan, 1, axis=1)], axis=2)
+        for plan in (triangles[upright, :, :2], triangles[laid & (laid.sum() < 2000), :, :2])
+    )
+    # On the plan, the longest side of an upright triangle covers the other two.
+    walls = walls[np.arange(len(walls)), np.linalg.norm(walls[:, :, 1] - walls[:, :, 0], axis=2).argmax(axis=1)]
+    ends = np.concatenate([walls, slab.reshape(-1, 2, 2)]).round(4) @ [1, 1j]
+    ends = np.unique(np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1), axis=0)
+    lines = np.stack([ends.real, ends.imag], axis=2)
     if not 0 < len(lines) < _MOST_LINES:
         return None
     # Each line is drawn a little long, so that one which ends on another crosses it despite rounding.
@@ -52,9 +62,9 @@ def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
     if not len(faces):
         return None
     faces = shapely.set_precision(faces, 0)
-    held = [inside.ravel()[probe.grid.indices_in(face)] for face in faces]
-    votes = np.array([(cells - 0.5).sum() for cells in held])
-    unseen = np.flatnonzero([not len(cells) for cells in held])
+    owners, cells = probe.grid.indices_in_each(faces)
+    votes = np.bincount(owners, inside.ravel()[cells] - 0.5, len(faces))
+    unseen = np.flatnonzero(np.bincount(owners, minlength=len(faces)) == 0)
     votes[unseen] = inside.ravel()[probe.grid.index(shapely.get_coordinates(shapely.point_on_surface(faces[unseen])))]
     region = shapely.union_all(faces[votes > 0])
     for gap in (0.004, -0.024, 0.02):  # drop the cracks and spurs of faces too thin to hold a cell

@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 from scipy import ndimage
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from roomgeo.compute.voxels import bounds
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays
 from roomgeo.values import Bools, Floats, Ints
 
-_STEP, _MANY, _MOST_CELLS = 0.05, 40_000, 500_000
+_STEP, _MANY, _MOST_CELLS = 0.05, 5_000, 500_000
 
 
 class Probe:
@@ -22,7 +21,7 @@ class Probe:
     """
 
     def __init__(self, triangles: Floats) -> None:
-        low, high = triangles[:, :, :2].min(axis=(0, 1)), triangles[:, :, :2].max(axis=(0, 1))
+        low, high = bounds(triangles.reshape(-1, 3)[:, :2])
         step = max(_STEP, math.sqrt(np.prod(high - low) / _MOST_CELLS))
         # Odd margins keep the centres off walls at round coordinates.
         self.grid = Grid.over((*(low - step * np.array([2.037, 2.061])), *(high + 2 * step)), step)
@@ -32,6 +31,7 @@ class Probe:
         self.triangles = triangles
         self._spaces: dict[bytes, tuple[Ints, Bools]] = {}
         self._xy = self.grid.centers().reshape(*self.shape, 2)
+        self._spots = at_height(self._xy, 0.0).reshape(-1, 3)
         self._rays, self._span = Rays(triangles), float(np.linalg.norm(high - low)) + 1
 
     def cells(self, metres: float) -> int:
@@ -40,11 +40,14 @@ class Probe:
 
     def first_hit(self, start: float | Floats, stop: float | Floats) -> Floats:
         """The height of the first surface on the way up or down from `start` to `stop`; NaN if there is none."""
-        starts, hits = np.broadcast_to(start, self.shape), np.full(self.shape, np.nan)
-        asked = np.isfinite(starts)
-        stop = np.broadcast_to(stop, self.shape)[asked]
-        run = self._rays.distance(at_height(self._xy[asked], starts[asked]), at_height(self._xy[asked], stop))
-        hits[asked] = starts[asked] + np.sign(stop - starts[asked]) * np.where(np.isfinite(run), run, np.nan)
+        asked, hits = np.flatnonzero(np.broadcast_to(np.isfinite(start), self.shape)), np.full(self.shape, np.nan)
+        a = self._spots.take(asked, axis=0)
+        b = a.copy()
+        for ends, z in ((a, start), (b, stop)):
+            ends[:, 2] = np.take(z, asked) if np.ndim(z) else z
+        run = self._rays.distance(a, b)
+        run[np.isinf(run)] = np.nan
+        hits.ravel()[asked] = a[:, 2] + np.copysign(run, b[:, 2] - a[:, 2])
         return hits
 
     def layers(self, low: float | Floats, high: float | Floats, skip: float = 0.005, most: int = 8) -> list[Floats]:
@@ -61,23 +64,22 @@ class Probe:
         return self._spaces[key]
 
     def _parted(self, height: float | Floats) -> tuple[Ints, Bools]:
-        starts, ends = self._pairs()
-        clear = self._rays.clear(*self._segments(starts, ends, height))
-        beside = np.zeros(math.prod(self.shape), bool)
-        beside[starts[~clear]] = beside[ends[~clear]] = True
-        return self._linked(starts[clear], ends[clear]), beside.reshape(self.shape)
+        points, clear, beside = at_height(self._xy, height), [], np.zeros(self.shape, bool)
+        for near, far in ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:])):
+            clear.append(self._rays.clear(*_overshot(points[near], points[far])).reshape(beside[near].shape))
+            beside[near] |= ~clear[-1]
+            beside[far] |= ~clear[-1]
+        return self._linked(*clear), beside
 
     def sheets(self, heights: Floats, step: float) -> Ints:
         """Labels of the patches within which `heights` changes by less than `step` from cell to cell."""
-        starts, ends = self._pairs()
-        smooth = np.abs(heights.ravel()[starts] - heights.ravel()[ends]) < step
-        return self._linked(starts[smooth], ends[smooth])
+        return self._linked(*(np.abs(np.diff(heights, axis=axis)) < step for axis in (1, 0)))
 
     def borders(self, spaces: Ints, where: Bools, height: float | Floats) -> tuple[Ints, Ints, Bools]:
         """Cells `where`, their neighbours in other `spaces`, and whether one surface alone parts each pair."""
-        near, far = self.neighbours()
-        parted = where.ravel()[near] & (spaces.ravel()[near] != spaces.ravel()[far])
-        a, b = self._segments(near[parted], far[parted], height)
+        near, far = self.neighbours(where)
+        parted, points = spaces.ravel()[near] != spaces.ravel()[far], at_height(self._xy, height).reshape(-1, 3)
+        a, b = _overshot(points[near[parted]], points[far[parted]])
         thickness = np.linalg.norm(b - a, axis=1) - self._rays.distance(a, b) - self._rays.distance(b, a)
         return near[parted], far[parted], thickness < 0.003
 
@@ -96,7 +98,9 @@ class Probe:
         for angle in (np.arange(16) + 0.3) * np.pi / 8:
             run, open_ = self._span * np.array([math.cos(angle), math.sin(angle), 0]), np.arange(len(starts))
             for height in heights:
-                eyes = starts[open_]
+                if not len(open_):
+                    break
+                eyes = starts.take(open_, axis=0)
                 eyes[:, 2] += height
                 open_ = open_[self._rays.clear(eyes, eyes + run)]
             walled += 1 / 16
@@ -119,29 +123,26 @@ class Probe:
         """The mask less its parts that are narrower than `metres`."""
         return ~self.closed(~mask, metres)
 
-    def neighbours(self) -> tuple[Ints, Ints]:
-        """Each pair of adjoining cells, both ways round, numbered as in a flattened map."""
-        starts, ends = self._pairs()
-        return np.concatenate([starts, ends]), np.concatenate([ends, starts])
+    def neighbours(self, where: Bools) -> tuple[Ints, Ints]:
+        """Each cell `where` with each cell that adjoins it, numbered as in a flattened map."""
+        cells, width = np.flatnonzero(where), self.shape[1]
+        column = cells % width
+        sides = {1: column < width - 1, width: cells < where.size - width, -1: column > 0, -width: cells >= width}
+        near = [cells[within] for within in sides.values()]
+        return np.concatenate(near), np.concatenate([own + step for own, step in zip(near, sides, strict=True)])
 
-    def _pairs(self) -> tuple[Ints, Ints]:
-        number = np.arange(math.prod(self.shape)).reshape(self.shape)
-        starts = np.concatenate([number[:, :-1].ravel(), number[:-1].ravel()])
-        return starts, np.concatenate([number[:, 1:].ravel(), number[1:].ravel()])
+    def _linked(self, across: Bools, along: Bools) -> Ints:
+        """Labels of the cells that are joined to the next in their row (ny, nx - 1), or in their column."""
+        joined = np.zeros((2 * self.shape[0] - 1, 2 * self.shape[1] - 1), bool)
+        joined[::2, ::2], joined[::2, 1::2], joined[1::2, ::2] = True, across, along
+        return ndimage.label(joined)[0][::2, ::2].astype(np.intp) - 1
 
-    def _linked(self, starts: Ints, ends: Ints) -> Ints:
-        links = coo_array((np.ones(len(starts), bool), (starts, ends)), shape=(math.prod(self.shape),) * 2)
-        return connected_components(links, directed=False)[1].reshape(self.shape)
 
-    def _segments(self, starts: Ints, ends: Ints, height: float | Floats) -> tuple[Floats, Floats]:
-        points = at_height(self._xy, height).reshape(-1, 3)
-        a, b = points.take(starts, axis=0), points.take(ends, axis=0)
-        # Rays spare their ends, so overshoot a little: a surface through a centre must not be missed from both sides.
-        extra = b - a
-        extra *= 0.02
-        a -= extra
-        b += extra
-        return a, b
+def _overshot(a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """Rays spare their ends, so go a little past: a surface through a centre must not be missed from both sides."""
+    extra = b - a
+    extra *= 0.02
+    return (a - extra).reshape(-1, 3), (b + extra).reshape(-1, 3)
 
 
 def filled(mask: Bools) -> Bools:

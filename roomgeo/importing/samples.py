@@ -5,11 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.compute.meshes import face_sizes
 from roomgeo.errors import RoomgeoError
-from roomgeo.values import Bools, Floats
+from roomgeo.values import Bools, Floats, Ints
 
-# The fewest and the most samples; how many a triangle gets between those; and square metres to a sample that suffice.
-_FEWEST, _MOST, _PER_TRIANGLE, _DENSE = 24_000, 200_000, 20, 0.006
+# The fewest and the most samples, and square metres to a sample that suffice.
+_FEWEST, _MOST, _DENSE = 24_000, 200_000, 0.006
+# A mesh in more detail gets more: so many for each triangle, up to a number that is ample for a room.
+_PER_TRIANGLE, _AMPLE = 20, 72_000
 
 
 @dataclass(frozen=True)
@@ -21,17 +24,23 @@ class Samples:
     area: float
 
     @classmethod
-    def of(cls, triangles: Floats, *, in_metres: bool = False) -> "Samples":
-        """Samples of triangles (n, 3, 3): enough for their shape and, if that is `in_metres`, for their size."""
-        normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-        sizes = np.linalg.norm(normals, axis=1)
-        if not sizes.sum() > 0:
+    def of(cls, vertices: Floats, faces: Ints, *, in_metres: bool = False) -> "Samples":
+        """Samples of a mesh: enough for its shape and, if it is `in_metres`, for its size."""
+        ends = np.cumsum(face_sizes(vertices, faces)[0])
+        if not (area := float(ends[-1])) > 0:
             raise RoomgeoError("its triangles have no area. Export it again.")
-        count = int(np.clip(max(_PER_TRIANGLE * len(sizes), in_metres * sizes.sum() / 2 / _DENSE), _FEWEST, _MOST))
-        picked = np.searchsorted(np.cumsum(sizes) / sizes.sum(), (np.arange(count) + 0.5) / count)
-        weights = np.random.default_rng(0).dirichlet((1, 1, 1), count)
-        points = triangles[picked, 0] + np.einsum("ij,ijk->ik", weights, triangles[picked] - triangles[picked, :1])
-        return cls(points, normals[picked] / sizes[picked, None], float(sizes.sum()) / 2 / count)
+        count = int(np.clip(max(min(_PER_TRIANGLE * len(faces), _AMPLE), in_metres * area / _DENSE), _FEWEST, _MOST))
+        picked = faces.take(np.searchsorted(ends, (np.arange(count) + 0.5) * (area / count)), axis=0)
+        a, b, c = (vertices.take(corner, axis=0).T for corner in picked.T)
+        b, c, weights = b - a, c - a, np.random.default_rng(0).dirichlet((1, 1, 1), count).T
+        normals = np.cross(b, c, axis=0)
+        normals = np.ascontiguousarray(normals / np.sqrt(np.einsum("ij,ij->j", normals, normals)))
+        return cls(np.ascontiguousarray(a + weights[1] * b + weights[2] * c).T, normals.T, area / count)
+
+    def fewer(self) -> "Samples":
+        """Enough to judge the shape of the whole by."""
+        step = max(len(self.points) // _FEWEST, 1)
+        return Samples(self.points[::step], self.normals[::step], self.area * step)
 
     def moved(self, rotation: Floats, scale: float = 1.0, shift: Floats | float = 0.0) -> "Samples":
         """Turned, then scaled, then shifted."""
@@ -63,6 +72,8 @@ class Samples:
         """Height and area of each level plane that has at least `share` of the area of the largest, largest first."""
         heights, found = np.sort(self.z[self.level]), list[tuple[float, float]]()
         while len(heights) and len(found) < 200:
+            if found and len(heights) * self.area < share * found[0][1]:
+                break
             ends = np.searchsorted(heights, heights + 2 * tolerance, "right")
             start = int((ends - np.arange(len(heights))).argmax())
             area = (ends[start] - start) * self.area

@@ -111,7 +111,8 @@ def named_regions(spaces: list[Footprint], floor: Region) -> dict[str, Region]:
 
 def _of_kind(upright: Upright, *kinds: str) -> Floats:
     wanted = np.array([label.kind in kinds for label in upright.model.labels] or [False])
-    return upright.triangles[wanted[upright.triangles[:, 0, 3].astype(int)], :, :3]
+    vertices, faces, labels = upright.mesh
+    return vertices[faces[:0] if labels is None else faces[wanted[labels]]]
 
 
 def _floor_planes(upright: Upright) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from roomgeo.geometry.room import MAX_SIDE
 from roomgeo.importing import mending
 from roomgeo.importing.clouds import cloud_samples, tiles
 from roomgeo.importing.frame import find_frame
-from roomgeo.importing.labels import tagged
+from roomgeo.importing.labels import Labelled
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
 from roomgeo.values import Floats, point_text
@@ -17,10 +17,10 @@ from roomgeo.values import Floats, point_text
 
 @dataclass(frozen=True)
 class Upright:
-    """The model's tagged triangles and their samples, and the 4 x 4 transform `from_file` that took them there."""
+    """The model's surfaces and their samples, and the 4 x 4 transform `from_file` that took them there."""
 
     model: Model
-    triangles: Floats
+    mesh: Labelled
     samples: Samples
     from_file: Floats
     notes: tuple[str, ...]
@@ -39,15 +39,16 @@ class Upright:
 def set_upright(model: Model, units: str | float | None, up: str | None) -> Upright:
     """Its x and y stay the file's own, in metres, unless those are map coordinates."""
     progress.report("Finding the units and which way is up")
-    notes, ground, geometry = list(model.notes), None, model.vertices
-    if len(model.faces):
-        geometry = model.vertices[model.faces]
-        beyond, ground = mending.ground_plane(geometry)
-        notes += ["Left out a ground plane."] * bool(ground)
-        geometry = geometry[~beyond]
-    samples = Samples.of(geometry) if len(model.faces) else cloud_samples(geometry)
-    middle = np.quantile(samples.points, [0.01, 0.99], axis=0).mean(axis=0)
-    frame = find_frame(samples.moved(np.eye(3), shift=-middle), model, units, up, ground)
+    notes, ground, vertices, faces, labelled = list(model.notes), None, model.vertices, model.faces, model.labelled
+    if len(faces):
+        beyond, ground = mending.ground_plane(vertices, faces)
+        if ground:
+            notes.append("Left out a ground plane.")
+            faces, labelled = faces[~beyond], None if labelled is None else labelled[~beyond]
+    samples = Samples.of(vertices, faces) if len(faces) else cloud_samples(vertices)
+    few = samples.fewer()
+    middle = np.quantile(few.points, [0.01, 0.99], axis=0).mean(axis=0)
+    frame = find_frame(few.moved(np.eye(3), shift=-middle), model, units, up, ground)
     notes += frame.notes
     from_file = np.eye(4)
     from_file[:3, :3] = frame.rotation * frame.scale
@@ -57,13 +58,13 @@ def set_upright(model: Model, units: str | float | None, up: str | None) -> Upri
     if np.abs(place).max() > MAX_SIDE:
         from_file[:2, 3] -= place.round()
         notes.append(f"Moved the origin to {point_text(place.round())} m; exports give the file's coordinates too.")
-    geometry = geometry @ from_file[:3, :3].T + from_file[:3, 3]
-    if len(model.faces):
-        triangles = tagged(geometry, 0 if model.labelled is None else model.labelled[~beyond])
+    vertices = vertices @ from_file[:3, :3].T
+    vertices += from_file[:3, 3]
+    if len(faces):
         samples = samples.moved(frame.rotation, frame.scale, from_file[:3, 3])
-        samples = samples if samples.dense else Samples.of(geometry, in_metres=True)
+        samples = samples if samples.dense else Samples.of(vertices, faces, in_metres=True)
     else:
-        geometry, note = tiles(geometry)
+        vertices, faces, note = tiles(vertices)
         notes.append(note)
-        triangles, samples = tagged(geometry, 0), Samples.of(geometry, in_metres=True)
-    return Upright(model, triangles, samples, from_file, tuple(notes), frame.warnings)
+        samples, labelled = Samples.of(vertices, faces, in_metres=True), None
+    return Upright(model, Labelled(vertices, faces, labelled), samples, from_file, tuple(notes), frame.warnings)

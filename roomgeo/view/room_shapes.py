@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from roomgeo.compute import meshes
 from roomgeo.geometry import triangles
 from roomgeo.geometry.floor import edges, within
 from roomgeo.geometry.levels import HeightMap
@@ -13,8 +14,7 @@ from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import shell_surfaces
 from roomgeo.geometry.triangles import at_height, cut
-from roomgeo.importing.readers.open3d import open3d
-from roomgeo.values import Floats
+from roomgeo.values import Floats, Ints
 from roomgeo.view import shapes, styles
 from roomgeo.view.layers import rgb
 from roomgeo.view.shapes import ColouredMesh, Dots
@@ -156,16 +156,11 @@ def halved(surfaces: Floats, longest: float) -> Floats:
 
 def simplified(surfaces: Floats) -> Floats:
     """Few enough triangles to draw."""
-    spacing = 0.04
-    while len(surfaces) > _MOST_TRIANGLES:
-        o3d = open3d()
-        corners = o3d.utility.Vector3dVector(np.array(surfaces.reshape(-1, 3)))
-        mesh = o3d.geometry.TriangleMesh(
-            corners, o3d.utility.Vector3iVector(np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
-        )
-        mesh = mesh.simplify_vertex_clustering(spacing)
-        surfaces, spacing = np.asarray(mesh.vertices)[np.asarray(mesh.triangles)], 1.4 * spacing
-    return surfaces
+    faces: Ints
+    vertices, faces, step = surfaces.reshape(-1, 3), np.arange(3 * len(surfaces)).reshape(-1, 3), 0.04
+    while len(faces) > _MOST_TRIANGLES:
+        (vertices, faces), step = meshes.simplified(vertices, faces, step), 1.4 * step
+    return vertices[faces]
 
 
 def _rulers(room: Room) -> list[ColouredMesh]:

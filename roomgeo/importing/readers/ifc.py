@@ -14,7 +14,17 @@ from roomgeo.compute.kernels import CORES
 from roomgeo.geometry.triangles import normals
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.ifc_materials import material_of
-from roomgeo.importing.readers.model import Kind, Label, Model, Space, check_size, cut_short, left_out, missing_extra
+from roomgeo.importing.readers.model import (
+    MAX_DEPTH,
+    Kind,
+    Label,
+    Model,
+    Space,
+    check_size,
+    cut_short,
+    left_out,
+    missing_extra,
+)
 from roomgeo.importing.readers.scene import assembled
 from roomgeo.text import decode
 from roomgeo.values import Floats, Ints
@@ -52,6 +62,9 @@ _TYPES: dict[str, Kind] = {
 # The identifiers of a representation that is the thing itself, best first. Older exporters give none.
 _BODIES = ("body", "body-fallback", "facetation", "mesh", "brep", "")
 _NO_SURFACES = ("curve", "point", "geometricset", "geometriccurveset", "annotation", "boundingbox")
+# This kernel is many times as fast as Open CASCADE, but is coarse on curves, and may lose a solid that it must cut.
+_QUICK_KERNEL = "hybrid-cgal-simple-opencascade"
+_FACETED = ("IfcFacetedBrep", "IfcFaceBasedSurfaceModel", "IfcTriangulatedFaceSet", "IfcPolygonalFaceSet")
 # Metres: a lower space is a plenum or a crawl space.
 _LOWEST_SPACE = 1.85
 
@@ -124,30 +137,54 @@ def _shapes(file: Any, products: list[Any], unit: float) -> dict[int, tuple[Floa
     """Vertices and faces by product, in the file's unit."""
     import ifcopenshell.geom
 
+    # With shapes in their own coordinates, the copies of one are built once.
     settings: Any = ifcopenshell.geom.settings()
-    settings.set("use-world-coords", True)
+    settings.set("no-normals", True)
     found, triangles = dict[int, tuple[Floats, Ints]](), 0
 
-    def add(key: int, geometry: Any) -> None:
+    def add(key: int, shape: Any) -> None:
         nonlocal triangles
-        if len(faces := np.array(geometry.faces, int).reshape(-1, 3)):
-            found[key] = np.reshape(geometry.verts, (-1, 3)) / unit, faces
+        if len(faces := np.frombuffer(shape.geometry.faces_buffer, np.int32).reshape(-1, 3)):
+            move = np.reshape(shape.transformation.matrix, (4, 4))
+            vertices = np.frombuffer(shape.geometry.verts_buffer).reshape(-1, 3) @ move[:3, :3] + move[3, :3]
+            found[key] = vertices / unit, faces.astype(np.int64)
             check_size(triangles=(triangles := triangles + len(faces)))
 
-    shapes: Any = products and ifcopenshell.geom.iterator(settings, file, CORES, include=products)
-    more = bool(products) and shapes.initialize()
-    while more:
-        progress.report("Building the model's solids", len(found) / len(products))
-        shape = shapes.get()
-        add(shape.id, shape.geometry)
-        more = shapes.next()
+    library: Any
+    for library, some in ((_QUICK_KERNEL, list(filter(_is_plain, products))), ("opencascade", products)):
+        if some := [product for product in some if product.id() not in found]:
+            with suppress(*[RuntimeError] * (library == _QUICK_KERNEL)):  # not every build has it
+                shapes: Any = ifcopenshell.geom.iterator(settings, file, CORES, include=some, geometry_library=library)
+                more = shapes.initialize()
+                while more:
+                    progress.report("Building the model's solids", len(found) / len(products))
+                    add((shape := shapes.get()).id, shape)
+                    more = shapes.next()
     # The iterator passes over contexts that it does not know.
     for product in (product for product in products if product.id() not in found):
         body = product.Representation.Representations[0]
         with suppress(RuntimeError):
-            single: Any = ifcopenshell.geom.create_shape(settings, product, body)
-            add(product.id(), single.geometry)
+            add(product.id(), ifcopenshell.geom.create_shape(settings, product, body))
     return found
+
+
+def _is_plain(product: Any) -> bool:
+    """Whether nothing is cut from it, and it is made of flat faces; or of round bars, if it is only a fitting."""
+    if any(getattr(own, "HasOpenings", None) for own in (product, *(up.RelatingObject for up in product.Decomposes))):
+        return False
+    fitting = product.is_a("IfcFurnishingElement") or product.is_a("IfcRailing")
+    items = list(product.Representation.Representations[0].Items)
+    for item in items:
+        if (kind := item.is_a()) == "IfcMappedItem" and len(items) < MAX_DEPTH:
+            items += item.MappingSource.MappedRepresentation.Items
+        elif kind == "IfcExtrudedAreaSolid":
+            profile = item.SweptArea
+            polygon = profile.is_a() == "IfcArbitraryClosedProfileDef" and profile.OuterCurve.is_a("IfcPolyline")
+            if not (fitting or polygon or profile.is_a() == "IfcRectangleProfileDef"):
+                return False
+        elif kind not in _FACETED:
+            return False
+    return True
 
 
 def _storeys(file: Any) -> dict[int, str]:

@@ -1,6 +1,7 @@
 """The materials that a building model names, as the nearest of ITU-R P.2040."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from roomgeo.geometry.material import Material
@@ -22,6 +23,7 @@ _WORDS = {
 _DENSEST_FIRST = ("metal", "concrete", "wood", "chipboard", "floorboard", "plasterboard", "glass", "ceiling_board")
 
 
+@lru_cache(1000)
 def itu_name(text: str) -> str:
     """The material that some words name, or nothing."""
     return next((name for name, words in _WORDS.items() if re.search(words, text, re.IGNORECASE)), "")

@@ -152,7 +152,12 @@ def triangulated(vertices: Floats, counts: Ints, corners: Ints) -> Ints:
 
 def triangles_by_polygon(vertices: Floats, counts: Ints, corners: Ints) -> tuple[Ints, Ints]:
     """The triangles of `triangulated`, and the polygon that each comes from."""
-    counts, corners = np.asarray(counts, np.int64), np.asarray(corners, np.int64)
+    corners = np.asarray(corners, np.int64)
+    if len(corners) == 3 * len(counts) and np.all(np.equal(counts, 3)):
+        check_size(triangles=len(counts))
+        check_corners(corners, len(vertices))
+        return corners.reshape(-1, 3), np.arange(len(counts))
+    counts = np.asarray(counts, np.int64)
     if counts.sum() != len(corners) or (counts < 0).any():
         raise cut_short("its faces do not have the corners that they announce")
     check_size(triangles=int(np.maximum(counts - 2, 0).sum()))

@@ -52,12 +52,12 @@ def read_ply(data: bytes, _path: Path) -> Model:
         found[element.name], body = _read(element, body)
     if not {"x", "y", "z"} <= found.get("vertex", {}).keys():
         raise RoomgeoError("its vertices have no x, y and z. Export it as a plain mesh or point cloud.")
-    vertices = np.column_stack([found["vertex"][axis] for axis in "xyz"]).astype(float)
+    vertices = np.stack([found["vertex"][axis] for axis in "xyz"], axis=1, dtype=float)
     faces = [_faces(name, columns, vertices) for name, columns in found.items() if columns and name != "vertex"]
     notes = without_surface(counts.get("edge", 0), "edge")
     if {"opacity", "scale_0", "rot_0"} <= found["vertex"].keys():
         notes += ("It holds Gaussian splats. Only their centres were read, and those need not lie on surfaces.",)
-    return Model(vertices, np.concatenate([NO_FACES, *faces]), notes=notes)
+    return Model(vertices, faces[0] if len(faces) == 1 else np.concatenate([NO_FACES, *faces]), notes=notes)
 
 
 def _faces(element: str, columns: dict[str, Any], vertices: Floats) -> Ints:
@@ -112,7 +112,7 @@ def _read(element: _Element, body: memoryview) -> tuple[dict[str, Any], memoryvi
         left, body, ahead = left - len(run), body[run.nbytes :], 2 * len(run) + 16
     columns: dict[str, Any] = {}
     for name, length, _ in element.properties:
-        values = np.concatenate([run[name].ravel() for run in runs]) if len(runs) > 1 else runs[0][name].ravel()
+        values = np.concatenate([run[name].ravel() for run in runs]) if len(runs) > 1 else runs[0][name].reshape(-1)
         columns[name] = (np.concatenate([run[f"{name} length"] for run in runs]), values) if length else values
     return columns, body
 

@@ -27,7 +27,7 @@ _MODULES = {
     "dae": "collada",
     "3mf": "printing",
     "amf": "printing",
-    "pcd": "open3d",
+    "pcd": "pcd",
     "xyz": "tables",
     "ptx": "tables",
     "las": "las",
@@ -130,7 +130,9 @@ def read_model(data: bytes, path: Path) -> Model:
 
 
 def _finite(model: Model) -> Model:
-    sound = np.all(np.abs(model.vertices) < 1e12, axis=1)
+    sound = np.ones(len(model.vertices), bool)
+    if not -1e12 < model.vertices.min(initial=0) <= model.vertices.max(initial=0) < 1e12:
+        sound = np.all(np.abs(model.vertices) < 1e12, axis=1)
     if len(model.faces):
         used = np.zeros(len(sound), bool)
         used[model.faces] = True
@@ -138,6 +140,8 @@ def _finite(model: Model) -> Model:
             raise RoomgeoError(
                 f"vertex {bad[0] + 1} is NaN or infinite ({len(bad):,} in all). Repair the mesh or export it again."
             )
+        if used.all():
+            return model
         # Meshes often keep some unused vertices. Where most are, the file is a point cloud with a few faces in it.
         loose = int((~used).sum()) if used.mean() < 0.1 else 0
         notes = model.notes + left_out(loose, "loose point", "since the file has surfaces too")
@@ -147,8 +151,10 @@ def _finite(model: Model) -> Model:
         raise RoomgeoError(
             " ".join([f"it holds {found}.", *model.notes, "Check what was selected, and export it again."])
         )
+    if sound.all():
+        return model
     # Scanners write NaN where a beam did not return.
-    dropped = () if sound.all() else (f"Dropped {(~sound).sum():,} points that are NaN or infinite.",)
+    dropped = (f"Dropped {(~sound).sum():,} points that are NaN or infinite.",)
     return replace(model, vertices=model.vertices[sound], notes=model.notes + dropped)
 
 
