@@ -20,7 +20,8 @@ from roomgeo.radio.network import Radio, Steered, along_best_path, decibels, ser
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Tracer
-from roomgeo.sight.rays import RANGE_SLACK, rays_for
+from roomgeo.sight.packets import RANGE_SLACK
+from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.values import Bools, Floats, Ints, frozen, percent, whole
 

@@ -16,7 +16,8 @@ from roomgeo.radio.rates import snr_for
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Traced, Tracer
 from roomgeo.sight.engine import SightEngine
-from roomgeo.sight.rays import RANGE_SLACK, RAY_COST
+from roomgeo.sight.packets import RANGE_SLACK
+from roomgeo.sight.rays import RAY_COST
 from roomgeo.sight.sites import Sites
 from roomgeo.values import Bools, Floats, Ints
 
@@ -65,6 +66,9 @@ class RateEngine(SightEngine):
         """For each point, which of the candidates `among` serve it."""
         index = np.arange(len(self.candidates))[among]
         return pack(self._matrix(self.candidates, self._arrays, index, points).T)
+
+    def _tiles_of(self, *_sites: Floats, **_options: bool) -> None:
+        return None
 
     def _shadows_on(self, _sites: Sites) -> None:
         return None

@@ -6,6 +6,7 @@ module loads the same library and calls its C interface.
 
 import ctypes
 import weakref
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -56,32 +57,30 @@ def _library() -> tuple[ctypes.CDLL, int]:
 
 
 class Scene:
-    """Triangles (n, 3, 3), ready for rays.
+    """So many triangles, ready for rays. `fill` writes their corners into embree's own array (count, 3, 3).
 
     Attributes:
         occluded: Addresses of `rtcOccluded8` and of the scene, for `call`.
         intersect: The same for `rtcIntersect8`.
     """
 
-    def __init__(self, triangles: NDArray[np.float32]) -> None:
+    def __init__(self, count: int, fill: Callable[[NDArray[np.float32]], None]) -> None:
         library, device = _library()
         scene = library.rtcNewScene(device)
         weakref.finalize(self, library.rtcReleaseScene, scene).atexit = False
         library.rtcSetSceneFlags(scene, _SCENE_FLAG_ROBUST)
         geometry = library.rtcNewGeometry(device, _GEOMETRY_TRIANGLE)
-        corners = np.arange(3 * len(triangles), dtype=np.uint32)
-        for kind, form, data in (
-            (_BUFFER_VERTEX, _FORMAT_FLOAT3, np.ascontiguousarray(triangles)),
-            (_BUFFER_INDEX, _FORMAT_UINT3, corners),
-        ):
-            if buffer := library.rtcSetNewGeometryBuffer(geometry, kind, 0, form, 12, data.size // 3):
-                ctypes.memmove(buffer, data.ctypes.data, data.nbytes)
+        if vertices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_VERTEX, 0, _FORMAT_FLOAT3, 12, 3 * count):
+            fill(np.frombuffer((ctypes.c_float * (9 * count)).from_address(vertices), np.float32).reshape(-1, 3, 3))
+        if indices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_INDEX, 0, _FORMAT_UINT3, 12, count):
+            corners = np.arange(3 * count, dtype=np.uint32)
+            ctypes.memmove(indices, corners.ctypes.data, corners.nbytes)
         library.rtcCommitGeometry(geometry)
         library.rtcAttachGeometry(scene, geometry)
         library.rtcReleaseGeometry(geometry)
         library.rtcCommitScene(scene)
         if code := library.rtcGetDeviceError(device):
-            raise RoomgeoError(f"embree could not hold {len(triangles):,} triangles (error {code}). Simplify the mesh.")
+            raise RoomgeoError(f"embree could not hold {count:,} triangles (error {code}). Simplify the mesh.")
         self.occluded = (ctypes.cast(library.rtcOccluded8, _HANDLE).value, scene)
         self.intersect = (ctypes.cast(library.rtcIntersect8, _HANDLE).value, scene)
 

@@ -1,7 +1,7 @@
 """Which candidate sees which point, by the fastest engine that applies."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from roomgeo.geometry.room import Room, structure_of
 from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
+from roomgeo.sight.tiles import Tiles
 from roomgeo.values import Bools, Floats, Ints
 
 # For no more candidates than this, rays are faster than a scanline shadow.
 _FEW = 200
+_TRIALS = 6
 
 
 class SightEngine:
@@ -42,17 +44,50 @@ class SightEngine:
 
     def served(self, aps: Floats, points: Floats) -> Bits:
         """For each AP, the points that it serves."""
+        if points is self.points and len(aps) and not self.scanline and self._point_tiles:
+            return self._swept(aps, np.zeros(len(aps), np.int64), words(len(points)))
         return self._rays.fan(aps, points, self.reach)
 
     def servers(self, points: Floats, among: Ints | slice) -> Bits:
         """For each point, which of the candidates `among` serve it."""
+        if isinstance(among, slice) and among == slice(None) and (tiles := self._candidate_tiles):
+            first, seen = np.zeros(len(points), np.int64), np.zeros((len(points), words(len(tiles))), np.uint64)
+            sweep = partial(self._rays.sweep, inward=True)
+            spread(lambda s: sweep(points[s], tiles, self.reach, first[s], seen[s]), len(points), tiles.cost)
+            return seen
         return self._rays.fan(points, self.candidates[among], self.reach, inward=True)
 
     @cached_property
     def row_cost(self) -> float:
         """Rough nanoseconds of one core for one row."""
+        if not self._down and (tiles := self._point_tiles):
+            return tiles.cost
         near = cells.grid.share_within(self.reach) if (cells := self._sites[1].cells) else 1
         return self._down.cost(self.reach) if self._down else len(self.points) * (1 + near * RAY_COST)
+
+    @cached_property
+    def _point_tiles(self) -> Tiles | None:
+        return self._tiles_of(self.points, self.candidates, inward=False)
+
+    @cached_property
+    def _candidate_tiles(self) -> Tiles | None:
+        return None if self._up else self._tiles_of(self.candidates, self.points, inward=True)
+
+    def _tiles_of(self, targets: Floats, eyes: Floats, *, inward: bool) -> Tiles | None:
+        """The targets in tiles, if a trial shows that this spares rays. It never changes an answer."""
+        if min(len(targets), len(eyes)) < _FEW or not self._rays.has_large_triangles:
+            return None
+        tiles, some = self._rays.tiled(targets), eyes[np.linspace(0, len(eyes) - 1, 2 * _TRIALS + 1).astype(int)[1::2]]
+        seen = np.zeros((_TRIALS, words(len(targets))), np.uint64)
+        rays = 8 * self._rays.sweep(some, tiles, self.reach, np.zeros(_TRIALS, np.int64), seen, inward=inward) / _TRIALS
+        tiles.cost = 2 * len(targets) + rays * RAY_COST
+        return tiles if rays < 0.7 * len(targets) else None
+
+    def _swept(self, eyes: Floats, first: Ints, width: int, doing: str = "") -> Bits:
+        tiles, seen = self._point_tiles, np.zeros((len(eyes), width), np.uint64)
+        assert tiles
+        spread(lambda s: self._rays.sweep(eyes[s], tiles, self.reach, first[s], seen[s]), len(eyes), tiles.cost, doing)
+        return seen
 
     @cached_property
     def _up(self) -> Shadows | None:
@@ -82,6 +117,8 @@ class SightEngine:
 
     def band(self, index: Ints, first: Ints, width: int, doing: str = "") -> Bits:
         """Like `rows`, but only `width` words of each, from word `first` on."""
+        if not self._down and self._point_tiles:
+            return self._swept(self.candidates[index], first, width, doing)
         eyes, seen = self.candidates[index], np.zeros((len(index), width), np.uint64)
 
         def cast(part: slice) -> None:

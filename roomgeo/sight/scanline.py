@@ -20,7 +20,7 @@ from roomgeo.compute.kernels import inner, kernel
 from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.prisms import Prisms
-from roomgeo.sight.rays import RANGE_SLACK
+from roomgeo.sight.packets import RANGE_SLACK
 from roomgeo.values import Bools, Floats, Ints
 
 # A centre on the rim of a shadow is in it, however it rounds. In cells.
