@@ -15,7 +15,7 @@ class BitMatrix:
 
     def __init__(self, xyz: Floats, bits: Bits, points: int, reach: float, first: Ints | None = None) -> None:
         self.xyz, self.bits, self.points, self.reach = xyz, bits, points, reach
-        self._first = np.zeros(len(xyz), np.int64) if first is None else first
+        self.first = np.zeros(len(xyz), np.int64) if first is None else first
         self._mask = np.zeros(words(points), np.uint64)
         self._counts = np.zeros(len(xyz), np.int64)
 
@@ -25,20 +25,14 @@ class BitMatrix:
     def dense(self, rows: Ints) -> Bits:
         """These rows at full width."""
         full = np.zeros((len(rows), words(self.points)), np.uint64)
-        np.put_along_axis(full, self._first[rows, None] + np.arange(self.bits.shape[1]), self.bits[rows], axis=1)
+        np.put_along_axis(full, self.first[rows, None] + np.arange(self.bits.shape[1]), self.bits[rows], axis=1)
         return full
 
     def row(self, row: int) -> Bools:
         """The points that one candidate sees."""
         full = np.zeros(words(self.points), np.uint64)
-        full[self._first[row] :][: self.bits.shape[1]] = self.bits[row]
+        full[self.first[row] :][: self.bits.shape[1]] = self.bits[row]
         return unpack(full, self.points)
-
-    def column(self, point: int) -> Bools:
-        """The candidates that see one point."""
-        word = point // 64 - self._first
-        stored = self.bits[np.arange(len(self)), word.clip(0, self.bits.shape[1] - 1)]
-        return (stored >> np.uint64(point % 64) & np.uint64(1) == 1) & (word >= 0) & (word < self.bits.shape[1])
 
     def count(self, wanted: Bools) -> Ints:
         """How many of the `wanted` points each candidate sees. A set like the last one is counted fastest."""
@@ -48,19 +42,13 @@ class BitMatrix:
         changed = np.flatnonzero(mask != self._mask)
         changes = (changed, mask & ~self._mask, self._mask & ~mask)
         cost = 2 + min(len(changed), self.bits.shape[1]) / 2
-        spread(lambda s: _recount(self.bits[s], self._first[s], *changes, self._counts[s]), len(self), cost)
+        spread(lambda s: _recount(self.bits[s], self.first[s], *changes, self._counts[s]), len(self), cost)
         self._mask = mask
         return self._counts.copy()
 
-    def weigh(self, levels: Bits) -> Ints:
-        """The weight that each candidate sees, where levels[b] holds bit b of every point's weight."""
-        totals = np.zeros(len(self), np.int64)
-        spread(lambda s: _weigh(self.bits[s], self._first[s], levels, totals[s]), len(self), self.bits.shape[1] * 3)
-        return totals
-
     def tally(self, rows: Ints) -> Ints:
         """How many of these rows see each point."""
-        return column_sums(self.bits[rows], self._first[rows], self.points)
+        return column_sums(self.bits[rows], self.first[rows], self.points)
 
 
 @kernel
@@ -89,14 +77,3 @@ def _position(ascending: Ints, value: int) -> int:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
     return low
-
-
-@kernel
-def _weigh(bits: Bits, first: Ints, levels: Bits, totals: Ints) -> None:
-    for i in range(len(bits)):
-        row = bits[i]
-        for level in range(len(levels)):
-            mask, total = levels[level, first[i] : first[i] + len(row)], 0
-            for w in range(len(row)):
-                total += popcount(row[w] & mask[w])
-            totals[i] += total << level

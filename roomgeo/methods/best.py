@@ -1,5 +1,6 @@
 """The method `best` for known furniture: which search and which proof suits the question."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,14 +10,17 @@ from roomgeo.methods.hard_points import set_cover
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.ses import eliminate
 from roomgeo.methods.siting import settled, sited_cover, sited_for_target
+from roomgeo.methods.target_bound import target_bound
 from roomgeo.methods.tie_breaking import break_ties, spread_out
 from roomgeo.sight.matrix import Matrix
 from roomgeo.solvers.branch_and_bound import best_rows
-from roomgeo.solvers.dual_bound import fewest_possible
+from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
 
 # A layout that misses under this share of the points may be near one that misses none, which set cover finds sooner.
 _NEARLY_ALL = 0.005
+# The warmth of a search that starts from the plan of a coarser grid.
+_GENTLY = 0.25
 
 
 def best(problem: Problem, count: int | None) -> Choice:
@@ -50,7 +54,7 @@ def _as_much_as_spacing_allows(problem: Problem, matrix: Matrix, swaps: SwapSear
 def _most_coverage(problem: Problem, count: int) -> Choice:
     matrix, swaps, layout = _start(problem, count)
     progress.report(f"Searching layouts of {count} APs")
-    layout = swaps.search(layout, effort=0.1 if count <= 2 else 1)
+    layout = swaps.search(layout, effort=0.1 if count <= 2 else 1, warmth=_GENTLY if problem.coarser else 1)
     if count > 2 and (whole := _serving_all(problem, matrix, layout)):
         return Choice(sited_cover(problem, set_cover(problem), whole, count), optimal=True)
     layout, proved = settled(matrix, swaps, layout), False
@@ -71,36 +75,53 @@ def _fewest_for_target(problem: Problem) -> Choice:
     matrix, swaps, layout = _start(problem, None)
     if layout.missed > problem.spare:
         return _as_much_as_spacing_allows(problem, matrix, swaps, layout)
-    met, bound = _shrunk(problem, matrix, swaps, layout)
+    met = _shrunk(problem, matrix, swaps, layout, 1, effort=0)
+    bound = target_bound(problem, matrix, len(met.rows))
+    met = _shrunk(problem, matrix, swaps, met, bound, effort=0.4 if problem.coarser else 1)
     if matrix.whole:
-        bound = _bound(problem, matrix, bound, len(met.rows))
+        met, bound = _closed(problem, matrix, swaps, met, bound)
     # That many APs may cover more than the target asks.
     met = settled(matrix, swaps, met)
-    met = min(met, settled(matrix, swaps, swaps.search(met, effort=0.2)), key=lambda option: option.missed)
+    met = min(
+        met,
+        settled(matrix, swaps, swaps.search(met, effort=0.1, warmth=_GENTLY if len(met.rows) > 12 else 1)),
+        key=lambda option: option.missed,
+    )
     met = sited_for_target(problem, matrix, met)
     return Choice(matrix.pool[met.rows].tolist(), len(met.rows) <= bound, bound, _thinning(problem, matrix))
 
 
-def _shrunk(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout) -> tuple[Layout, int]:
-    """Take APs away while the target stays met. Returns the last such layout, and a bound on its size."""
-    spare = problem.spare
-    while len(met.rows) > 1 and not problem.clock.expired(0.85):
+def _shrunk(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout, bound: int, effort: float) -> Layout:
+    """Take APs away while the target stays met."""
+    while len(met.rows) > bound and not problem.clock.expired(0.85):
         progress.report(f"Seeking the fewest APs: {len(met.rows)} meet the target")
-        fewer = settled(matrix, swaps, swaps.search(swaps.drop(met), spare, effort=0.5))
-        if fewer.missed > spare and matrix.whole:
-            better, complete = _meeting_target(problem, matrix, len(fewer.rows))
-            if better:
-                fewer = settled(matrix, swaps, swaps.layout(better))
-            elif complete:
-                return met, len(met.rows)
-        if fewer.missed <= spare:
+        fewer = swaps.search(swaps.drop(met), problem.spare, effort, _GENTLY if problem.coarser else 1)
+        while fewer.missed <= problem.spare and not matrix.confirm(fewer.rows):
+            fewer = swaps.search(swaps.layout(fewer.rows), problem.spare, effort, _GENTLY)
+        if fewer.missed <= problem.spare:
             met = fewer
-        elif matrix.whole and (exact := _serving_all(problem, matrix, fewer)):
+        elif effort and matrix.whole and (exact := _serving_all(problem, matrix, fewer)):
             matrix.confirm(exact)
             met = swaps.layout(exact)
         else:
             break
-    return met, 1
+    return met
+
+
+def _closed(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout, bound: int) -> tuple[Layout, int]:
+    """Narrow the gap between a layout and its bound from both sides, by trying every layout of a few APs."""
+    while bound < len(met.rows):
+        better, complete = _meeting_target(problem, matrix, len(met.rows) - 1)
+        if not better or (fewer := settled(matrix, swaps, swaps.layout(better))).missed > problem.spare:
+            bound = len(met.rows) if complete and not better else bound
+            break
+        met = fewer
+    while bound < min(len(met.rows) - 1, 4):
+        better, complete = _meeting_target(problem, matrix, bound)
+        if better or not complete:
+            break
+        bound += 1
+    return met, bound
 
 
 def _meeting_target(problem: Problem, matrix: Matrix, most: int) -> tuple[list[int] | None, bool]:
@@ -113,18 +134,6 @@ def _meeting_target(problem: Problem, matrix: Matrix, most: int) -> tuple[list[i
     return None, True
 
 
-def _bound(problem: Problem, matrix: Matrix, bound: int, enough: int) -> int:
-    """Raise a `bound` on the APs that the target needs, towards a number known to be `enough`."""
-    if bound < enough:
-        bound = max(bound, fewest_possible(matrix, problem.need, problem.spare, enough, problem.clock))
-    while bound < min(enough - 1, 4):
-        better, complete = _meeting_target(problem, matrix, bound)
-        if better or not complete:
-            break
-        bound += 1
-    return bound
-
-
 def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Layout]:
     """The rows to search, and the plan of `ses`, so that the search can only do better."""
     affordable = problem.affordable(max(0.7 * problem.clock.limit, 2))
@@ -133,6 +142,9 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Lay
     matrix = problem.thinned(affordable, (for_target and set_cover(problem).find([], None)) or [])
     swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng(), problem.spacing.least)
     layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if matrix.whole else [])
+    if problem.coarser and (count or 3) > 2:
+        refined = swaps.grow(_refined(problem, problem.coarser, matrix, swaps, count), count, problem.spare)
+        layout = min(layout, refined, key=lambda option: (max(option.missed, problem.spare), len(option.rows)))
     while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
         layout = swaps.layout(layout.rows)
     if count and problem.spacing:
@@ -144,6 +156,29 @@ def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Lay
             matrix.confirm(rows := np.searchsorted(matrix.pool, rows).tolist())
             layout = swaps.layout(rows)
     return matrix, swaps, layout
+
+
+def _refined(
+    problem: Problem, coarser: Callable[[Clock], Problem], matrix: Matrix, swaps: SwapSearch, count: int | None
+) -> Layout:
+    """The plan of a coarser grid, where steps are cheaper, with only as many more APs as the finer cells call for."""
+    coarse = coarser(Clock(0.6 * problem.clock.left()))
+    if (coarse.need > 0).sum() <= coarse.spare:
+        return swaps.layout([])
+    coarse_matrix, coarse_swaps, found = _start(coarse, count)
+    if count:
+        found = coarse_swaps.search(found, effort=0.5)
+    elif found.missed <= coarse.spare:
+        found = _shrunk(coarse, coarse_matrix, coarse_swaps, found, 1, effort=1)
+    problem.clock.cut_short |= coarse.clock.cut_short
+    nearest = [((matrix.xyz - ap) ** 2).sum(axis=1).argmin() for ap in coarse_matrix.xyz[found.rows]]
+    layout = swaps.layout(swaps.spacing.packed(np.unique(np.array(nearest, int))))
+    while not count and not problem.clock.expired(0.85):
+        layout = swaps.search(layout, problem.spare, effort=0.2, warmth=_GENTLY)
+        if len((more := swaps.grow(layout, len(layout.rows) + 1, problem.spare)).rows) == len(layout.rows):
+            break
+        layout = more
+    return layout
 
 
 def _serving_all(problem: Problem, matrix: Matrix, layout: Layout) -> list[int] | None:

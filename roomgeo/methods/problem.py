@@ -1,5 +1,6 @@
 """What a method is given, and what it returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,6 +40,7 @@ class Problem:
         whole_floor: The demands between the cells, if they count.
         clock: The time limit.
         seed: For all randomness.
+        coarser: Gives the same problem on a grid of twice the step, if this one is so large that it should start there.
     """
 
     floor: Region
@@ -53,6 +55,7 @@ class Problem:
     whole_floor: WholeFloor | None
     clock: Clock
     seed: int
+    coarser: "Callable[[Clock], Problem] | None" = None
 
     @cached_property
     def matrix(self) -> Matrix:

@@ -4,10 +4,12 @@ One AP at a time moves to where it costs least while no point loses service. Cos
 an awkward spot, then the links themselves, then the cells left out and the other APs' leeway.
 """
 
+from typing import Any
+
 import numpy as np
 
 from roomgeo import progress
-from roomgeo.compute.bits import Bits, pack, sizes, unpack
+from roomgeo.compute.bits import pack, unpack
 from roomgeo.methods.problem import Problem, no_room_for
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, Ints
@@ -122,29 +124,32 @@ class _Layout:
         short = sight.cast_from(sight.candidates[rest]).sum(axis=0) < floor.need
         return sight.seeing_all(np.flatnonzero(short)[::-1], options)
 
-    def _steps_from(self, place: int) -> Bits:
-        """For each of a few steps away, the points that the AP would lose, as bits."""
+    def _steps_from(self, place: int) -> tuple[Ints, Ints]:
+        """The points that the AP would lose by each of a few steps away, and for each a number for that step."""
         sight = self._problem.sight
         here = sight.candidates[self.chosen[place]]
         near = np.flatnonzero(Spacing(sight.candidates, 2 * _STEP).around(here))
         steps = near[_distances(here + _STEP * _COMPASS, sight.candidates[near]).argmin(axis=1)]
-        return pack(self._seen[place]) & ~sight.rows(steps)
+        step, lost = np.nonzero(unpack(pack(self._seen[place]) & ~sight.rows(steps), len(sight.points)))
+        return lost, step + place * len(_COMPASS)
 
     def _extras(self, place: int, rest: list[int]) -> tuple[Floats, Floats]:
         """Points that this AP need not see, and what each is worth: cells left out, and those that pin other APs."""
         problem, sight = self._problem, self._problem.sight
         others = np.concatenate([sight.candidates[rest], problem.existing])
         unserved = self._left_out[sight.by_sight(self._left_out).cast_from(others).sum(axis=0) < problem.redundancy]
-        worth = np.zeros(len(sight.points))
+        pins: Ints = np.empty(0, np.int64)
+        pinned: Any = np.empty(0)
         if rest:
-            barring = np.concatenate(self._lost_by_steps[:place] + self._lost_by_steps[place + 1 :])
-            barring &= pack(self._in_view - self._seen[place] == problem.need)
-            counts = sizes(barring)
-            for row in np.flatnonzero((counts > 0) & (counts <= _FEW)):
-                worth[unpack(barring[row], len(worth))] += _BARRED_STEP / counts[row]
-        pins = np.flatnonzero(worth)
+            losses = self._lost_by_steps[:place] + self._lost_by_steps[place + 1 :]
+            lost, step = np.concatenate([part for part, _ in losses]), np.concatenate([part for _, part in losses])
+            barring = self._in_view[lost] - self._seen[place, lost] == problem.need[lost]
+            lost, step = lost[barring], step[barring]
+            counts = np.bincount(step)[step]
+            pins, which = np.unique(lost[counts <= _FEW], return_inverse=True)
+            pinned = np.bincount(which, _BARRED_STEP / counts[counts <= _FEW])
         points = np.concatenate([unserved, sight.points[pins]])
-        worths = np.concatenate([np.full(len(unserved), _LEFT_OUT / max(len(self._left_out), 1)), worth[pins]])
+        worths = np.concatenate([np.full(len(unserved), _LEFT_OUT / max(len(self._left_out), 1)), pinned])
         nearest = np.argsort(((points - sight.candidates[self.chosen[place]]) ** 2).sum(axis=1), kind="stable")[
             :_EXTRAS
         ]

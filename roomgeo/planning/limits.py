@@ -35,6 +35,11 @@ def grid_for(room: Room, step: float | None, rules: Rules, *, clients: int | Non
     return Grid.over(room.floor.bounds, step)
 
 
+def pairs_on(room: Room, step: float, rules: Rules) -> float:
+    """About how many pairs of a candidate and a cell the matrix of this grid would store."""
+    return _size(room, step, rules, None)[1]
+
+
 def _size(room: Room, step: float, rules: Rules, clients: int | None) -> tuple[float, float]:
     """Cells of the bounding grid, and pairs that the matrix would store."""
     grid = Grid.over(room.floor.bounds, step)

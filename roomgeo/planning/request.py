@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,7 @@ from roomgeo.methods.problem import ClutterProblem, Problem
 from roomgeo.methods.reach import can_meet
 from roomgeo.methods.whole_floor import WholeFloor
 from roomgeo.planning.clients import CLIENT_HEIGHT, enclosed_clients, known_clients
-from roomgeo.planning.limits import grid_for
+from roomgeo.planning.limits import grid_for, pairs_on
 from roomgeo.radio.rate_engine import engine_for
 from roomgeo.radio.rates import snr_for
 from roomgeo.sight import mounts, sites
@@ -37,6 +37,8 @@ from roomgeo.values import Bools, Floats, Ints, number, span, whole
 WALL_GAP, _NO_CEILING = 0.5, 0.3
 # A range of client heights is taken as this many, equally likely.
 _LEVELS = 12
+# From this many pairs of a candidate and a cell on, a search begins on a coarser grid.
+_LARGE = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,8 +234,19 @@ class Request:
             whole_floor=floor,
             clock=clock,
             seed=self.seed,
+            coarser=self._coarser
+            if pairs_on(self.room, self.grid.step, self.rules) > _LARGE and self.points.cells
+            else None,
         )
         return problem, reachable
+
+    def _coarser(self, clock: Clock) -> Problem:
+        """A zone too small for a cell of that grid is no error here."""
+        grid, height = Grid.over(self.room.floor.bounds, 2 * self.grid.step), sum(self.heights or ()) / 2
+        points = sites.cells(self.room, grid, height, replace(self.rules, zones=()))
+        used = np.isin(grid.index(points.xyz), grid.index(self.points.xyz))
+        used &= ~cramped(self.room, points.xyz, sites.clearance_of(self.room, self.rules))
+        return replace(self, grid=grid, points=points.only(used)).problem(clock)[0]
 
 
 def _check_service(rules: Rules, exact: Any, clients: Any, clutter: Clutter | None) -> None:

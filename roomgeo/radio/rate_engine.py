@@ -67,7 +67,7 @@ class RateEngine(SightEngine):
         index = np.arange(len(self.candidates))[among]
         return pack(self._matrix(self.candidates, self._arrays, index, points).T)
 
-    def _tiles_of(self, *_sites: Floats, **_options: bool) -> None:
+    def _tiles_of(self, *_sites: object, **_options: object) -> None:
         return None
 
     def _shadows_on(self, _sites: Sites) -> None:

@@ -71,7 +71,7 @@ class Scene:
         library.rtcSetSceneFlags(scene, _SCENE_FLAG_ROBUST)
         geometry = library.rtcNewGeometry(device, _GEOMETRY_TRIANGLE)
         if vertices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_VERTEX, 0, _FORMAT_FLOAT3, 12, 3 * count):
-            fill(np.frombuffer((ctypes.c_float * (9 * count)).from_address(vertices), np.float32).reshape(-1, 3, 3))
+            fill(np.ctypeslib.as_array((ctypes.c_float * (9 * count)).from_address(vertices)).reshape(-1, 3, 3))
         if indices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_INDEX, 0, _FORMAT_UINT3, 12, count):
             corners = np.arange(3 * count, dtype=np.uint32)
             ctypes.memmove(indices, corners.ctypes.data, corners.nbytes)

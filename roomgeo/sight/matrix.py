@@ -31,7 +31,7 @@ class Matrix(BitMatrix):
         self._confirmed.update(fresh)
         agreed = True
         for row, cast in zip(fresh, pack(self._sight.cast_from(self.xyz[fresh])), strict=True):
-            band = cast[self._first[row] :][: self.bits.shape[1]]
+            band = cast[self.first[row] :][: self.bits.shape[1]]
             agreed &= np.array_equal(band, self.bits[row])
             self.bits[row] = band
             self._counts[row] = np.bitwise_count(cast & self._mask).sum()

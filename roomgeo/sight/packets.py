@@ -120,7 +120,17 @@ def all_hits(query: Any, packet: Packet, center: Floats, a: Floats, b: Floats, l
 
 
 @kernel
-def fan(query: Any, packet: Packet, center: Floats, eyes: Floats, targets: Floats, reach: float, inward: bool, waiting: Ints, seen: Bits) -> None:
+def fan(
+    query: Any,
+    packet: Packet,
+    center: Floats,
+    eyes: Floats,
+    targets: Floats,
+    reach: float,
+    inward: bool,
+    waiting: Ints,
+    seen: Bits,
+) -> None:
     """Set the targets that each eye sees. `waiting` is room for eight indices."""
     limit = (reach + RANGE_SLACK) ** 2
     for i in range(len(eyes)):

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from roomgeo.compute.bits import ONE, Bits, unpack, words
-from roomgeo.compute.kernels import inner, kernel, spread
+from roomgeo.compute.bits import Bits, unpack, words
+from roomgeo.compute.kernels import kernel, spread
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.surfaces import surfaces
@@ -102,7 +102,11 @@ class Rays:
         """Each `distance`, and the index of the triangle there, or -1."""
         a, b, found, which = _plain(a), _plain(b), np.empty(len(a)), np.empty(len(a), np.int64)
         query = self._scene.intersect
-        spread(lambda s: packets.first_hits(query, new_packet(), self._center, a[s], b[s], found[s], which[s]), len(a), 2 * RAY_COST)
+        spread(
+            lambda s: packets.first_hits(query, new_packet(), self._center, a[s], b[s], found[s], which[s]),
+            len(a),
+            2 * RAY_COST,
+        )
         return found, which
 
     def crossings(self, a: Floats, b: Floats, costs: Floats, budget: float, most: int) -> Ints:
@@ -112,7 +116,11 @@ class Rays:
         """
         a, b, found = _plain(a), _plain(b), np.full((len(a), most), -1, np.int32)
         query, limits = self._scene.intersect, (costs, float(budget), self._skip)
-        spread(lambda s: packets.all_hits(query, new_packet(), self._center, a[s], b[s], limits, found[s]), len(a), 6 * RAY_COST)
+        spread(
+            lambda s: packets.all_hits(query, new_packet(), self._center, a[s], b[s], limits, found[s]),
+            len(a),
+            6 * RAY_COST,
+        )
         return found
 
 
@@ -129,7 +137,8 @@ def rays_for(room: Room) -> Rays:
 def _gathered(parts: list[Floats]) -> Iterator[Floats]:
     """Runs of small parts joined, since each part costs a call; large ones as they are, since a copy costs memory."""
     for large, run in groupby(parts, lambda part: len(part) > 10_000):
-        yield from run if large else [np.concatenate(list(run))]
+        members = list(run)
+        yield from members if large else [np.concatenate(members)]
 
 
 def blockers(room: Room, a: Floats, b: Floats) -> list[tuple[str, Floats] | None]:

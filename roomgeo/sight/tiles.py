@@ -38,7 +38,9 @@ class Tiles:
     def __len__(self) -> int:
         return len(self._points)
 
-    def sweep(self, query: Any, blockers: Any, eyes: Floats, reach: float, inward: bool, first: Ints, seen: Bits) -> int:
+    def sweep(
+        self, query: Any, blockers: Any, eyes: Floats, reach: float, inward: bool, first: Ints, seen: Bits
+    ) -> int:
         """Set the points that each eye sees, and return how many packets that took.
 
         `blockers` holds the large triangles, for each triangle its index among them or -1, and a margin in metres.

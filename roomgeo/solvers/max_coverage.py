@@ -1,19 +1,22 @@
-"""Swap search: move one AP at a time to its best place, and shake the layout when that no longer helps."""
+"""Swap search: move one AP at a time to its best place, and anneal the layout when that no longer helps."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from roomgeo.compute.bit_matrix import BitMatrix
+from roomgeo.compute.bits import pack, sizes
+from roomgeo.solvers.annealing import TRIES, Annealer
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
 
-# One search reads about this many words. Counting words, not seconds, keeps the plan the same on every machine.
+# One search reads at most about this many words. Counting words, not seconds, keeps the plan the same on every machine.
 _EFFORT = 4e9
-# From this many APs on, a fresh start throws away more than it can find again.
-_RESTART_LIMIT = 8
+# A small one ends sooner: it takes this many steps for each pair of APs.
+_STEPS = 550
+# The most words that it may take to try every AP in every place.
+_SWEEP = 3e7
 
 
 @dataclass(frozen=True)
@@ -43,17 +46,11 @@ class SwapSearch:
     ) -> None:
         self._matrix, self._need, self._clock, self._rng = matrix, need.astype(np.int16), clock, rng
         self.spacing, self._allowed = Spacing(matrix.xyz, spacing).roomy, allowed
-        self._looks = 0
 
     def _barred(self, rows: list[int]) -> Bools:
         """The rows that cannot join these."""
         barred = self.spacing.barred_by(rows)
         return barred if self._allowed is None else barred | ~self._allowed
-
-    def _random(self, count: int) -> list[int]:
-        if not self.spacing and self._allowed is None:
-            return self._rng.choice(len(self._matrix), count, False).tolist()
-        return self.spacing.packed(self._rng.permutation(np.flatnonzero(~self._barred([]))), count)
 
     def layout(self, rows: list[int]) -> Layout:
         """The layout of these rows."""
@@ -72,18 +69,20 @@ class SwapSearch:
 
     def drop(self, layout: Layout) -> Layout:
         """Remove the row that is missed least."""
-        row = layout.rows[int(self._matrix.count(layout.lack == 0)[layout.rows].argmin())]
+        row = layout.rows[int(sizes(self._matrix.dense(np.array(layout.rows)) & pack(layout.lack == 0)).argmin())]
         return Layout([other for other in layout.rows if other != row], layout.lack + self._matrix.row(row))
 
-    def climb(self, layout: Layout, goal: int = 0, waiting: list[int] | None = None) -> Layout:
-        """Move each AP to its best place, given the others, until none can do better."""
+    def climb(self, layout: Layout, goal: int = 0) -> Layout:
+        """Move each AP to its best place, given the others, until none can do better; on a large floor, nearby."""
         matrix, rows, lack = self._matrix, list(layout.rows), layout.lack
-        waiting = list(range(len(rows))) if waiting is None else waiting
-        while waiting and np.count_nonzero(lack > 0) > goal and not self._clock.expired(0.85):
+        if len(rows) > 4 and len(rows) * matrix.bits.size > _SWEEP and layout.missed > goal:
+            (annealer := self._annealer(layout)).polish(goal, self._late)
+            return self.layout(annealer.rows.tolist())
+        waiting = list(range(len(rows)))
+        while waiting and np.count_nonzero(lack > 0) > goal and not self._late():
             place = waiting.pop(0)
             lack = lack + matrix.row(rows[place])
             gains = matrix.count(lack == 1)
-            self._looks += 1
             own, gains[self._barred(rows[:place] + rows[place + 1 :])] = gains[rows[place]], -1
             if gains[best := int(gains.argmax())] > own:
                 waiting += [other for other in self._near(rows, rows[place], best) if other not in (place, *waiting)]
@@ -91,43 +90,23 @@ class SwapSearch:
             lack = lack - matrix.row(rows[place])
         return Layout(rows, lack)
 
-    def search(self, layout: Layout, goal: int = 0, effort: float = 1.0) -> Layout:
-        """Climb, then shake and climb again, until no more than `goal` points are short or the effort is spent."""
-        best = current = self.climb(layout, goal)
-        count = len(layout.rows)
-        last_look = self._looks + effort * max(_EFFORT / self._matrix.bits.size, 100)
-        for turn in range(math.ceil(effort * (120 + 20 * count)) if 0 < count < len(self._matrix) else 0):
-            if best.missed <= goal or self._looks > last_look or self._clock.expired(0.85):
-                break
-            if count < _RESTART_LIMIT and turn % 6 == 0 and len(fresh := self._random(count)) == count:
-                current = self.climb(self.layout(fresh), goal)
-            elif (shaken := self._shake(current, goal)).missed <= current.missed:
-                current = shaken
-            best = min(best, current, key=lambda option: option.missed)
-        return best
+    def search(self, layout: Layout, goal: int = 0, effort: float = 1.0, warmth: float = 1.0) -> Layout:
+        """Climb, anneal and climb again, until no more than `goal` points are short or the effort is spent."""
+        layout, count = self.climb(layout, goal), len(layout.rows)
+        if layout.missed <= goal or not effort or not 1 < count < len(self._matrix) or self._late():
+            return layout
+        steps = effort * min(_STEPS * count * (count + 20), _EFFORT / (TRIES * (self._matrix.bits.shape[1] + 60)))
+        (annealer := self._annealer(layout)).search(int(steps), goal, warmth, self._late)
+        return self.climb(self.layout(annealer.rows.tolist()), goal) if annealer.missed < layout.missed else layout
 
-    def _shake(self, layout: Layout, goal: int) -> Layout:
-        """Move one AP to where it sees a point that is short, and let its neighbours settle first."""
-        matrix, rows = self._matrix, list(layout.rows)
-        seeing = matrix.column(self._rng.choice(np.flatnonzero(layout.lack > 0)))
-        seeing[rows] = False
-        seeing &= ~self._barred([])
-        if not len(options := np.flatnonzero(seeing)):
-            return layout
-        new = int(self._rng.choice(options))
-        nearest = np.argsort(((matrix.xyz[rows] - matrix.xyz[new]) ** 2).sum(axis=1), kind="stable")
-        place = int(self._rng.choice(nearest[:_RESTART_LIMIT]))
-        if len(crowded := np.flatnonzero(self.spacing.among(np.array(rows)).around(matrix.xyz[new]))) > 1:
-            return layout
-        place = int(crowded[0]) if len(crowded) else place
-        old, rows[place] = rows[place], new
-        waiting = [other for other in self._rng.permutation(self._near(rows, old, new)).tolist() if other != place]
-        return self.climb(Layout(rows, layout.lack + matrix.row(old) - matrix.row(new)), goal, [*waiting, place])
+    def _annealer(self, layout: Layout) -> Annealer:
+        return Annealer(self._matrix, layout.rows, layout.lack, self.spacing, ~self._barred([]), self._rng)
+
+    def _late(self) -> bool:
+        return self._clock.expired(0.85)
 
     def _near(self, rows: list[int], *moved: int) -> list[int]:
         """The places in `rows` of the APs that may share points with those that moved."""
-        if math.isinf(self._matrix.reach):
-            return list(range(len(rows)))
         xyz = self._matrix.xyz
         distances = np.linalg.norm(xyz[rows, None] - xyz[list(moved)], axis=2).min(axis=1)
         return np.flatnonzero(distances <= 2 * self._matrix.reach).tolist()

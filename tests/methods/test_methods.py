@@ -149,7 +149,9 @@ def test_a_target_is_met_with_the_fewest_and_bounded_truly(seed, target, reach):
     assert plan.coverage >= target
     assert plan.lower_bound <= len(exact.positions) == len(plan.positions)
     problem = Request.of(room, target=target, searching=True, **options).problem(Clock(60))[0]
-    assert 1 <= fewest_possible(problem.matrix, problem.need, problem.spare, 50, problem.clock) <= len(exact.positions)
+    assert (
+        1 <= fewest_possible(problem.matrix, problem.need, problem.spare, 50, problem.clock)[0] <= len(exact.positions)
+    )
 
 
 def test_the_curve_rises_to_the_plan_and_starts_at_the_best_single_ap():
