@@ -46,7 +46,7 @@ def fewest_possible(matrix: BitMatrix, need: Ints, spare: int, known: int, clock
         # The mean row of the softened norm tells how far the bound could still rise.
         mean = np.average(seen[pool], weights=np.exp(heaviness[pool] - heaviness[pool].max()))
         spent += 8 * matrix.bits.size + _ITERATIONS * (3 * len(runs) + 60 * len(need))
-        if bound >= known or (turn > 1 and 1.01 * owed < bound * mean) or spent > _EFFORT:
+        if bound >= known or (turn > 1 and 1.02 * owed < bound * mean) or spent > _EFFORT:
             break
         if turn >= _ALWAYS and clock.expired(0.6):
             break
