@@ -40,14 +40,15 @@ def undamaged() -> Iterator[None]:
 
 def packed(array: NDArray[Any]) -> Record:
     """Little-endian bytes, deflated, in base 64."""
-    dtype = {"b": "|b1", "f": "<f8"}.get(array.dtype.kind, "<i4")
+    small = {"uint8": "|u1", "uint16": "<u2"}
+    dtype = {"b": "|b1", "f": "<f8"}.get(array.dtype.kind) or small.get(array.dtype.name, "<i4")
     data = base64.b64encode(zlib.compress(np.asarray(array).astype(dtype).tobytes(), 1)).decode()
     return {"dtype": dtype, "shape": list(array.shape), "zlib": data}
 
 
 def unpacked(record: Record) -> NDArray[Any]:
     """The reverse of `packed`."""
-    kind = {"|b1": bool, "<f8": float, "<i4": np.int64}[record["dtype"]]
+    kind = {"|b1": bool, "<f8": float, "<i4": np.int64, "|u1": np.uint8, "<u2": np.uint16}[record["dtype"]]
     size = math.prod(record["shape"]) * np.dtype(record["dtype"]).itemsize
     if not 0 <= size <= MAX_UNPACKED_BYTES:
         raise RoomgeoError(

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from roomgeo.errors import RoomgeoError
+from roomgeo.files.look_record import look_from, skin_record
 from roomgeo.files.records import Record, packed, unpacked
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import Region, canonical, floor_plan, rings
@@ -144,6 +145,8 @@ def room_record(room: Room) -> Record:
         arrays["owners"] = shell.mesh.owners
     if shell.mesh.parts != (Part(),):
         frame["parts"] = [vars(part) | {"material": material_record(part.material)} for part in shell.mesh.parts]
+    if shell.mesh.look and shell.mesh.look.skins:
+        frame["look"] = list(map(skin_record, shell.mesh.look.skins))
     return record | {"scan": {name: packed(array) for name, array in arrays.items()} | frame}
 
 
@@ -200,7 +203,7 @@ def _mesh_from(record: Record) -> Mesh:
         raise ValueError("a part is of no known kind")
     if owners is not None and ((owners < 0) | (owners >= len(parts))).any():
         raise ValueError("a face belongs to no part")
-    return Mesh(coordinates(vertices, "scan"), faces, parts, owners)
+    return Mesh(coordinates(vertices, "scan"), faces, parts, owners, look_from(record.get("look", [])))
 
 
 def _obstacle_record(item: Obstacle) -> Record:

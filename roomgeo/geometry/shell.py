@@ -1,11 +1,13 @@
 """The building round a room's contents: its floor, ceiling and outer walls."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from roomgeo.geometry.levels import HeightMap, Level
+from roomgeo.geometry.look import Look
 from roomgeo.geometry.material import Material
 from roomgeo.values import Floats, Ints, frozen
 
@@ -48,23 +50,32 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Vertices (n, 3) and faces (m, 3), in room coordinates. `owners` (m,) index `parts`; None is all the first."""
+    """Vertices (n, 3) and faces (m, 3), in room coordinates. `owners` (m,) index `parts`; None is all the first.
+
+    Its `look` is what pictures show in its place.
+    """
 
     vertices: Floats
     faces: Ints
     parts: tuple[Part, ...] = (Part(),)
     owners: Ints | None = None
+    look: Look | None = None
 
     def __post_init__(self) -> None:
         for name in ("vertices", "faces", "owners"):
             if (array := getattr(self, name)) is not None:
                 object.__setattr__(self, name, frozen(array))
 
+    def with_look(self, look: Look | None) -> "Mesh":
+        """The same mesh, whose arrays are not copied."""
+        object.__setattr__(mesh := copy(self), "look", look)
+        return mesh
+
     def unnamed(self) -> "Mesh":
         """The same mesh, with one part for each kind and material."""
         parts: dict[Part, int] = {}
         rows = np.array([parts.setdefault(replace(part, name=""), len(parts)) for part in self.parts])
-        return Mesh(self.vertices, self.faces, tuple(parts), None if self.owners is None else rows[self.owners])
+        return replace(self, parts=tuple(parts), owners=None if self.owners is None else rows[self.owners])
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from roomgeo.importing import evidence
 from roomgeo.importing.ceiling import Ceiling, find_ceiling, settled, wall_top
 from roomgeo.importing.floor_levels import LEVEL, floor_heights
 from roomgeo.importing.labels import Labelled, mended_mesh, seen_from_below
+from roomgeo.importing.looks import look_of
 from roomgeo.importing.outline import NoRoomError, courtyards, find_floor
 from roomgeo.importing.polygons import outline
 from roomgeo.importing.probe import Probe, continued
@@ -132,7 +133,9 @@ def _room(
     from_file[2, 3] -= storey.floor
     ground = HeightMap(probe.grid, continued(probe.ground, inside).ravel()) if probe.ground[inside].any() else 0.0
     to_file = np.linalg.inv(from_file).astype(float)
-    return with_shell(room, Shell(mesh, MEASURED, to_file, ground, HeightMap(probe.grid, heights.ravel())))
+    overhead = HeightMap(probe.grid, heights.ravel())
+    mesh = mesh.with_look(look_of(model, from_file, floor, float(probe.ground[inside].min()), overhead))
+    return with_shell(room, Shell(mesh, MEASURED, to_file, ground, overhead))
 
 
 def _floor_note(storeys: list[Storey], number: int) -> str:

@@ -1,7 +1,7 @@
 """COLLADA (.dae), in double precision and with its polygons kept whole."""
 
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
@@ -9,25 +9,22 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from roomgeo.errors import RoomgeoError
-from roomgeo.importing.readers.containers import parsed_xml, unzipped
+from roomgeo.importing.readers.collada_surfaces import SURFACES, Materials, faces_of, numbers
+from roomgeo.importing.readers.containers import opened_zip, parsed_xml, unzipped
 from roomgeo.importing.readers.model import (
     Model,
     check_depth,
     check_size,
     cut_short,
-    ears,
-    fan,
     left_out,
     not_read,
-    strip,
-    triangulated,
     without_surface,
 )
+from roomgeo.importing.readers.paint import Textures
 from roomgeo.importing.readers.scene import NO_FACES, Node, Shape, flattened
 from roomgeo.importing.readers.transforms import affine, looking, moved, rotation
 from roomgeo.values import Floats, Ints
 
-_SURFACES = ("triangles", "polylist", "polygons", "trifans", "tristrips")
 _MOVES = ("matrix", "translate", "scale", "rotate", "lookat", "skew")
 # Right, up and towards the viewer, for each up axis.
 _AXES = {
@@ -37,11 +34,12 @@ _AXES = {
 }
 
 
-def read_dae(data: bytes, _path: Path) -> Model:
-    """The visual scene, plain or zipped. Textures and other documents are never opened."""
+def read_dae(data: bytes, path: Path) -> Model:
+    """The visual scene, plain or zipped. Other documents are never opened."""
+    files = Textures(path.parent, opened_zip(data) if data.startswith(b"PK") else None)
     data = unzipped(data, ".dae")
     check_size(parts=max(map(data.count, (b"<node", b"<instance_geometry"))))
-    document = _Document(root := parsed_xml(data))
+    document = _Document(root := parsed_xml(data), files)
     chosen, scenes = root.find("scene/instance_visual_scene"), list(root.iter("visual_scene"))
     if not scenes:
         raise RoomgeoError("it has no visual scene, so nothing in it is placed. Export the whole scene.")
@@ -50,19 +48,20 @@ def read_dae(data: bytes, _path: Path) -> Model:
     )
     notes = left_out(len(scenes) - 1, "other scene", "since only the default one is read")
     notes += without_surface(document.lines, "line set")
-    return replace(model, unit=document.unit, up=document.up, notes=notes + model.notes)
+    return replace(model, unit=document.unit, up=document.up, notes=notes + model.notes + files.notes())
 
 
 class _Document:
     """Everything that it gives is in the unit and the axes of the root, whatever those of the element."""
 
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: Element, files: Textures) -> None:
         self.root, self.lines = root, 0
         self.unit, self.up = _asset(root, 1.0, "y")
         self._by_id = {(item.tag, item.get("id")): item for item in root.iter() if "id" in item.attrib}
         self._parents = {child: parent for parent in root.iter() for child in parent}
         self._mixed = any(item is not root.find("asset") for item in root.iter("asset"))
         self._meshes: dict[Element, tuple[Floats, Ints]] = {}
+        self._materials = Materials(root, files, self.find, self.values)
 
     def find(self, url: str, *tags: str) -> Element:
         for key in ((tag, name.removeprefix("#")) for name in (url, unquote(url)) for tag in tags):
@@ -77,7 +76,9 @@ class _Document:
             if not len(faces):
                 return Node()
             skin = source.find("skin")
-            return Node(shapes=[Shape(vertices if skin is None else self._posed(vertices, skin, item), faces)])
+            vertices = vertices if skin is None else self._posed(vertices, skin, item)
+            paint = partial(self._materials.coats, source, item, vertices) if source.tag == "geometry" else None
+            return Node(shapes=[Shape(vertices, faces, paint=paint)])
         children = [
             self.find(child.attrib["url"], "node") if child.tag == "instance_node" else child
             for child in item
@@ -118,15 +119,15 @@ class _Document:
             raise cut_short(f"a {owner.tag} has no {semantic} input")
         return self.find(found.attrib["source"], "source")
 
-    def _values(self, source: Element, width: int) -> Floats:
+    def values(self, source: Element, width: int) -> Floats:
         """The rows that the source's accessor picks from its array."""
         if (accessor := source.find("technique_common/accessor")) is None:
-            return _numbers(source.find("float_array")).reshape(-1, width)
+            return numbers(source.find("float_array")).reshape(-1, width)
         array = source.find("float_array")
         if array is None or ("float_array", accessor.get("source", "")[1:]) in self._by_id:
             array = self.find(accessor.attrib["source"], "float_array", "int_array")
         check_size(points=int(accessor.get("count", 0)))
-        values, stride = _numbers(array)[int(accessor.get("offset", 0)) :], int(accessor.get("stride", width))
+        values, stride = numbers(array)[int(accessor.get("offset", 0)) :], int(accessor.get("stride", width))
         # A param with no name is skipped.
         columns = [index for index, param in enumerate(accessor.iterfind("param")) if param.get("name")][:width]
         columns = columns if len(columns) == width else list(range(width))
@@ -148,19 +149,19 @@ class _Document:
         self.lines += sum(len(item.findall(path)) for path in ("spline", "mesh/lines", "mesh/linestrips"))
         if item.find("mesh/vertices") is None:
             return np.empty((0, 3)), NO_FACES
-        surfaces = [surface for surface in item.iterfind("mesh/*") if surface.tag in _SURFACES]
+        surfaces = [surface for surface in item.iterfind("mesh/*") if surface.tag in SURFACES]
         check_size(triangles=sum(int(surface.get("count", 0)) for surface in surfaces))
-        vertices = self._values(self._source(item, "mesh/vertices", "POSITION"), 3)
-        faces = np.concatenate([NO_FACES, *(_faces(surface, vertices) for surface in surfaces)])
+        vertices = self.values(self._source(item, "mesh/vertices", "POSITION"), 3)
+        faces = np.concatenate([NO_FACES, *(faces_of(surface, vertices) for surface in surfaces)])
         return moved(vertices, self._frame(item)) if self._mixed else vertices, faces
 
     def _controlled(self, item: Element, depth: int) -> tuple[Floats, Ints]:
         control = next(child for child in item if child.tag in ("skin", "morph"))
         vertices, faces = self._mesh(self.find(control.attrib["source"], "geometry", "controller"), depth)
         if control.tag == "skin":
-            bind = _numbers(control.find("bind_shape_matrix"))
+            bind = numbers(control.find("bind_shape_matrix"))
             return moved(vertices, self._converted(bind.reshape(4, 4), item)) if bind.size else vertices, faces
-        weights = self._values(self._source(control, "targets", "MORPH_WEIGHT"), 1)[:, 0]
+        weights = self.values(self._source(control, "targets", "MORPH_WEIGHT"), 1)[:, 0]
         vertices = vertices * (1 if control.get("method") == "RELATIVE" else 1 - weights.sum())
         for name, weight in zip(_names(self._source(control, "targets", "MORPH_TARGET")), weights, strict=True):
             if weight:
@@ -177,14 +178,14 @@ class _Document:
         if missing := [name for name in names if name not in known]:
             raise cut_short(f'a skin is bound to the joint "{missing[0]}", which it does not hold')
         worlds = np.linalg.inv(self._world(instance)) @ [self._world(known[name]) for name in names]
-        binds = self._values(self._source(skin, "joints", "INV_BIND_MATRIX"), 16).reshape(-1, 4, 4)
+        binds = self.values(self._source(skin, "joints", "INV_BIND_MATRIX"), 16).reshape(-1, 4, 4)
         # Joint -1 is the bind shape itself.
         joints = np.concatenate([worlds @ self._converted(binds[: len(names)], skin), np.eye(4)[None]])
         offsets = {item.get("semantic"): int(item.get("offset", 0)) for item in skin.iterfind("vertex_weights/input")}
-        pairs = _numbers(skin.find("vertex_weights/v")).astype(int).reshape(-1, max(offsets.values()) + 1)
-        counts = _numbers(skin.find("vertex_weights/vcount")).astype(int)
+        pairs = numbers(skin.find("vertex_weights/v")).astype(int).reshape(-1, max(offsets.values()) + 1)
+        counts = numbers(skin.find("vertex_weights/vcount")).astype(int)
         rows = np.repeat(np.arange(len(counts)), counts)
-        shares = self._values(self._source(skin, "vertex_weights", "WEIGHT"), 1)[pairs[:, offsets["WEIGHT"]]]
+        shares = self.values(self._source(skin, "vertex_weights", "WEIGHT"), 1)[pairs[:, offsets["WEIGHT"]]]
         pulled, total = np.zeros_like(vertices), np.bincount(rows, shares[:, 0], len(vertices))[:, None]
         np.add.at(pulled, rows, shares * moved(vertices[rows], joints[pairs[:, offsets["JOINT"]]]))
         return np.where(total, pulled / total, vertices)
@@ -196,17 +197,13 @@ def _asset(item: Element, unit: float, up: str) -> tuple[float, str]:
     return unit if stated is None else float(stated.get("meter", "1").replace(",", ".")), axis if axis in _AXES else up
 
 
-def _numbers(element: Element | None) -> Floats:
-    return np.array(((element is not None and element.text) or "").replace(",", ".").split(), float)
-
-
 def _names(source: Element) -> list[str]:
     return [name for array in source if array.tag.endswith("_array") for name in (array.text or "").split()]
 
 
 def _step(element: Element) -> Floats:
     """The transform that an element of a node stands for."""
-    values = _numbers(element)
+    values = numbers(element)
     match element.tag:
         case "matrix":
             return values.reshape(4, 4)
@@ -224,31 +221,3 @@ def _step(element: Element) -> Floats:
     before = np.arctan2(turned @ along, np.linalg.norm(across))
     slide = np.tan(before + np.radians(values[0])) - np.tan(before)
     return affine(np.eye(3) + slide * np.outer(along, across / np.linalg.norm(across)) if values[0] else None)
-
-
-def _faces(surface: Element, vertices: Floats) -> Ints:
-    if surface.find("p") is None and surface.find("ph") is None:
-        if int(surface.get("count", 0)):
-            raise cut_short(f"a <{surface.tag}> lacks its corners")
-        return NO_FACES
-    offsets = {item.get("semantic"): int(item.get("offset", 0)) for item in surface.iterfind("input")}
-    stride = 1 + max(int(item.get("offset", 0)) for item in surface.iterfind("input"))
-
-    def corners(element: Element) -> Ints:
-        return _numbers(element).astype(np.int64)[offsets["VERTEX"] :: stride]
-
-    lists = [corners(item) for item in surface.iterfind("p")]
-    flat = np.concatenate([np.empty(0, np.int64), *lists])
-    if surface.tag == "triangles":
-        return flat.reshape(-1, 3)
-    if surface.tag == "polylist":
-        return triangulated(vertices, _numbers(surface.find("vcount")).astype(np.int64), flat)
-    if surface.tag != "polygons":
-        return np.concatenate([fan(run) if surface.tag == "trifans" else strip(run) for run in lists])
-    faces = [triangulated(vertices, np.array([len(run) for run in lists]), flat)]
-    for holed in surface.iterfind("ph"):
-        rings = [corners(ring) for ring in holed]
-        outer, every = vertices[rings[0]] - vertices[rings[0][0]], np.concatenate(rings)
-        normal = np.cross(outer[:-1], outer[1:]).sum(axis=0)
-        faces.append(every[ears(vertices[every], normal, np.cumsum([len(ring) for ring in rings]).tolist())])
-    return np.concatenate(faces)

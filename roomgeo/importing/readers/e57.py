@@ -21,10 +21,11 @@ from roomgeo.values import Floats
 # A page ends with a checksum of 4 bytes.
 _PAGE, _CONTENT = 1024, 1020
 _CHUNK = 500_000
+_COLOURS = ("colorRed", "colorGreen", "colorBlue")
 _SYSTEMS = {"cartesian": ("X", "Y", "Z"), "spherical": ("Range", "Azimuth", "Elevation")}
 
 
-def read_e57(data: bytes, _path: Path) -> Model:
+def read_e57(data: bytes, _path: Path, coloured: bool = False) -> Model:
     """The valid points of every scan, moved by its pose. E57 is in metres."""
     scans = _description(data).findall("data3D/*")
     total = sum(int(points.get("recordCount", 0)) for scan in scans for points in scan.iterfind("points"))
@@ -33,14 +34,15 @@ def read_e57(data: bytes, _path: Path) -> Model:
         from pye57 import libe57
     except ImportError:
         raise missing_extra("E57", "e57") from None
-    chunks, read = [np.empty((0, 3))], 0
+    coloured &= any(scan.find("points/prototype/colorRed") is not None for scan in scans)
+    chunks, read = [np.empty((0, 6 if coloured else 3))], 0
     with tempfile.TemporaryDirectory() as folder:  # the library needs a plain path
         (copy := Path(folder, "scans.e57")).write_bytes(data)
         file = libe57.ImageFile(str(copy), "r")
         try:
             for index, scan in enumerate(scans):
                 pose = _pose(scan)
-                for count, points in _points(libe57, file, index, scan):
+                for count, points in _points(libe57, file, index, scan, coloured):
                     progress.report("Reading the scans", (read := read + count) / total)
                     chunks.append(moved(points, pose))
         finally:
@@ -80,7 +82,7 @@ def _pose(scan: Element) -> Floats:
     return posed(values("translation", "xyz"), values("rotation", "xyzw"))
 
 
-def _points(libe57: Any, file: Any, index: int, scan: Element) -> Iterator[tuple[int, Floats]]:
+def _points(libe57: Any, file: Any, index: int, scan: Element, coloured: bool) -> Iterator[tuple[int, Floats]]:
     """Chunk by chunk: how many records were read, and the points among them in the scanner's own frame."""
     node = file.root()["data3D"][index]["points"]
     if not node.childCount():
@@ -89,20 +91,21 @@ def _points(libe57: Any, file: Any, index: int, scan: Element) -> Iterator[tuple
     system = next((name for name, axes in _SYSTEMS.items() if all(name + axis in fields for axis in axes)), None)
     if system is None:
         raise not_read(f"no coordinates for scan {index + 1}, only other fields", "Export it again")
-    names = [system + name for name in (*_SYSTEMS[system], "InvalidState") if system + name in fields]
-    columns, buffers = np.zeros((4, min(_CHUNK, node.childCount()))), libe57.VectorSourceDestBuffer()
-    for name, column in zip(names, columns, strict=False):
-        buffers.append(libe57.SourceDestBuffer(file, name, column, len(column), True, True))
+    names = [*(system + axis for axis in _SYSTEMS[system]), *_COLOURS * coloured, system + "InvalidState"]
+    columns, buffers = np.zeros((len(names), min(_CHUNK, node.childCount()))), libe57.VectorSourceDestBuffer()
+    for name, column in zip(names, columns, strict=True):
+        if name in fields:
+            buffers.append(libe57.SourceDestBuffer(file, name, column, len(column), True, True))
     reader = node.reader(buffers)
     try:
         while count := reader.read():
-            points = columns[:3, :count][:, columns[3, :count] == 0].T
+            points = columns[:-1, :count][:, columns[-1, :count] == 0].T
             if system == "spherical":
-                distance, azimuth, elevation = points.T
+                distance, azimuth, elevation = points[:, :3].T
                 level = distance * np.cos(elevation)
-                points = np.column_stack(
+                points[:, :3] = np.column_stack(
                     [level * np.cos(azimuth), level * np.sin(azimuth), distance * np.sin(elevation)]
                 )
-            yield count, points[points.any(axis=1)]  # some scanners put beams with no return at their own place
+            yield count, points[points[:, :3].any(axis=1)]  # some scanners put beams with no return at the origin
     finally:
         reader.close()

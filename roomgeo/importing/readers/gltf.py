@@ -5,7 +5,7 @@ import re
 import struct
 from collections import Counter
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers.gltf_buffers import DRACO, MESHOPT, Buffers
+from roomgeo.importing.readers.gltf_paint import Materials
 from roomgeo.importing.readers.model import (
     Model,
     check_corners,
@@ -53,21 +54,21 @@ def header_of(data: bytes) -> Any:
 
 
 def read_gltf(data: bytes, path: Path) -> Model:
-    """The default scene, without its textures."""
+    """The default scene."""
     header = header_of(data)
     if not (version := str(header.get("asset", {}).get("version", 2))).startswith("2"):
         raise RoomgeoError(f"it is glTF {version}. Export it as glTF 2.")
     if required := _unknown(header.get("extensionsRequired", ())):
         raise not_read(f"the required glTF extension {required}", "Export it without that, from Blender for example")
     check_size(parts=len(header.get("nodes", ())))
-    scene = _Scene(header, Buffers(header, data, path.parent))
+    scene = _Scene(header, Buffers(header, data, path.parent), path.parent)
     scene.check_counts()
     model = flattened(("scene", 0), scene.node)
     notes = left_out(max(len(header.get("scenes", ())) - 1, 0), "other scene", "since only the default one is read")
     notes += left_out(scene.hidden, "node", "hidden in the file") + without_surface(scene.lines, "line set")
     if optional := _unknown(header.get("extensionsUsed", ())):
         notes += (f"Ignored the glTF extension {optional}; any geometry that it adds is missing.",)
-    return replace(model, unit=1.0, up="y", notes=notes + model.notes)
+    return replace(model, unit=1.0, up="y", notes=notes + model.notes + scene.materials.files.notes())
 
 
 def _unknown(extensions: list[str]) -> str:
@@ -77,8 +78,9 @@ def _unknown(extensions: list[str]) -> str:
 class _Scene:
     """The nodes and meshes of one file, and counts of what was passed over."""
 
-    def __init__(self, header: Any, buffers: Buffers) -> None:
+    def __init__(self, header: Any, buffers: Buffers, folder: Path) -> None:
         self.header, self.buffers, self.item = header, buffers, buffers.item
+        self.materials = Materials(header, buffers, folder)
         self.hidden = self.lines = 0
         self._meshes: dict[tuple[Any, ...], list[Shape]] = {}
         self._worlds: dict[int, Floats] = {}
@@ -155,7 +157,8 @@ class _Scene:
         if _POINTS < mode < _TRIANGLES:
             self.lines += 1
             return None
-        unpacked, faces = self.buffers.draco(primitive) if DRACO in primitive.get("extensions", ()) else ({}, None)
+        packed = DRACO in primitive.get("extensions", ())
+        unpacked, faces = self.buffers.draco(primitive, ("POSITION", "JOINTS_", "WEIGHTS_")) if packed else ({}, None)
 
         def attribute(name: str) -> Floats:
             return unpacked[name] if name in unpacked else self.buffers.accessor(accessors[name])
@@ -184,7 +187,8 @@ class _Scene:
             shares = shares / np.where(shares.any(axis=0), shares.sum(axis=0), 1)
             pulls = zip(bones.astype(int), shares, strict=True)
             vertices = np.sum([share[:, None] * moved(vertices, joints[bone]) for bone, share in pulls], axis=0)
-        return Shape(vertices, faces) if len(faces) or mode == _POINTS else None
+        paint = partial(self.materials.coats, primitive, vertices, faces, rows)
+        return Shape(vertices, faces, paint=paint) if len(faces) or mode == _POINTS else None
 
     def _joints(self, skin: Any) -> Floats:
         """The transform that each joint gives to the vertices bound to it."""

@@ -1,4 +1,4 @@
-"""The arrays of a glTF file. Each is read when first asked for, so textures and normals never are."""
+"""The arrays of a glTF file. Each is read when first asked for."""
 
 import base64
 import struct
@@ -49,12 +49,12 @@ class Buffers:
             self._accessors[index] = _normalized(values, accessor)
         return self._accessors[index]
 
-    def draco(self, primitive: Any) -> tuple[dict[str, Floats], Ints]:
-        """The attributes and the triangles of a primitive that is compressed with Draco."""
+    def draco(self, primitive: Any, wanted: tuple[str, ...]) -> tuple[dict[str, Floats], Ints]:
+        """The attributes whose names begin so, and the triangles of a primitive that is compressed with Draco."""
         import DracoPy
 
         packed = primitive["extensions"][DRACO]
-        data = bytes(self._view(packed["bufferView"]))
+        data = bytes(self.view(packed["bufferView"]))
         try:
             mesh = DracoPy.decode(data)
         except Exception:  # its errors share no base class
@@ -63,12 +63,12 @@ class Buffers:
         attributes = {
             name: _normalized(np.array(by_id[key], float), self.item("accessors", primitive["attributes"][name]))
             for name, key in packed["attributes"].items()
-            if name.startswith(("POSITION", "JOINTS_", "WEIGHTS_"))
+            if name.startswith(wanted)
         }
         return attributes, np.array(getattr(mesh, "faces", ()), np.int64).reshape(-1, 3)
 
     def _array(self, place: Any, kind: int, shape: tuple[int, int]) -> Floats:
-        dtype, view, start = np.dtype(_TYPES[kind]), self._view(place["bufferView"]), place.get("byteOffset", 0)
+        dtype, view, start = np.dtype(_TYPES[kind]), self.view(place["bufferView"]), place.get("byteOffset", 0)
         row = dtype.itemsize * shape[1]
         stride = self.item("bufferViews", place["bufferView"]).get("byteStride") or row
         if not shape[0]:
@@ -77,7 +77,8 @@ class Buffers:
             raise cut_short(f"buffer view {place['bufferView']} ends before the last of its {shape[0]:,} values")
         return np.ndarray(shape, dtype, view, start, (stride, dtype.itemsize)).astype(float)
 
-    def _view(self, index: int) -> memoryview:
+    def view(self, index: int) -> memoryview:
+        """The bytes of a buffer view, unpacked."""
         if index not in self._views:
             view = self.item("bufferViews", index)
             packed = next((view["extensions"][name] for name in MESHOPT if name in view.get("extensions", ())), None)

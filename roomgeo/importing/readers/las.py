@@ -14,14 +14,14 @@ from roomgeo.importing.readers.containers import check_unpacked
 from roomgeo.importing.readers.model import Model, check_size, cut_short, left_out, missing_extra
 from roomgeo.values import Floats
 
-_NOISE = (7, 18)
+_NOISE, _COLOURS = (7, 18), ("red", "green", "blue")
 # GeoTIFF's keys, and the EPSG codes of the units that they may name.
 _MODEL_KEY, _UNIT_KEY, _HEIGHT_UNIT_KEY = 1024, 3076, 4099
 _UNITS = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 _CHUNK_BYTES = 30_000_000
 
 
-def read_las(data: bytes, _path: Path) -> Model:
+def read_las(data: bytes, _path: Path, coloured: bool = False) -> Model:
     """The points that are neither withheld nor classed as noise."""
     count, size = _checked(data)
     try:
@@ -29,21 +29,22 @@ def read_las(data: bytes, _path: Path) -> Model:
         import lazrs  # noqa: F401
     except ImportError:
         raise missing_extra("LAS and LAZ", "las") from None
-    chunks, read = [np.empty((0, 3))], 0
+    chunks, read = [], 0
     try:
         with laspy.open(io.BytesIO(data), laz_backend=laspy.LazBackend.Lazrs) as file:
             records = [*file.header.vlrs, *(file.header.evlrs or ())]
+            coloured &= "red" in file.header.point_format.dimension_names
             for points in file.chunk_iterator(_CHUNK_BYTES // size):
                 progress.report("Reading the points", (read := read + len(points)) / count)
                 kept = ~(np.asarray(points.withheld, bool) | np.isin(np.asarray(points.classification), _NOISE))
-                chunks.append(np.column_stack([points.x, points.y, points.z])[kept])
+                chunks.append(np.column_stack([points[name] for name in ("x", "y", "z", *_COLOURS * coloured)])[kept])
     except BaseException as error:
         if type(error).__name__ != "PanicException":  # how lazrs fails on some damage; it is no Exception
             raise
         raise cut_short("its compressed points cannot be unpacked") from None
     if read < count:
         raise cut_short(f"it has {read:,} of its {count:,} points")
-    vertices = np.concatenate(chunks)
+    vertices = np.concatenate(chunks or [np.empty((0, 3))])
     unit, height_unit, projected = _system(records)
     if not projected and len(vertices):
         _refuse_unprojected(vertices)
@@ -105,7 +106,7 @@ def _last_unit(text: str) -> float | None:
 def _refuse_unprojected(vertices: Floats) -> None:
     """Some writers name such a system over local coordinates, so the numbers must bear it out."""
     degrees = np.ptp(vertices[:, :2], axis=0).max() < 0.1 and np.abs(vertices[0, :2]).max() <= 360
-    if degrees or 6.3e6 < np.linalg.norm(vertices[0]) < 6.4e6:
+    if degrees or 6.3e6 < np.linalg.norm(vertices[0, :3]) < 6.4e6:
         what = "degrees of longitude and latitude" if degrees else "measured from the centre of the Earth"
         raise RoomgeoError(
             f"its coordinates are {what}. Reproject it to a map grid such as UTM, with PDAL for example."

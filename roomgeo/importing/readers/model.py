@@ -8,6 +8,7 @@ import numpy as np
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.material import Material
+from roomgeo.importing.readers.paint import Paint
 from roomgeo.values import Floats, Ints, counted
 
 MAX_TRIANGLES = 10_000_000
@@ -55,6 +56,7 @@ class Model:
         labelled: Shape (m,): each face's index in `labels`; None if there are none.
         spaces: The rooms that it names.
         storeys: The height of each storey that it names, along `up` and in its own unit.
+        paint: Gives the surfaces or points again with their colours, if the format has any.
     """
 
     vertices: Floats
@@ -67,6 +69,7 @@ class Model:
     labelled: Ints | None = None
     spaces: tuple[Space, ...] = ()
     storeys: dict[str, float] = field(default_factory=dict)
+    paint: Paint | None = None
 
 
 def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:

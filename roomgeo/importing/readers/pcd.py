@@ -17,7 +17,7 @@ from roomgeo.importing.readers.model import Model, check_size, cut_short, not_re
 _BEST_RATIO = 88
 
 
-def read_pcd(data: bytes, _path: Path) -> Model:
+def read_pcd(data: bytes, _path: Path, coloured: bool = False) -> Model:
     """The points as they are stored: the viewpoint only says where the sensor stood."""
     if not (end := re.search(rb"^DATA\s+(\w+)[ \t]*\r?\n", data[:10_000], re.MULTILINE)):
         raise cut_short("its header never ends")
@@ -37,7 +37,16 @@ def read_pcd(data: bytes, _path: Path) -> Model:
     if not (fields := _fields(memoryview(data)[end.end() :], end[1].decode().lower(), record, count)):
         raise cut_short(f"it ends before the last of its {count:,} points")
     columns = {name: field[:, 0] for name, field in zip(names, fields, strict=True) if field.size}
-    return Model(np.stack([columns[axis] for axis in "xyz"], axis=1, dtype=float))
+    wanted = [columns[axis] for axis in "xyz"]
+    if coloured and (name := next((name for name in ("rgb", "rgba") if name in columns), "")):
+        # Four bytes, often passed off as a float. In text, PCL writes those as the whole number that they make.
+        packed = columns[name]
+        whole = packed.dtype.kind != "f" or (
+            packed.itemsize == 8 and (packed % 1 == 0).all() and 1 <= packed.max() < 2**32
+        )
+        bits = packed.astype(np.int64) if whole else packed.astype(np.float32).view(np.uint32)
+        wanted += [bits >> shift & 255 for shift in (16, 8, 0)]
+    return Model(np.stack(wanted, axis=1, dtype=float))
 
 
 def _fields(body: memoryview, form: str, record: np.dtype[Any], count: int) -> list[NDArray[Any]]:

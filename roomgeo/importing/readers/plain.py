@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from roomgeo.importing.readers.model import (
     triangulated,
     without_surface,
 )
+from roomgeo.importing.readers.obj_paint import Materials
 from roomgeo.importing.readers.scene import named_faces
 from roomgeo.text import decode
 from roomgeo.values import Floats, Ints
@@ -23,8 +25,8 @@ _STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extr
 _OBJ_UNREAD = {"surf": "free-form surfaces (surf)", "call": "geometry in another file (call)"}
 
 
-def read_obj(data: bytes, _path: Path) -> Model:
-    """Polygons, named by their objects and groups. Materials are never opened."""
+def read_obj(data: bytes, path: Path) -> Model:
+    """Polygons, named by their objects and groups."""
     # A # inside a word is part of a name, as in "g Group#1".
     text = re.sub(r"#(?<![^\s\d/]#).*", "", "\n" + decode(data)[0])
     # A backslash joins two lines, unless it only ends a folder, or a name in a code page of two-byte characters.
@@ -46,8 +48,10 @@ def read_obj(data: bytes, _path: Path) -> Model:
         corners = np.where(corners < 0, corners + 1 + np.repeat(np.cumsum(is_vertex)[~is_vertex], counts), corners)
     faces, polygons = triangles_by_polygon(vertices, counts, corners - 1)
     names, which = _obj_names(text)
-    notes = without_surface(len(others) - others.count("p"), "line")
-    return replace(named_faces(vertices, faces, names, which[polygons]), notes=notes)
+    materials = Materials(text, path)
+    notes = without_surface(len(others) - others.count("p"), "line") + materials.files.notes()
+    paint = partial(materials.coats, text, vertices, counts, corners - 1)
+    return replace(named_faces(vertices, faces, names, which[polygons]), notes=notes, paint=paint)
 
 
 def _obj_names(text: str) -> tuple[list[str], Ints]:

@@ -1,7 +1,8 @@
 """PLY meshes and point clouds, with polygons of any mixture of sizes."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,23 @@ from roomgeo.importing.readers.model import (
     cut_short,
     not_read,
     strip,
+    triangles_by_polygon,
     triangulated,
     without_surface,
 )
+from roomgeo.importing.readers.paint import Coat, Texture, Textures, shares
 from roomgeo.importing.readers.scene import NO_FACES
 from roomgeo.text import decode, wide_encoding
 from roomgeo.values import Floats, Ints
 
 _TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
+_COLOURS = (
+    ("red", "green", "blue"),
+    ("diffuse_red", "diffuse_green", "diffuse_blue"),
+    ("r", "g", "b"),
+    ("f_dc_0", "f_dc_1", "f_dc_2"),
+)
+_UV = (("s", "t"), ("u", "v"), ("texture_u", "texture_v"))
 
 
 @dataclass
@@ -34,7 +44,7 @@ class _Element:
     properties: list[tuple[str, np.dtype[Any] | None, np.dtype[Any]]] = field(default_factory=list)
 
 
-def read_ply(data: bytes, _path: Path) -> Model:
+def read_ply(data: bytes, path: Path) -> Model:
     """Text, or binary in either byte order."""
     if wide_encoding(data):
         data = decode(data)[0].encode()
@@ -57,7 +67,52 @@ def read_ply(data: bytes, _path: Path) -> Model:
     notes = without_surface(counts.get("edge", 0), "edge")
     if {"opacity", "scale_0", "rot_0"} <= found["vertex"].keys():
         notes += ("It holds Gaussian splats. Only their centres were read, and those need not lie on surfaces.",)
-    return Model(vertices, faces[0] if len(faces) == 1 else np.concatenate([NO_FACES, *faces]), notes=notes)
+    model = Model(vertices, faces[0] if len(faces) == 1 else np.concatenate([NO_FACES, *faces]), notes=notes)
+    files = Textures(path.parent)
+    textures = [files.find(name.strip()) for name in re.findall(r"(?i)comment\s+TextureFile[ \t]+([^\r\n]+)", header)]
+    coloured = any(textures) or any(_colour_names(found.get(name, {})) for name in ("vertex", "face"))
+    return replace(
+        model, notes=notes + files.notes(), paint=partial(_coats, model, found, textures) if coloured else None
+    )
+
+
+def _colour_names(columns: dict[str, Any]) -> tuple[str, ...]:
+    return next((names for names in _COLOURS if set(names) <= columns.keys()), ())
+
+
+def _colours(columns: dict[str, Any], rows: Any = slice(None)) -> Floats | None:
+    if not (names := _colour_names(columns)):
+        return None
+    values = np.column_stack([columns[name][rows] for name in names])
+    # A splat's colour is the first of its spherical harmonics.
+    return 0.5 + 0.2821 * values if names[0] == "f_dc_0" else shares(values)
+
+
+def _coats(model: Model, found: dict[str, dict[str, Any]], textures: list[Texture | None]) -> list[Coat]:
+    """One for each texture."""
+    vertex, face, faces = found["vertex"], found.get("face", {}), model.faces
+    colours = _colours(vertex)
+    uv = next((np.column_stack([vertex[u], vertex[v]]) for u, v in _UV if {u, v} <= vertex.keys()), None)
+    lists = next((value for name, value in face.items() if name.startswith("vertex_ind")), None)
+    if lists is None or (colours is not None and not any(textures)):
+        return [Coat(model.vertices, faces, colours, uv, textures[0] if textures else None)]
+    counts, corners = lists[0], lists[1].astype(np.int64)
+    places, polygons = triangles_by_polygon(model.vertices[corners], counts, np.arange(len(corners)))
+    if not any(textures):
+        return [Coat(model.vertices, corners[places], _colours(face, polygons)[:, None])]  # type: ignore[index]
+    uv = (
+        face["texcoord"][1].reshape(-1, 2)[places]
+        if "texcoord" in face
+        else None
+        if uv is None
+        else uv[corners[places]]
+    )
+    which = face["texnumber"][polygons] if "texnumber" in face else np.zeros(len(places))
+    return [
+        Coat(model.vertices, corners[places[own]], None, None if uv is None else uv[own], texture)
+        for index, texture in enumerate(textures)
+        if (own := which.clip(0, len(textures) - 1) == index).any()
+    ]
 
 
 def _faces(element: str, columns: dict[str, Any], vertices: Floats) -> Ints:

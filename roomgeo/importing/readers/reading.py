@@ -3,17 +3,21 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
 from roomgeo import progress
+from roomgeo.disk import read_bytes
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers import foreign
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.model import Model, left_out
+from roomgeo.importing.readers.paint import Coat, shares
 from roomgeo.importing.readers.plain import is_binary_stl
+from roomgeo.importing.readers.scene import NO_FACES
 from roomgeo.importing.readers.tables import is_table
 from roomgeo.text import wide_encoding
 
@@ -38,6 +42,9 @@ _MODULES = {
     "roomplan": "roomplan_json",
     "quest": "quest",
 }
+# These readers can add three columns of colour to their vertices, which takes time. So the file is read again for a
+# picture: from memory if it has no more than so many bytes, and else from disk.
+_CLOUDS, _HELD = ("pcd", "xyz", "ptx", "las", "e57"), 200 * 10**6
 _TITLES = {"gltf": "glTF", "mitsuba": "Mitsuba XML", "roomplan": "RoomPlan JSON", "quest": "Quest JSON"}
 _SUFFIXES = {name: name for name in _MODULES} | {
     "glb": "gltf",
@@ -114,7 +121,7 @@ def read_model(data: bytes, path: Path) -> Model:
     if not (name := format_of(data, path)):
         raise _unsupported(data, path)
     progress.report(f"Reading {path.name}")
-    reader: Callable[[bytes, Path], Model] = getattr(import_module(f"{__package__}.{_MODULES[name]}"), f"read_{name}")
+    reader: Callable[..., Model] = getattr(import_module(f"{__package__}.{_MODULES[name]}"), f"read_{name}")
     try:
         with np.errstate(all="ignore"):
             model = reader(data, path)
@@ -126,7 +133,23 @@ def read_model(data: bytes, path: Path) -> Model:
             f"it cannot be read as {_TITLES.get(name, name.upper())}, and may be truncated or damaged ({detail}). "
             "Export or copy it again."
         ) from error
+    if name in _CLOUDS:
+        source = (lambda: data) if len(data) <= _HELD else partial(_unchanged, path.resolve(), _stamp(path))
+        model = replace(model, paint=partial(_read_again, reader, source, path))
     return _finite(model)
+
+
+def _read_again(reader: Callable[..., Model], source: Callable[[], bytes], path: Path) -> list[Coat]:
+    rows = reader(source(), path, coloured=True).vertices
+    return [Coat(rows[:, :3], NO_FACES, shares(rows[:, 3:]))] if rows.shape[1] == 6 else []
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    return path.stat().st_size, path.stat().st_mtime_ns
+
+
+def _unchanged(path: Path, stamp: tuple[int, int]) -> bytes:
+    return read_bytes(path) if _stamp(path) == stamp else b""
 
 
 def _finite(model: Model) -> Model:

@@ -8,6 +8,7 @@ import numpy as np
 
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.model import Kind, Label, Model
+from roomgeo.importing.readers.paint import Paint
 from roomgeo.values import Floats, Ints
 
 # As shares of a doorway's width: how far it may lie from a wall that it pierces, and the least sliver left standing.
@@ -25,6 +26,7 @@ class Part(NamedTuple):
     transform: Floats
     category: str
     cube: bool
+    paint: Paint | None = None
 
     @property
     def doorway(self) -> bool:
@@ -43,7 +45,7 @@ def with_kinds(model: Model) -> Model:
         Label(label.name, kind, label.material or (Material("glass") if kind == "window" else None))
         for label, kind in zip(model.labels, kinds, strict=True)
     )
-    return replace(model, labels=tuple(labels), certain=model.unit == 1)
+    return replace(model, labels=tuple(labels), certain=model.unit == 1, paint=None)
 
 
 def pierced(part: Part, doorways: list[Part]) -> list[tuple[Floats, Ints, Floats]]:

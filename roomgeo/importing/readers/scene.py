@@ -1,7 +1,10 @@
 """Scene graphs, flattened: every part is counted before any is placed."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +12,7 @@ import numpy as np
 from roomgeo import progress
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.model import Label, Model, check_corners, check_depth, check_size, cut_short, left_out
+from roomgeo.importing.readers.paint import Coat, Paint
 from roomgeo.values import Floats, Ints
 
 NO_FACES = np.empty((0, 3), np.int64)
@@ -21,6 +25,7 @@ class Shape(NamedTuple):
     faces: Ints
     name: str = ""
     material: Material | None = None
+    paint: Paint | None = None
 
 
 @dataclass(slots=True)
@@ -44,10 +49,22 @@ class Node:
 
 def flattened(root: Hashable, node_of: Callable[[Any], Node]) -> Model:
     """The `Shape`s under `root` as one model, labelled with their names."""
-    return assembled(
+    found = placed(root, node_of)
+    model = assembled(
         (shape.vertices, shape.faces, moves, Label(shape.name or name, material=shape.material))
-        for shape, moves, name in placed(root, node_of)
+        for shape, moves, name in found
     )
+    return replace(model, paint=partial(coats_of, found)) if any(shape.paint for shape, *_ in found) else model
+
+
+def coats_of(found: Iterable[tuple[Any, Floats, str]]) -> Iterator[Coat]:
+    """Of every copy of the shapes that `placed` found. One whose colours cannot be read has none."""
+    for shape, moves, _ in found:
+        coats = [Coat(shape.vertices, shape.faces)]
+        with suppress(Exception):
+            coats = list(shape.paint()) if shape.paint else coats
+        for coat, move in product(coats, moves):
+            yield coat._replace(vertices=coat.vertices @ move[:3, :3].T + move[:3, 3])
 
 
 def placed(root: Hashable, node_of: Callable[[Any], Node], paths: bool = False) -> list[tuple[Any, Floats, str]]:

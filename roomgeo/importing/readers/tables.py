@@ -26,6 +26,7 @@ _HEADINGS = (
     ("y", "northing", "north", "n"),
     ("z", "elevation", "elev", "height", "altitude", "h"),
 )
+_COLOURS = (("r", "red", "rf"), ("g", "green", "gf"), ("b", "blue", "bf"))
 # Lines that may come before the first point.
 _PREAMBLE = 30
 
@@ -35,12 +36,13 @@ def is_table(head: str) -> bool:
     return len(_ROW.findall(head)) > max(50, head.count("\n") / 3) or (head.count("\n") > 50 and bool(_heading(head)))
 
 
-def read_xyz(data: bytes, _path: Path) -> Model:
+def read_xyz(data: bytes, _path: Path, coloured: bool = False) -> Model:
     """The columns headed x, y and z, or else the first three; parted by spaces, commas or semicolons."""
     text = decode(data)[0]
     check_size(points=text.count("\n") - _PREAMBLE)
     if heading := _heading(text[:10_000]):
         start, columns, separator = heading
+        columns = columns if coloured else columns[:3]
         return Model(_rows(text[start:] if separator == "," else text[start:].replace(",", "."), columns, separator))
     if not (first := _ROW.search(text, 0, 10_000)):
         raise RoomgeoError("no line starts with three numbers. An XYZ file holds x, y and z on each line.")
@@ -49,14 +51,14 @@ def read_xyz(data: bytes, _path: Path) -> Model:
     decimal_commas = ";" in line or (len(line.split()) >= 3 and not re.search(r",\s|\.", line))
     text = text.replace(",", "." if decimal_commas else " ").replace(";", " ")
     if above.strip().isdigit():
-        return _scans(f"\n{above}\n{text}")
+        return _scans(f"\n{above}\n{text}", coloured)
     if first["name"] or _numbered(text):
         note = "Took the first column for the points' names, and the next three for x, y and z."
-        return Model(_rows(text, (1, 2, 3)), notes=(note,))
-    return Model(_rows(text))
+        return Model(_rows(text, _columns(text, 1, coloured)), notes=(note,))
+    return Model(_rows(text, _columns(text, 0, coloured)))
 
 
-def read_ptx(data: bytes, _path: Path) -> Model:
+def read_ptx(data: bytes, _path: Path, coloured: bool = False) -> Model:
     """Every scan, moved by its pose. PTX is in metres."""
     if announced := re.match(rb"\s*(\d+)\s+(\d+)\s", data[:100]):
         check_size(points=int(announced[1]) * int(announced[2]))
@@ -66,14 +68,16 @@ def read_ptx(data: bytes, _path: Path) -> Model:
         raise cut_short("a scan does not start with its numbers of columns and rows")
     counts = [int(columns) * int(rows) for columns, rows in zip(rest[::4], rest[2::4], strict=True)]
     check_size(points=sum(counts))
-    scans = []
+    scans, columns = [], _columns(rest[3], 0, coloured)
     for index, (count, text) in enumerate(zip(counts, rest[3::4], strict=True)):
         progress.report("Reading the scans", index / len(counts))
-        rows = _rows(text)
-        if len(rows) != count + 8:
-            raise cut_short(f"scan {index + 1} has {max(len(rows) - 8, 0):,} of its {count:,} points")
+        head = re.match(r"(?:\s*\S.*){0,8}", text)
+        assert head
+        pose, rows = _rows(head[0]), _rows(text[head.end() :], columns)
+        if len(pose) < 8 or len(rows) != count:
+            raise cut_short(f"scan {index + 1} has {len(rows):,} of its {count:,} points")
         # The scanner's place and axes come first, then a matrix that acts on rows. A beam with no return is 0 0 0.
-        scans.append(moved(rows[8:][rows[8:].any(axis=1)], np.vstack([rows[4:8].T, (0, 0, 0, 1)])))
+        scans.append(moved(rows[rows[:, :3].any(axis=1)], np.vstack([pose[4:].T, (0, 0, 0, 1)])))
     return Model(np.concatenate(scans), unit=1.0, up="z", notes=joined_scans(len(scans)))
 
 
@@ -82,10 +86,10 @@ def joined_scans(count: int) -> tuple[str, ...]:
     return (f"Joined {counted(count, 'scan')}, placed as the file states.",) * (count > 1)
 
 
-def _scans(text: str) -> Model:
+def _scans(text: str, coloured: bool) -> Model:
     """PTS."""
-    _, *rest = _COUNT.split(text)
-    scans = [_rows(rows) for rows in rest[1::2]]
+    (_, *rest), columns = _COUNT.split(text), _columns(text, 0, coloured)
+    scans = [_rows(rows, columns) for rows in rest[1::2]]
     for index, (count, scan) in enumerate(zip(map(int, rest[::2]), scans, strict=True), 1):
         if len(scan) < count:
             raise cut_short(f"scan {index} has {len(scan):,} of its {count:,} points")
@@ -93,7 +97,7 @@ def _scans(text: str) -> Model:
 
 
 def _heading(head: str) -> tuple[int, tuple[int, ...], str | None] | None:
-    """Where the rows start, the columns of x, y and z, and the separator, if a heading names each column of a row."""
+    """Where the rows start, the columns of x, y, z and any colour, and the separator, if a heading names each."""
     for line, below in islice(pairwise(re.finditer(r"^.*\S", head, re.MULTILINE)), _PREAMBLE):
         heading = re.sub(r" *(\(.*?\)|\[.*?\])|[\"']", "", line[0][:2000].lower()).lstrip("#/% ")
         separator = next((sign for sign in ";\t," if sign in heading and sign in below[0]), None)
@@ -105,7 +109,8 @@ def _heading(head: str) -> tuple[int, tuple[int, ...], str | None] | None:
             columns += [index for form in forms for index, name in enumerate(names) if re.fullmatch(form, name)][:1]
         row = below[0].rstrip(",;\t ").split(separator)
         if len(columns) == 3 and len(names) == len(row) and not any(cell.endswith(",") for cell in row):
-            return below.start(), tuple(columns), separator
+            colours = [index for words in _COLOURS for index, name in enumerate(names) if name in words]
+            return below.start(), (*columns, *colours * (len(colours) == 3)), separator
     return None
 
 
@@ -117,9 +122,28 @@ def _numbered(text: str) -> bool:
     return bool((np.diff([int(row[0]) for row in rows]) > 0).all())
 
 
+def _columns(text: str, first: int, coloured: bool) -> tuple[int, ...]:
+    """Three from the `first`; and if asked, three more that look like a colour in rows from all over the text."""
+    own = (first, first + 1, first + 2)
+    starts = range(len(text) // 500, len(text), 1 + len(text) // 500) if coloured else ()
+    rows = [lines[1].split() for start in starts if len(lines := text[start : start + 1000].split("\n")) > 2]
+    width = max(map(len, rows), default=0)
+    if width < first + 6:
+        return own
+    rest = np.array([row[first + 3 :] for row in rows if len(row) == width], float)
+    # An intensity comes before the colour and an opacity after it; normals have length 1.
+    for start in (1, 0) if rest.shape[1] == 4 and np.ptp(rest[:, 3]) else range(rest.shape[1] - 2):
+        three = rest[:, start : start + 3]
+        whole = (three % 1 == 0).all() and 1 < three.max() < 2**16
+        fractions = three.max() <= 1 and not np.allclose(np.linalg.norm(three, axis=1), 1, atol=0.01)
+        if three.min() >= 0 and (whole or (fractions and start % 3 <= rest.shape[1] % 3)):
+            return (*own, *(first + 3 + start + column for column in range(3)))
+    return own
+
+
 def _rows(text: str, columns: tuple[int, ...] = (0, 1, 2), separator: str | None = None) -> Floats:
     if not text.strip():
-        return np.empty((0, 3))
+        return np.empty((0, len(columns)))
     try:
         return np.loadtxt(io.StringIO(text.rstrip()), delimiter=separator, usecols=columns, ndmin=2, quotechar='"')
     except ValueError as error:

@@ -51,7 +51,9 @@ def looking(eye: Floats, along: Floats, up: Floats) -> Floats:
 
 
 def moved(points: Floats, move: Floats) -> Floats:
-    """Points (n, 3) after one transform, or after one each."""
+    """Points (n, 3) after one transform, or after one each. Further columns are carried along."""
+    if points.shape[-1] > 3:
+        return np.column_stack([moved(points[:, :3], move), points[:, 3:]])
     if move.ndim == 2:
         return points @ move[:3, :3].T + move[:3, 3]
     return np.einsum("nij,nj->ni", move[:, :3, :3], points) + move[:, :3, 3]

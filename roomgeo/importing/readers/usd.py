@@ -2,13 +2,16 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from roomgeo.importing.readers import solids
+from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.model import (
     Label,
     Model,
@@ -19,9 +22,11 @@ from roomgeo.importing.readers.model import (
     not_read,
     triangles_by_polygon,
 )
+from roomgeo.importing.readers.paint import Coat, Textures
 from roomgeo.importing.readers.roomplan import Part, pierced
-from roomgeo.importing.readers.scene import NO_FACES, Node, assembled, placed
+from roomgeo.importing.readers.scene import NO_FACES, Node, assembled, coats_of, placed
 from roomgeo.importing.readers.usd_layers import Layers
+from roomgeo.importing.readers.usd_paint import coats, texture_of
 from roomgeo.values import Floats, Ints, counted
 
 
@@ -35,26 +40,29 @@ def read_usd(data: bytes, path: Path) -> Model:
         layers = Layers(Path(scratch))
         stage = Usd.Stage.Open(layers.opened(path.parent.resolve() / path.name, path.parent, data))
         unit = UsdGeom.GetStageMetersPerUnit(stage) if UsdGeom.StageHasAuthoredMetersPerUnit(stage) else None
-        walk = _Walk(stage, "render")
+        files = Textures(path.parent, opened_zip(data) if data.startswith(b"PK") else None)
+        walk = _Walk(stage, "render", files)
         parts = walk.parts()
         if walk.purposes["proxy"] and not walk.purposes["render"]:  # then the proxies stand in for nothing else
-            walk = _Walk(stage, "proxy")
+            walk = _Walk(stage, "proxy", files)
             parts = walk.parts()
         doorways = [part for part, _ in parts if part.doorway]
         model = assembled(
             (*piece, Label(name)) for part, name in parts if not part.doorway for piece in pierced(part, doorways)
         )
         notes = (f"Left {counted(len(doorways), 'doorway')} open.",) * bool(doorways) + walk.notes() + model.notes
-        return replace(model, unit=unit, up=str(UsdGeom.GetStageUpAxis(stage)).lower(), notes=notes)
+        paint = None if doorways else partial(coats_of, [(part, part.transform[None], name) for part, name in parts])
+        up = str(UsdGeom.GetStageUpAxis(stage)).lower()
+        return replace(model, unit=unit, up=up, notes=notes + files.notes(), paint=paint)
 
 
 class _Walk:
     """The prims of a stage that have the default purpose or the given one, and counts of those passed over."""
 
-    def __init__(self, stage: Any, purpose: str) -> None:
+    def __init__(self, stage: Any, purpose: str, files: Textures) -> None:
         from pxr import Usd, UsdGeom
 
-        self.stage, self.purpose, self.geom = stage, purpose, UsdGeom
+        self.stage, self.purpose, self.geom, self.files = stage, purpose, UsdGeom, files
         self.time = (
             Usd.TimeCode(stage.GetStartTimeCode()) if stage.HasAuthoredTimeCodeRange() else Usd.TimeCode.EarliestTime()
         )
@@ -107,8 +115,15 @@ class _Walk:
             if purpose not in ("default", self.purpose):
                 self.skipped["prim", f"of purpose {purpose}"] += 1
             elif shape := self._shape(prim):
-                node.shapes = [Part(*shape, np.eye(4), _category(prim), prim.GetTypeName() == "Cube")]
+                paint = partial(self._coats, prim, *shape)
+                node.shapes = [Part(*shape, np.eye(4), _category(prim), prim.GetTypeName() == "Cube", paint)]
+        elif prim.GetTypeName() == "Shader":
+            texture_of(prim, self.files)
         return node
+
+    def _coats(self, prim: Any, vertices: Floats, faces: Ints) -> Iterator[Coat]:
+        """A method, so that the stage lives as long as it may be called."""
+        return coats(prim, self.time, self.files, vertices, faces)
 
     def _instances(self, instancer: Any) -> list[int]:
         """The prototypes that have visible copies."""
