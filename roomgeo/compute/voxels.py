@@ -1,5 +1,7 @@
 """Points gathered by the cube of a grid that they fall in, in time and memory that grow only as they do."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,7 +33,7 @@ def voxels(points: Floats, step: float, origin: Floats | None = None) -> tuple[I
     return numbers, rows[:count, 3].copy()
 
 
-def means(numbers: Ints, values: Floats) -> Floats:
+def means(numbers: Ints, values: NDArray[Any]) -> Floats:
     """The mean of the rows of `values` that have each number."""
     return np.column_stack([np.bincount(numbers, column) for column in values.T]) / np.bincount(numbers)[:, None]
 

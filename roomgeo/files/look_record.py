@@ -26,14 +26,17 @@ def skin_record(skin: Skin) -> Record:
 
 def look_from(records: Any) -> Look | None:
     """It is unpacked when first drawn. A room whose look is damaged is drawn without it."""
-    return Look(partial(_skins_from, records)) if records else None
+    with suppress(RoomgeoError), undamaged():
+        width = records[0]["corners"]["shape"][1]
+        return Look(partial(_skins_from, records, width), of_points=width == 1)
+    return None
 
 
-def _skins_from(records: Any) -> tuple[Skin, ...]:
+def _skins_from(records: Any, width: int) -> tuple[Skin, ...]:
     with suppress(RoomgeoError), undamaged():
         if len(records) <= MOST_SKINS and sum(record["corners"]["shape"][0] for record in records) <= MOST_TRIANGLES:
             skins = tuple(map(_skin_from, records))
-            return skins if len(skins) == 1 or all(skin.corners.shape[1] == 3 for skin in skins) else ()
+            return skins if all(skin.corners.shape[1] == width for skin in skins) else ()
     return ()
 
 

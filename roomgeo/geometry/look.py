@@ -38,9 +38,10 @@ class Skin:
 
 
 class Look:
-    """Skins that are made when first asked for. There may turn out to be none."""
+    """Skins that are made when first asked for. There may turn out to be none. Those `of_points` are a cloud."""
 
-    def __init__(self, make: Callable[[], tuple[Skin, ...]]) -> None:
+    def __init__(self, make: Callable[[], tuple[Skin, ...]], of_points: bool = False) -> None:
+        self.of_points = of_points
         self._make: Callable[[], tuple[Skin, ...]] | None = make
         self._skins: tuple[Skin, ...] = ()
 
@@ -55,10 +56,10 @@ class Look:
     @property
     def points(self) -> Skin | None:
         """Its one skin, if it is a point cloud."""
-        return self.skins[0] if self.skins and self.skins[0].corners.shape[1] == 1 else None
+        return self.skins[0] if self.of_points and self.skins else None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Look, (partial(tuple, self.skins),)
+        return Look, (partial(tuple, self.skins), self.of_points)
 
 
 def texels(image: bytes, most: float) -> NDArray[np.uint8] | None:

@@ -26,6 +26,18 @@ def walls_and_rest(structure: Structure) -> tuple[Floats, Floats]:
     return faces[walls], faces[~walls]
 
 
+def is_rough(structure: Structure) -> bool:
+    """Whether the shell's mesh is a scan, and not drawn: much of it is then small faces, neither plumb nor level."""
+    if (mesh := structure.shell.mesh) is None:
+        return False
+    if mesh.look and mesh.look.of_points:
+        return True
+    crossed = triangles.crossed(mesh.vertices[mesh.faces[:: 1 + len(mesh.faces) // 200_000]])
+    sizes, rise = np.linalg.norm(crossed, axis=1), np.abs(crossed[:, 2])
+    askew = (rise > 1e-3 * sizes) & (rise < (1 - 1e-6) * sizes) & (sizes < 0.4)
+    return len(mesh.faces) > 2000 and bool(sizes[askew].sum() > 0.2 * sizes.sum())
+
+
 def mesh_parts(structure: Structure) -> Iterator[tuple[Part, Floats]]:
     """The triangles by part, each with the material that holds for it."""
     shell = structure.shell

@@ -51,7 +51,10 @@ def look_of(model: Model, from_file: Floats, floor: Region, lowest: float, ceili
     if len(model.faces):
         return Look(partial(_surfaces, model.paint, storey)) if model.paint else None
     step = _stride(len(model.vertices))
-    return Look(partial(_cloud, model.paint, model.vertices[::step].copy() if step > 1 else model.vertices, storey))
+    return Look(
+        partial(_cloud, model.paint, model.vertices[::step].copy() if step > 1 else model.vertices, storey),
+        of_points=True,
+    )
 
 
 def _stride(count: int) -> int:
@@ -70,9 +73,9 @@ def _cloud(paint: Paint | None, points: Floats, storey: _Storey) -> tuple[Skin, 
     points, beyond = storey.placed(points)
     if not len(points := points[beyond == 0]):
         return ()
-    step = 0.012
-    while len((found := voxels(points, step))[1]) > _MOST_POINTS:
-        step *= max(1.1, (len(found[1]) / _MOST_POINTS) ** 0.5)
+    spacing = 0.012
+    while len((found := voxels(points, spacing))[1]) > _MOST_POINTS:
+        spacing *= max(1.1, (len(found[1]) / _MOST_POINTS) ** 0.5)
     if colours is None or not np.ptp(colours := colours[beyond == 0], axis=0).any():
         return (Skin(means(found[0], points)[:, None]),)
     return (Skin(means(found[0], points)[:, None], means(found[0], colours).round().astype(np.uint8)[:, None]),)
@@ -113,7 +116,7 @@ def _skins(coats: list[Coat]) -> tuple[Skin, ...]:
         coat if coat.texture and images.get(coat.texture) is not None else coat._replace(texture=None) for coat in coats
     ]
     painted = [coat.texture is not None or coat.colours is not None for coat in coats]
-    if np.dot(painted, areas) < 0.4 * sum(areas) or not _varied(coats):
+    if np.dot(painted, areas) < 0.7 * sum(areas) or not _varied(coats):
         return ()
     too_many = sum(len(coat.faces) for coat in coats) > MOST_TRIANGLES
     used = sorted({coat.texture for coat in coats if coat.texture}, key=lambda own: -covered[own])

@@ -24,18 +24,19 @@ class Samples:
     area: float
 
     @classmethod
-    def of(cls, vertices: Floats, faces: Ints, *, in_metres: bool = False) -> "Samples":
-        """Samples of a mesh: enough for its shape and, if it is `in_metres`, for its size."""
+    def of(cls, vertices: Floats, faces: Ints, *, in_metres: bool = False, area: float = 0.0) -> "Samples":
+        """Samples of a mesh: enough for its shape and, if it is `in_metres`, for its size; or one to each `area`."""
         ends = np.cumsum(face_sizes(vertices, faces)[0])
-        if not (area := float(ends[-1])) > 0:
+        if not (total := float(ends[-1])) > 0:
             raise RoomgeoError("its triangles have no area. Export it again.")
-        count = int(np.clip(max(min(_PER_TRIANGLE * len(faces), _AMPLE), in_metres * area / _DENSE), _FEWEST, _MOST))
-        picked = faces.take(np.searchsorted(ends, (np.arange(count) + 0.5) * (area / count)), axis=0)
+        count = int(np.clip(max(min(_PER_TRIANGLE * len(faces), _AMPLE), in_metres * total / _DENSE), _FEWEST, _MOST))
+        count = min(int(total / area) + 1, 5 * _MOST) if area else count
+        picked = faces.take(np.searchsorted(ends, (np.arange(count) + 0.5) * (total / count)), axis=0)
         a, b, c = (vertices.take(corner, axis=0).T for corner in picked.T)
         b, c, weights = b - a, c - a, np.random.default_rng(0).dirichlet((1, 1, 1), count).T
         normals = np.cross(b, c, axis=0)
         normals = np.ascontiguousarray(normals / np.sqrt(np.einsum("ij,ij->j", normals, normals)))
-        return cls(np.ascontiguousarray(a + weights[1] * b + weights[2] * c).T, normals.T, area / count)
+        return cls(np.ascontiguousarray(a + weights[1] * b + weights[2] * c).T, normals.T, total / count)
 
     def fewer(self) -> "Samples":
         """Enough to judge the shape of the whole by."""

@@ -118,7 +118,9 @@ def _map(ax: Any, subject: Subject) -> list[Patch]:
     room, plan = subject.room, subject.plan
     floor = draw_room(ax, room, float(np.mean(plan.client_height)) if plan and plan.client_height is not None else None)
     rules = plan.rules if plan else room.rules
-    handles = [Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.legend]
+    handles = [
+        Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.entries(on_map=True)
+    ]
     for shape in rules.keep_out:
         patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
     for shape in rules.zones:

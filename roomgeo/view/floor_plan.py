@@ -13,14 +13,14 @@ from matplotlib.patheffects import withStroke
 
 from roomgeo.geometry.floor import rings
 from roomgeo.geometry.levels import HeightMap
-from roomgeo.geometry.mesh_parts import walls_and_rest
+from roomgeo.geometry.mesh_parts import is_rough, walls_and_rest
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.triangles import cut
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.values import Floats
 from roomgeo.view import styles
-from roomgeo.view.room_shapes import halved, simplified
+from roomgeo.view.cutaway import halved, simplified
 from roomgeo.view.styles import colour_of, prisms_by_kind
 
 # Metres: the widest single door, and the widest pair.
@@ -43,9 +43,12 @@ def draw_room(ax: Any, room: Room, height: float | None) -> Any:
     if structure.shell.mesh:
         if isinstance(structure.floor.base, HeightMap):
             _contours(ax, structure, structure.floor.base)
-        walls, rest = walls_and_rest(structure)
-        _sections(ax, structure, rest, height, color=styles.EDGE, linewidth=0.7)
-        _sections(ax, structure, walls, height, color=styles.INK, linewidth=1.1)
+        if is_rough(structure):
+            _scan(ax, structure, height)
+        else:
+            walls, rest = walls_and_rest(structure)
+            _sections(ax, structure, rest, height, color=styles.EDGE, linewidth=0.7)
+            _sections(ax, structure, walls, height, color=styles.INK, linewidth=1.1)
         if height is not None:
             patch(ax, room.floor, facecolor=styles.FURNITURE + "90", edgecolor="none", zorder=1)
     return floor
@@ -144,6 +147,16 @@ def _levels(ax: Any, structure: Structure) -> None:
             (_, y0, _, y1), middle = inner.bounds, inner.centroid.x
             x, y = shapely.shortest_line(inner, shapely.Point(middle, y1 if side > 0 else y0)).coords[0]
             ax.text(x, y, form.format(z), color=colour, size=7, ha="center", va="center", zorder=4.5, path_effects=HALO)
+
+
+def _scan(ax: Any, structure: Structure, height: float | None) -> None:
+    """Over coverage, its furniture is faint."""
+    from roomgeo.view.scan_map import scan_map  # scipy takes a while to import, and drawn rooms need none
+
+    walls, furniture = scan_map(structure)
+    if furniture:
+        patch(ax, furniture, facecolor=styles.FURNITURE + ("" if height is None else "48"), zorder=3, **_EDGE)
+    ax.add_collection(LineCollection(list(walls), color=styles.INK, linewidth=1.8, capstyle="round", zorder=4))
 
 
 def _sections(ax: Any, structure: Structure, faces: Floats, height: float | None, **look: Any) -> None:

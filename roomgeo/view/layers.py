@@ -24,6 +24,8 @@ LAYERS = {
     "throughput": "Throughput",
 }
 SERVED, SHADOW, UNREACHABLE = "#d6ebe4", "#33286b", "#e0559b"
+# Laid thinly over a scan's own floor, this reads as SERVED.
+TINT = "#a5e8d0"
 AP, EXISTING = "#d55e00", "#0072b2"
 LEFT_OUT = "#a79fcf"
 KEEP_OUT, ZONE = "#b3261e", "#007a5e"
@@ -105,7 +107,11 @@ class Subject:
 
     @property
     def legend(self) -> list[tuple[str, str]]:
-        """(label, colour) of all that is drawn."""
+        """(label, colour) of all that is drawn in 3D."""
+        return self.entries(on_map=False)
+
+    def entries(self, *, on_map: bool) -> list[tuple[str, str]]:
+        """The same, there or on the map."""
         shown = set(np.unique(self.layer.of_point).tolist()) if self.layer else set()
         shown |= {0} if self.sharp and self.plan and self.plan.shadow and not self.plan.unreachable_area else set()
         entries = [self.layer.classes[index] for index in sorted(shown)] if self.layer else []
@@ -114,7 +120,7 @@ class Subject:
         present: dict[tuple[str, str], object] = {
             ("AP", AP): self.plan and len(self.plan.positions) > len(rules.existing),
             ("existing AP", EXISTING): self.plan and rules.existing,
-            **dict.fromkeys(legend_of(structure_of(self.room)), True),
+            **dict.fromkeys(legend_of(structure_of(self.room), on_map), True),
             ("keep out", KEEP_OUT): rules.keep_out,
             ("zone", ZONE): rules.zones,
         }

@@ -1,5 +1,6 @@
 """A plan in its room as coloured triangles."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,6 +17,7 @@ from roomgeo.view.room_shapes import room_shapes, runs_along_y, unit_of
 from roomgeo.view.shapes import ColouredMesh, Dots
 
 Drawing = dict[str, ColouredMesh | Dots]
+_TINT = 0.33
 _ROOM_PARTS: WeakKeyDictionary[Room, Drawing] = WeakKeyDictionary()
 
 
@@ -29,17 +31,34 @@ def parts_of(subject: Subject) -> Drawing:
     marks += [
         shapes.outline(shape, floor.range_over(shape)[1] + size / 5, size / 5, layers.ZONE) for shape in rules.zones
     ]
+    tint = {}
     if plan and subject.layer:
         if plan.client_height is None:
             marks.append(_clients(plan, subject.layer))
         else:
-            marks += [_cells(plan, subject.layer, subject.sharp), *(_sharp_shadow(plan) if subject.sharp else ())]
+            cells = _cells(plan, subject.layer, subject.sharp)
+            if subject.layer.name == "shadow" and _shows_floor(room):
+                cells, tint["tint"] = _served_apart(cells)
+            marks += [cells, *(_sharp_shadow(plan) if subject.sharp else ())]
         marks += _aps(plan)
     if paths := subject.paths:
         marks += ray_shapes(paths, chosen := strongest(paths), size)
         for spots, colour in zip(ends_of(paths, chosen), styles.ENDS.values(), strict=True):
             marks.append(shapes.balls(spots, 1.1 * size, colour))
-    return {**_ROOM_PARTS[room], "plan": shapes.together(marks)}
+    return {**_ROOM_PARTS[room], "plan": shapes.together(marks), **tint}
+
+
+def _shows_floor(room: Room) -> bool:
+    """Whether its floor has a look of its own, which coverage should not hide."""
+    mesh = structure_of(room).shell.mesh
+    return bool(mesh and mesh.look and mesh.look.skins)
+
+
+def _served_apart(cells: ColouredMesh) -> tuple[ColouredMesh, ColouredMesh]:
+    """The cells that are not served, and the others as a light tint."""
+    served = (cells.colours == np.rint(255 * rgb(layers.SERVED))).all(axis=1)
+    tint = replace(shapes.flat(cells.triangles[served], layers.TINT), opacity=_TINT)
+    return ColouredMesh(cells.triangles[~served], cells.colours[~served]), tint
 
 
 def _cells(plan: Plan, layer: Layer, sharp: bool) -> ColouredMesh:

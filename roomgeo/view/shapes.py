@@ -1,7 +1,7 @@
 """Small coloured meshes: lines, balls, tiles and numerals. Light is baked in, so every renderer shows them alike."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, reduce
 
 import numpy as np
@@ -12,6 +12,7 @@ from roomgeo.geometry.floor import Region, edges
 from roomgeo.geometry.triangles import at_height, normals, quads, slab
 from roomgeo.values import Floats
 from roomgeo.view.layers import rgb
+from roomgeo.view.styles import WALL
 
 _LIGHT = np.array([0.25, -0.45, 0.857])
 
@@ -71,7 +72,17 @@ def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -
 
 def lit(triangles: Floats, colour: str | Floats) -> ColouredMesh:
     """The same, darker where it is turned from the light."""
-    return flat(triangles, colour, 0.62 + 0.43 * np.abs(normals(triangles) @ _LIGHT)[:, None])
+    return flat(triangles, colour, light(normals(triangles)))
+
+
+def light(facing: Floats) -> Floats:
+    """How bright surfaces are that have these normals (n, 3): shape (n, 1)."""
+    return 0.62 + 0.43 * np.abs(facing @ _LIGHT)[:, None]
+
+
+def back_walls(triangles: Floats) -> ColouredMesh:
+    """Walls that face out of the room, made pale and seen only from within."""
+    return replace(flat(triangles[:, ::-1], 0.5 * light(normals(triangles)) + 0.55 * rgb(WALL)), one_sided=True)
 
 
 def together(parts: Iterable[ColouredMesh]) -> ColouredMesh:

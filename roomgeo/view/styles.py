@@ -48,13 +48,20 @@ def opening_frames(structure: Structure) -> Floats:
     return np.concatenate(frames)
 
 
-def legend_of(structure: Structure) -> list[tuple[str, str]]:
+def own_colours(structure: Structure) -> bool:
+    """Whether it is drawn in the colours of its file."""
+    look = structure.shell.mesh and structure.shell.mesh.look
+    return bool(look and look.skins and look.skins[0].colours is not None)
+
+
+def legend_of(structure: Structure, on_map: bool = False) -> list[tuple[str, str]]:
     """(label, colour) of the kinds of part that the room has."""
     items = [item for index, item in enumerate(structure.obstacles) if index not in structure.soffits.owners]
     colours, walls = set(map(colour_of, items)), [item for item in items if isinstance(item, Wall)]
     openings = [opening for wall in walls for opening in wall.openings if opening.material]
     present = {
-        ("obstacle", FURNITURE): FURNITURE in colours or structure.shell.mesh,
+        ("obstacle", FURNITURE): FURNITURE in colours
+        or (structure.shell.mesh and (on_map or not own_colours(structure))),
         ("wall", CUT): walls,
         ("shut door", DOOR): any(not opening.sill for opening in openings),
         ("glass", GLASS): GLASS in colours or any(opening.sill for opening in openings),

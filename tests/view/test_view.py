@@ -13,7 +13,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 import roomgeo as rg
-from roomgeo.view import layers, room_shapes, scene, styles
+from roomgeo.view import cutaway, layers, scene, styles
 from roomgeo.view.server import running
 from tests.lab import coloured
 from tests.rooms import SMALL, block, square
@@ -56,9 +56,9 @@ def test_the_curve_plots_the_plans_numbers():
 
 
 def test_large_scans_are_simplified_for_display_only(monkeypatch):
-    monkeypatch.setattr(room_shapes, "_MOST_TRIANGLES", 4000)
+    monkeypatch.setattr(cutaway, "MOST_TRIANGLES", 4000)
     room = rg.sample("simulated-scan")
-    assert len(scene.parts_of(layers.Subject(room))["walls"].triangles) < 4000 < len(room.scene.to_mesh().faces)
+    assert len(scene.parts_of(layers.Subject(room))["scan"].triangles) < 4000 < len(room.scene.to_mesh().faces)
 
 
 def test_a_name_stays_text(tmp_path):

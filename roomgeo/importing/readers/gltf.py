@@ -64,6 +64,7 @@ def read_gltf(data: bytes, path: Path) -> Model:
     scene = _Scene(header, Buffers(header, data, path.parent), path.parent)
     scene.check_counts()
     model = flattened(("scene", 0), scene.node)
+    scene.buffers.hold()
     notes = left_out(max(len(header.get("scenes", ())) - 1, 0), "other scene", "since only the default one is read")
     notes += left_out(scene.hidden, "node", "hidden in the file") + without_surface(scene.lines, "line set")
     if optional := _unknown(header.get("extensionsUsed", ())):

@@ -2,6 +2,7 @@
 
 import base64
 import struct
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
@@ -17,6 +18,7 @@ from roomgeo.values import Floats, Ints
 MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
 DRACO = "KHR_draco_mesh_compression"
 _TYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5124: "<i4", 5125: "<u4", 5126: "<f4", 5130: "<f8"}
+_MOST_HELD = 20
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 
 
@@ -66,6 +68,13 @@ class Buffers:
             if name.startswith(wanted)
         }
         return attributes, np.array(getattr(mesh, "faces", ()), np.int64).reshape(-1, 3)
+
+    def hold(self) -> None:
+        """Read the small side files that no shape needed, since colours may be wanted after they have been moved."""
+        for index, buffer in enumerate(self._header.get("buffers", ())[:_MOST_HELD]):
+            with suppress(Exception):
+                if buffer["byteLength"] < 10**7 and not buffer["uri"].startswith("data:"):
+                    self._buffer(index)
 
     def _array(self, place: Any, kind: int, shape: tuple[int, int]) -> Floats:
         dtype, view, start = np.dtype(_TYPES[kind]), self.view(place["bufferView"]), place.get("byteOffset", 0)

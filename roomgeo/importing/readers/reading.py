@@ -140,7 +140,8 @@ def read_model(data: bytes, path: Path) -> Model:
 
 
 def _read_again(reader: Callable[..., Model], source: Callable[[], bytes], path: Path) -> list[Coat]:
-    rows = reader(source(), path, coloured=True).vertices
+    with progress.listening(lambda *_: None):
+        rows = reader(source(), path, coloured=True).vertices
     return [Coat(rows[:, :3], NO_FACES, shares(rows[:, 3:]))] if rows.shape[1] == 6 else []
 
 

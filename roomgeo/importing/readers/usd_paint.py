@@ -21,6 +21,7 @@ def coats(prim: Any, time: Any, files: Textures, vertices: Floats, faces: Ints) 
     """One for each material of a prim whose shape is read already."""
     from pxr import UsdGeom, UsdShade
 
+    polygons: Ints
     polygons, places = np.zeros(len(faces), np.int64), faces
     if mesh := UsdGeom.Mesh(prim):
         counts, corners = (
