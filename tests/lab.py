@@ -127,3 +127,54 @@ def pixels(locator):
 def coloured(image, colour, tolerance=6):
     """Which pixels have this "#rrggbb"."""
     return (np.abs(image - list(bytes.fromhex(colour[1:]))) <= tolerance).all(axis=2)
+
+
+class View:
+    """The live view of a page, worked by mouse in the room's coordinates."""
+
+    def __init__(self, page):
+        self.page, self.element = page, page.locator(".roomgeo-view").first
+        self.element.scroll_into_view_if_needed()
+        self.frame = self.element.element_handle().content_frame()
+        self.frame.wait_for_function("roomgeo.isFitted()")
+
+    def pixel(self, point):
+        """Where on the page a point (x, y, z) is drawn, or the handle of that name."""
+        if isinstance(point, str):
+            box = self.frame.locator(f'[data-handle="{point}"]').bounding_box()
+            return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x, y = self.frame.evaluate("p => roomgeo.projection().toScreen(p)", [*map(float, point), 0][:3])
+        box = self.element.bounding_box()
+        return box["x"] + x, box["y"] + y
+
+    def click(self, *points):
+        for point in points:
+            self.page.mouse.click(*self.pixel(point))
+            self.settle()
+
+    def hold(self, start, stop, steps=3):
+        """Drag, and leave the button down."""
+        start, stop = self.pixel(start), self.pixel(stop)
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*stop, steps=steps)
+        self.settle()
+
+    def drag(self, start, stop):
+        self.hold(start, stop)
+        self.page.mouse.up()
+        self.settle()
+
+    def press(self, key):
+        self.page.keyboard.press(key)
+        self.settle()
+
+    def settle(self):
+        """Wait until the kernel has taken every event."""
+        self.frame.wait_for_function("!roomgeo.isSending()")
+
+    def camera(self):
+        return self.frame.evaluate("[roomgeo.projection().eye, roomgeo.projection().ahead]")
+
+    def count(self, colour):
+        return coloured(pixels(self.element), colour).sum()

@@ -7,52 +7,69 @@ from typing import Any
 
 import anywidget
 import ipywidgets
+import numpy as np
 import traitlets
 from IPython.display import display
 
-from roomgeo.geometry.room import structure_of
-from roomgeo.values import Floats
+from roomgeo.geometry.room import Room
 from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject, legend_html
+from roomgeo.view.offline import page_of
+from roomgeo.view.overlay import Event
 from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.still import still_png
 from roomgeo.view.stream import Stream
 
-# A view is never narrower than this for its height, so the room stays in frame however little space it gets.
-_ASPECT = 1.3
-
 
 class _Frame(anywidget.AnyWidget):
     _esm = Path(__file__).with_name("frame.js").read_text(encoding="utf-8")
+    _css = Path(__file__).with_name("frame.css").read_text(encoding="utf-8")
     port = traitlets.Int().tag(sync=True)
     secret = traitlets.Unicode().tag(sync=True)
     name = traitlets.Unicode().tag(sync=True)
     aspect = traitlets.Float().tag(sync=True)
+    editable = traitlets.Bool().tag(sync=True)
 
 
 class LiveView(ipywidgets.VBox):
-    """A title, the 3D scene and a legend."""
+    """A title, the 3D scene and a legend. A browser that cannot reach the stream asks for copies of the scene."""
 
-    def __init__(self, subject: Subject, on_click: Callable[[Floats], None] | None = None) -> None:
-        self.subject, self.parts = subject, parts_of(subject)
-        self.stream = Stream(self.parts, Camera.fitting(subject.room, _ASPECT), on_click)
-        self._title, self._legend = ipywidgets.HTML(), ipywidgets.HTML()
-        server = self.stream.server
-        frame = _Frame(port=server.port, secret=server.secret, name=self.stream.name, aspect=_ASPECT)
-        super().__init__([self._title, frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
+    def __init__(self, subject: Subject, on_event: Callable[[Event], None] | None = None) -> None:
+        self.subject, self.parts, self._copied = subject, parts_of(subject), False
+        self.stream = Stream(self.parts, subject.room, on_event)
+        self._title, self._legend, server = ipywidgets.HTML(), ipywidgets.HTML(), self.stream.server
+        where = {"port": server.port, "secret": server.secret, "name": self.stream.name}
+        self._frame = _Frame(**where, aspect=_aspect_of(subject.room), editable=bool(on_event))
+        self._frame.on_msg(lambda _widget, request, _buffers: self._send_copy(request))
+        super().__init__([self._title, self._frame, self._legend], layout={"flex": "1 1 0", "min_width": "0"})
+        self.add_class("roomgeo-live")
         self._describe()
 
-    def draw(self, subject: Subject, extra: Drawing, label: str) -> None:
-        """Show something else. The camera stays put, unless this is another room, which it might not have in view."""
-        old, new = self.subject.room, subject.room
-        moved = (old.name, structure_of(old).shell.mesh) != (new.name, structure_of(new).shell.mesh)
+    def draw(self, subject: Subject, extra: Drawing, label: str = "", *, refit: bool = False) -> None:
+        """Show something else. The camera stays put, unless it is to be fitted to the room again."""
         self.subject, self.parts = subject, parts_of(subject) | extra
-        self.stream.set(self.parts, Camera.fitting(subject.room, _ASPECT) if moved else None)
+        self.stream.set(self.parts, subject.room)
+        if refit:
+            self._frame.aspect = _aspect_of(subject.room)
+            self.stream.fit()
+        if self._copied:
+            self._frame.send({"changed": True, "refit": refit})
         self._describe(label)
 
     def _describe(self, label: str = "") -> None:
         self._title.value = plain(f"<b>{escape(self.subject.title)}</b> {escape(label)}")
         self._legend.value = plain(legend_html(self.subject))
+
+    def _send_copy(self, request: dict[str, Any]) -> None:
+        self._copied, kept = True, request.get("camera")
+        camera = Camera(*np.array(kept, float)) if kept else Camera.fitting(self.subject.room, request["aspect"])
+        self._frame.send({"answers": request["id"]}, [page_of(self.stream, camera).encode()])
+
+
+def _aspect_of(room: Room) -> float:
+    """Width over height of a view that the room fills."""
+    x0, y0, x1, y1 = room.floor.bounds
+    return float(np.clip((x1 - x0) / (0.8 * (y1 - y0) + 0.6 * room.height), 1.3, 3.2))
 
 
 def plain(html: str) -> str:

@@ -11,13 +11,17 @@ from roomgeo.view.stream import Stream
 
 def viewer_page(subject: Subject, camera: Camera | None = None) -> str:
     """vtk.js's offline viewer with the scene inside."""
-    stream = Stream(parts_of(subject), camera or Camera.fitting(subject.room, 1.7))
-    from trame_vtk.tools.vtksz2html import write_html
-
-    page = io.StringIO()
+    stream = Stream(parts_of(subject), subject.room)
     try:
-        write_html(stream.export(), page)
+        return page_of(stream, camera or Camera.fitting(subject.room, 1.7))
     finally:
         stream.close()
+
+
+def page_of(stream: Stream, camera: Camera) -> str:
+    """The same for what a stream shows."""
+    from trame_vtk.tools.vtksz2html import write_html
+
+    write_html(stream.export(camera), page := io.StringIO())
     # The viewer would fetch its icons from the web.
     return re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue())

@@ -12,6 +12,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 Result = TypeVar("Result")
@@ -70,6 +71,8 @@ class Server:
         server.cli.parse_known_args = partial(server.cli.parse_known_args, [])
         html.initialize(server)
         vtk.initialize(server)
+        own = {"scripts": ["roomgeo/projection.js", "roomgeo/overlay.js"], "styles": ["roomgeo/overlay.css"]}
+        server.enable_module({"serve": {"roomgeo": str(Path(__file__).with_name("served"))}, **own})
         server.controller.on_server_bind.add(hide)
         os.environ.setdefault("WSLINK_READY_MSG", "")
         quiet = {"open_browser": False, "show_connection_info": False, "disable_logging": True}

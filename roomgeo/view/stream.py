@@ -1,83 +1,112 @@
 """The scene streamed to a browser."""
 
+import asyncio
 import itertools
-import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
-from roomgeo.values import Floats
-from roomgeo.view.camera import Camera
+from roomgeo.geometry.room import Room
+from roomgeo.view.camera import VIEW_ANGLE, Camera
+from roomgeo.view.overlay import Event, Guides, Target
 from roomgeo.view.scene import Drawing
 from roomgeo.view.server import running
 from roomgeo.view.stage import Stage
 
 _NUMBERS = itertools.count(1)
-# Pixels that the mouse may move between press and release for that to be a click, not a drag.
-_STEADY = 5
+_TURN = {"useWorldUpVec": True, "worldUpVec": [0, 0, 1], "useFocalPointAsCenterOfRotation": True}
+_PAN = [{"button": 1, "action": "Pan", "shift": True}, {"button": 2, "action": "Pan"}]
+# What the mouse does to the camera in 3D, and in the top view.
+_MOUSE = (
+    [{"button": 1, "action": "Rotate", **_TURN}, *_PAN, {"button": 3, "action": "Zoom", "scrollEnabled": True}],
+    [{"button": 1, "action": "Pan"}, *_PAN, {"button": 3, "action": "ZoomToMouse", "scrollEnabled": True}],
+)
 
 
 class Stream:
     """A stage that browsers draw. Its methods may be called from any thread."""
 
-    def __init__(self, parts: Drawing, camera: Camera, on_click: Callable[[Floats], None] | None = None) -> None:
+    def __init__(self, parts: Drawing, room: Room, on_event: Callable[[Event], None] | None = None) -> None:
         self.server, self.name = running(), f"roomgeo{next(_NUMBERS)}"
-        self._on_click, self._pressed = on_click, (0.0, 0.0)
-        self.server.call(lambda: self._build(parts, camera)).result()
+        self._room, self._on_event, self._top, self._fits = room, on_event, False, itertools.count()
+        # Events are handled in order, and off the server's thread, which must stay free to draw.
+        self._events = ThreadPoolExecutor(1, "roomgeo-pointer")
+        self.server.call(lambda: self._build(parts)).result()
 
-    def _build(self, parts: Drawing, camera: Camera) -> None:
+    def _build(self, parts: Drawing) -> None:
         from trame.ui.html import DivLayout
         from trame_pyvista.widgets import PyVistaLocalView
 
-        self._stage = Stage(off_screen=True, notebook=False)
+        self._stage, trame = Stage(off_screen=True, notebook=False), self.server.trame
         self._stage.plotter.suppress_rendering = True
         self._stage.set(parts)
-        self._stage.look(camera)
-        mouse = [
-            {
-                "button": 1,
-                "action": "Rotate",
-                "useWorldUpVec": True,
-                "worldUpVec": [0, 0, 1],
-                "useFocalPointAsCenterOfRotation": True,
-            }
-        ]
-        mouse += [{"button": 1, "action": "Pan", "shift": True}, {"button": 2, "action": "Pan"}]
-        mouse += [{"button": 3, "action": "Zoom", "scrollEnabled": True}]
-        self.server.trame.state.roomgeo_mouse = mouse
-        events: dict[str, Any] = {"interactor_settings": ("roomgeo_mouse",)}
-        if self._on_click:
-            events["picking_modes"], events["interactor_events"] = ("['click']",), ("['LeftButtonPress']",)
-            events["LeftButtonPress"] = (self._press, "[$event.position.x, $event.position.y]")
-            events["click"] = (self._release, "[$event?.displayPosition, $event?.worldPosition]")
-        with DivLayout(self.server.trame, template_name=self.name) as layout:
+        self._stage.look(Camera.fitting(self._room, 1.7))
+        self._publish(mouse=_MOUSE[0], look=[False, next(self._fits)], targets=[], guides=None)
+        trame.trigger(f"{self.name}_camera")(self._camera)
+        trame.trigger(f"{self.name}_event")(self._event)
+        with DivLayout(trame, template_name=self.name) as layout:
             layout.root.style = "position: fixed; inset: 0"
-            self._view = PyVistaLocalView(self._stage.plotter, **events)
+            self._view = PyVistaLocalView(
+                self._stage.plotter,
+                interactor_settings=(f"{self.name}_mouse",),
+                after_scene_loaded=f"window.roomgeo.loaded('{self.name}')",
+            )
 
-    def _press(self, x: float, y: float) -> None:
-        self._pressed = (x, y)
+    def _publish(self, **values: Any) -> None:
+        self.server.trame.state.update({f"{self.name}_{key}": value for key, value in values.items()})
 
-    def _release(self, on_screen: list[float] | None = None, in_room: list[float] | None = None) -> None:
-        if self._on_click and on_screen and in_room and math.dist(on_screen[:2], self._pressed) <= _STEADY:
-            self._on_click(np.array(in_room[:3], float))
+    def _camera(self, aspect: float, top: bool) -> dict[str, Any]:
+        """The camera that fills a view of this shape, in the words of vtk.js."""
+        self._top, camera = top, (Camera.above if top else Camera.fitting)(self._room, aspect)
+        self._publish(mouse=_MOUSE[top])
+        return {
+            "position": camera.position.tolist(),
+            "focalPoint": camera.focus.tolist(),
+            "centerOfRotation": camera.focus.tolist(),
+            "viewUp": [0, 1, 0] if top else [0, 0, 1],
+            "viewAngle": VIEW_ANGLE,
+            "parallelProjection": top,
+            "parallelScale": camera.half_height or 1,
+        }
 
-    def set(self, parts: Drawing, camera: Camera | None = None) -> None:
-        """Show these parts, and wait until they are sent."""
+    async def _event(self, message: dict[str, Any]) -> None:
+        """The browser sends its next event when this returns, so a drag never runs ahead of the shadows."""
+        if self._on_event:
+            await asyncio.wrap_future(self._events.submit(self._on_event, Event.of(message)))
+
+    def set(self, parts: Drawing, room: Room) -> None:
+        """Show these parts, and wait until they are sent. The camera stays put."""
 
         def push() -> None:
+            self._room = room
             self._stage.set(parts)
-            if camera:
-                self._stage.look(camera)
             self._view.update()
-            if camera:
-                self._view.push_camera()
 
         self.server.call(push).result()
 
-    def export(self) -> bytes:
+    def fit(self, top: bool | None = None) -> None:
+        """Take the whole room in: from above, in 3D, or with None as before."""
+        self.server.call(lambda: self._publish(look=[self._top if top is None else top, next(self._fits)]))
+
+    def from_above(self) -> None:
+        """Change to the top view, unless that is on show."""
+        if not self._top:
+            self.fit(top=True)
+
+    def mark(self, guides: Guides, targets: list[Target] | None = None) -> None:
+        """Draw these over the scene. With None, the targets stay."""
+        values = {"guides": asdict(guides)} | ({} if targets is None else {"targets": list(map(vars, targets))})
+        self.server.call(lambda: self._publish(**values))
+
+    def export(self, camera: Camera) -> bytes:
         """The scene as vtk.js reads it offline."""
-        return self.server.call(lambda: self._view.export(format="zip")).result()
+
+        def packed() -> bytes:
+            self._stage.look(camera)
+            return self._view.export(format="zip")
+
+        return self.server.call(packed).result()
 
     def close(self) -> None:
         """Free the scene."""

@@ -8,117 +8,156 @@ import ipywidgets as w
 import traitlets
 
 from roomgeo.files.loading import sample_files
-from roomgeo.geometry.box import Box
+from roomgeo.geometry.material import THICKNESSES
+from roomgeo.geometry.rules import MOUNTS
 from roomgeo.planning.place import METHODS
 from roomgeo.units import METRES
-from roomgeo.view.explorer.design import BY_HAND, Design, Pick
+from roomgeo.view.explorer.design import BY_HAND
 from roomgeo.view.layers import LAYERS
 
-TOOLS = {"Sight lines": "sight", "Select, move": "select", "+ Furniture": "box", "+ AP": "ap", "+ Client": "client"}
-DOWNLOADS = {"room": "Room", ".json": "Plan (JSON)", ".csv": "APs (CSV)", ".html": "Report"}
+TOOLS = {
+    "move": "Move",
+    "sight": "Sight lines",
+    "ap": "+ AP",
+    "client": "+ Client",
+    "furniture": "+ Furniture",
+    "wall": "Wall",
+    "door": "Door",
+    "window": "Window",
+    "zones": "Zone",
+    "keep_out": "Keep out",
+    "outline": "Outline",
+    "scale": "Scale",
+    "existing": "+ Existing AP",
+    "mounting_points": "+ Mounting point",
+}
+DOWNLOADS = {"room": "Room", ".json": "Plan (JSON)", ".csv": "APs (CSV)", ".html": "Report", ".py": "Copy as Python"}
+TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 1.0)
+_ON_RULES_PAGE = ("existing", "mounting_points")
 
 
 class Download(anywidget.AnyWidget):
-    """A button that saves what the kernel sends back."""
+    """A button that saves the file that the kernel sends back, or copies the text."""
 
     _esm = Path(__file__).with_name("download.js").read_text(encoding="utf-8")
     label = traitlets.Unicode().tag(sync=True)
 
 
-def _look() -> dict[str, Any]:
-    return {"style": {"description_width": "84px"}, "layout": {"width": "270px"}}
+class Optional(w.Text):
+    """A number that may be left empty."""
 
 
-def _slider(label: str, low: float, high: float, step: float, digits: int = 2, **options: Any) -> Any:
-    return w.FloatSlider(
-        min=low, max=high, step=step, description=label, readout_format=f".{digits}f", **_look(), **options
-    )
+def _look(width: int = 190, label: int = 84) -> dict[str, Any]:
+    return {"style": {"description_width": f"{label}px"}, "layout": {"width": f"{width}px"}}
 
 
-def _menu(label: str, options: Any) -> Any:
-    return w.Dropdown(options=options, description=label, **_look())
+def _slider(label: str, low: float, high: float) -> Any:
+    return w.FloatSlider(min=low, max=high, step=0.05, description=label, **_look(290))
+
+
+def _menu(label: str, options: Any, width: int = 220) -> Any:
+    return w.Dropdown(options=options, description=label, **_look(width))
+
+
+def _number(label: str, step: float = 0.05) -> Any:
+    return w.FloatText(description=label, step=step, **_look(150, 70))
+
+
+def _optional(label: str, otherwise: str) -> Any:
+    return Optional(description=label, placeholder=otherwise, continuous_update=False, **_look(220, 120))
+
+
+def _materials(label: str, otherwise: str) -> Any:
+    return _menu(label, {otherwise: ""} | {name.replace("_", " "): name for name in THICKNESSES})
+
+
+def _button(label: str, icon: str = "") -> Any:
+    return w.Button(description=label, icon=icon, layout={"width": "auto"})
+
+
+def _row(*children: Any) -> Any:
+    return w.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
 
 
 class Controls:
     """Every widget by name."""
 
     def __init__(self) -> None:
-        self.method, self.rival = (
-            _menu("Method", [*METHODS, BY_HAND]),
-            _menu("Compare", {"nothing": ""} | {m: m for m in METHODS}),
-        )
-        self.aps = w.SelectionSlider(
-            options={"fewest": 0} | {str(n): n for n in range(1, 21)}, description="APs", **_look()
-        )
-        targets = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 1.0)
-        self.target = w.SelectionSlider(options={f"{100 * t:g}%": t for t in targets}, description="Target", **_look())
-        self.client_height, self.people = _slider("Client height", 0, 1.8, 0.05), _slider("People / m²", 0, 1, 0.05)
-        self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()})
-
-        self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
-        self.shape = _menu("Shape", {"as loaded": "", "rectangle": "rectangle", "L": "L", "U": "U"})
-        self.sizes = {
-            "length": _slider("Length", 3, 30, 0.5, 1, value=12),
-            "width": _slider("Width", 3, 30, 0.5, 1, value=8),
-            "height": _slider("Height", 2.2, 6, 0.1, 1, value=3),
-            "notch x": _slider("Notch x", 0.5, 25, 0.5, 1, value=4),
-            "notch y": _slider("Notch y", 0.5, 25, 0.5, 1, value=3),
-        }
-        self.upload = w.FileUpload(description="Upload a room", multiple=True, layout={"width": "270px"})
-        self.options = {
-            "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}),
-            "up": _menu("Its up axis", {"find out": ""} | {axis: axis for axis in ("z", "y", "x", "-z", "-y", "-x")}),
-            "storey": _menu("Its storey", {"the only one": ""} | {str(n): n for n in range(20)}),
-        }
-
-        self.item = _menu("Selected", {"nothing": ()})
-        self.spot = {"x": _slider("x", 0, 1, 0.05), "y": _slider("y", 0, 1, 0.05)}
-        self.box = {"angle": _slider("Angle", 0, 360, 5, 0), "base": _slider("Base", 0, 3, 0.05)}
-        self.box |= {name: _slider(name.title(), 0.02, 5, 0.02) for name in ("length", "width", "height")}
-        self.delete = w.Button(description="Delete", icon="trash")
-
-        self.tool = w.ToggleButtons(options=TOOLS, style={"button_width": "auto"})
-        self.undo = w.Button(description="Undo", icon="undo", layout={"width": "auto"})
+        self.tools = {name: w.ToggleButton(description=text, layout={"width": "auto"}) for name, text in TOOLS.items()}
+        self.undo, self.redo = _button("Undo", "undo"), _button("Redo", "repeat")
         self.downloads = {kind: Download(label=label) for kind, label in DOWNLOADS.items()}
-        self.status, self.error, self.probe, self.notes = w.HTML(), w.HTML(), w.HTML(), w.HTML()
+        self.status, self.error, self.probe, self.notes, self.code = (w.HTML() for _ in range(5))
         self.results = [w.HTML(layout={"flex": "1 1 0", "min_width": "0"}) for _ in range(2)]
         self.views = w.HBox()
+        pages = {"Plan": self._plan(), "Rules": self._rules(), "Room": self._room(), "Edit": self._edit()}
+        self.tabs = w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages))
 
-        planning = [self.method, self.aps, self.target, self.client_height, self.people, self.layer, self.rival]
-        pages = {
-            "Plan": [
-                *planning,
-                w.HTML("Download"),
-                w.Box(list(self.downloads.values()), layout={"flex_flow": "row wrap"}),
-            ],
-            "Room": [self.sample, self.shape, *self.sizes.values(), self.upload, *self.options.values()],
-            "Edit": [self.item, *self.spot.values(), *self.box.values(), self.delete],
+    def _plan(self) -> list[Any]:
+        counts = {"fewest": 0} | {str(n): n for n in range(1, 21)}
+        self.settings = {
+            "method": _menu("Method", [*METHODS, BY_HAND]),
+            "aps": w.SelectionSlider(options=counts, description="APs", **_look(290)),
+            "target": w.SelectionSlider(
+                options={f"{100 * t:g}%": t for t in TARGETS}, description="Target", **_look(290)
+            ),
+            "exact": w.Checkbox(description="No shadow between cells", indent=False, layout={"width": "190px"}),
+            "rival": _menu("Compare", {"nothing": ""} | {method: method for method in METHODS}),
+            "client_height": _slider("Client height", 0, 1.8),
+            "people": _slider("People / m²", 0, 1),
         }
-        self.tabs = w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages), layout={"flex": "0 0 312px"})
+        self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()}, 260)
+        settings = list(self.settings.values())
+        saving = _row(w.Label("Save:", layout={"margin": "2px 8px 2px 52px"}), *self.downloads.values())
+        return [_row(*settings[:4]), _row(*settings[4:], self.layer), saving, self.code]
 
-    def describe(self, design: Design, pick: Pick | None) -> None:
-        """Set the sliders of the Edit page to the selected item."""
-        item = design.items(pick[0])[pick[1]] if pick else None
-        values = dict(zip("xy", design.spot_of(pick), strict=True)) if pick else {}
-        if isinstance(item, Box):
-            values |= dict(zip(self.box, (item.angle % 360, item.base, *item.size), strict=True))
-        x0, y0, x1, y1 = design.room.floor.bounds
-        ranges = {"x": (x0, x1), "y": (y0, y1), "base": (0, design.room.height), "height": (0.02, design.room.height)}
-        for name, slider in (self.spot | self.box).items():
-            slider.disabled = name not in values
-            if name in values:
-                low, high = ranges.get(name, (slider.min, slider.max))
-                with slider.hold_trait_notifications():
-                    slider.min, slider.max, slider.value = min(low, values[name]), max(high, values[name]), values[name]
-        self.delete.disabled = not pick
+    def _rules(self) -> list[Any]:
+        self.rules = {
+            "max_range": _optional("Longest link (m)", "any"),
+            "min_mbps": _optional("Least Mbit/s", "line of sight"),
+            "redundancy": w.IntText(description="APs in view", **_look(220, 120)),
+            "capacity": _optional("Clients for an AP", "any"),
+            "mount": w.Dropdown(options=MOUNTS, description="Mount on", **_look(220, 120)),
+            "wall_height": _optional("Height on wall (m)", "usual"),
+            "min_spacing": _optional("AP spacing (m)", "usual"),
+            "clearance": _optional("Clearance (m)", "usual"),
+        }
+        return [_row(*self.rules.values(), *(self.tools[name] for name in _ON_RULES_PAGE))]
 
-    def arranged(self) -> list[Any]:
-        """The panel from top to bottom."""
-        bar = w.Box(
-            [w.Label("A click does:"), self.tool, self.undo], layout={"flex_flow": "row wrap", "align_items": "center"}
-        )
-        stage = w.VBox(
-            [self.views, self.status], layout={"flex": "1 1 420px", "min_width": "0", "padding": "0 0 0 8px"}
-        )
-        body = w.Box([self.tabs, stage], layout={"flex_flow": "row wrap"})
-        return [bar, body, self.error, self.probe, w.HBox(self.results), self.notes]
+    def _room(self) -> list[Any]:
+        self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
+        self.upload = w.FileUpload(description="Upload a room or a picture", multiple=True, layout={"width": "230px"})
+        self.options = {
+            "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}, 180),
+            "up": _menu("Its up axis", {"find out": ""} | {a: a for a in ("z", "y", "x", "-z", "-y", "-x")}, 180),
+            "storey": _menu("Its storey", {"the only one": ""} | {str(n): n for n in range(20)}, 200),
+            "page": _menu("Its page", [1], 150),
+        }
+        self.shape = _menu("Shape", ["rectangle", "L", "U", "other"])
+        names = ("length", "width", "height", "notch x", "notch y", "picture")
+        self.sizes = {name: _number(name.capitalize(), 0.1) for name in names}
+        self.sizes["picture"].tooltip = "The width of the whole picture, in metres"
+        self.materials = {name: _materials(name.title(), "usual") for name in ("walls", "floor", "ceiling")}
+        opening = _row(self.sample, self.upload, *self.options.values())
+        return [opening, _row(self.shape, *self.sizes.values()), _row(*self.materials.values())]
+
+    def _edit(self) -> list[Any]:
+        self.item, self.delete = _menu("Selected", {"nothing": ()}, 290), _button("Delete", "trash")
+        addable = {text.removeprefix("+ "): name for name, text in TOOLS.items()}
+        addable = {text: name for text, name in addable.items() if name not in ("move", "sight", "outline", "scale")}
+        self.add = _menu("Add", {"choose…": ""} | addable)
+        self.fields = {name: _number(name) for name in ("x", "y", "z", "x1", "y1", "x2", "y2")}
+        names = ("at", "length", "width", "height", "thickness", "base", "sill", "angle")
+        self.fields |= {name: _number(name.title(), 5 if name == "angle" else 0.05) for name in names}
+        self.fields["top"], self.fields["material"] = _optional("Height", "to ceiling"), _materials("Material", "none")
+        self.fields["name"] = w.Text(description="Name", continuous_update=False, **_look(220))
+        self.fields["corners"] = w.Text(description="Corners", continuous_update=False, **_look(760))
+        return [_row(self.item, self.delete, self.add), _row(*self.fields.values())]
+
+    def arranged(self) -> Any:
+        """The panel."""
+        tools = [button for name, button in self.tools.items() if name not in _ON_RULES_PAGE]
+        for name in ("ap", "wall"):
+            self.tools[name].layout.margin = "2px 2px 2px 14px"
+        self.undo.layout.margin = "2px 2px 2px 14px"
+        output = [self.error, self.probe, self.tabs, self.status, w.HBox(self.results), self.notes]
+        return w.VBox([_row(*tools, self.undo, self.redo), self.views, *output]).add_class("roomgeo-explorer")

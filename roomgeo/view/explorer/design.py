@@ -1,26 +1,38 @@
-"""What the user has set up in the explorer, and the edits that change it. A design is immutable, which gives undo."""
+"""What the user has set up in the explorer, and the things in it. A design is immutable, which gives undo."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 
+from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.obstacles import outline_of
-from roomgeo.geometry.room import Room, structure_of, with_levels, with_shell
-from roomgeo.geometry.shell import Shell
-from roomgeo.geometry.wall import Wall
+from roomgeo.geometry.floor import ON_SURFACE, rings, within
+from roomgeo.geometry.obstacles import obstacle_name, outline_of
+from roomgeo.geometry.room import Room, structure_of
+from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.planning.plan import Plan
 from roomgeo.sight import mounts, sites
-from roomgeo.values import Floats
+from roomgeo.values import Floats, point_text
+from roomgeo.view.overlay import Pick
 
 BY_HAND = "by hand"
 Point = tuple[float, ...]
-# "box", "ap" or "client", and its index.
-Pick = tuple[str, int]
+# The kinds of thing that can be picked, and what they are called. Those that are rules have the rule's name.
+KINDS = {
+    "ap": "AP",
+    "existing": "existing AP",
+    "mounting_points": "mounting point",
+    "client": "client",
+    "obstacle": "obstacle",
+    "opening": "door",
+    "zones": "zone",
+    "keep_out": "keep-out area",
+    "outline": "outline",
+}
+POINTS, POLYGONS = ("ap", "existing", "mounting_points", "client"), ("zones", "keep_out", "outline")
 
 
 @dataclass(frozen=True)
@@ -32,14 +44,27 @@ class Design:
     rival: str = ""
     aps: int = 0
     target: float = 1.0
-    client_height: float = 1.0
-    people: float = 0.0
+    exact: bool = False
+    grid: float | None = None
+    client_height: float | tuple[float, float] = 1.0
+    clutter: Clutter | None = None
     positions: tuple[Point, ...] = ()
     clients: tuple[Point, ...] = ()
 
-    def items(self, kind: str) -> tuple[Any, ...]:
-        """The obstacles, the APs placed by hand, or the clients."""
-        return {"box": self.room.obstacles, "ap": self.positions, "client": self.clients}[kind]
+    @classmethod
+    def of(cls, plan: Plan) -> "Design":
+        """With the plan's APs placed by hand."""
+        room = plan.room if plan.rules == plan.room.rules else replace(plan.room, rules=plan.rules)
+        design = cls(room, exact=plan.exact, grid=plan.grid, clutter=plan.clutter).showing(plan)
+        if plan.client_height is None:
+            return replace(design, method=BY_HAND, clients=tuple(map(tuple, plan.points.tolist())))
+        return replace(design, method=BY_HAND, client_height=plan.client_height)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those that `place` and `evaluate` share."""
+        known = {"clients": self.clients or None, "client_height": self.client_height}
+        return known | {"clutter": self.clutter, "grid": self.grid, "exact": self.exact}
 
     def showing(self, plan: Plan | None) -> "Design":
         """The design with a plan's new APs as its `positions`, ready to be edited; those on the ceiling as (x, y)."""
@@ -51,81 +76,109 @@ class Design:
             self, positions=tuple(tuple(ap[: 3 - flat].tolist()) for ap, flat in zip(new, hung, strict=True))
         )
 
-    def with_items(self, kind: str, items: tuple[Any, ...]) -> "Design":
-        """The design with all items of one kind replaced, if they fit the room."""
-        if kind == "box":
-            return replace(self, room=replace(self.room, obstacles=()).with_obstacles(*items))
-        if kind == "ap":
-            mounts.installed(self.room, [np.array(ap) for ap in items], "AP")
-            return replace(self, positions=items, method=BY_HAND)
-        sites.check_in_room(self.room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
-        return replace(self, clients=items)
-
-    def added(self, kind: str, spot: Point) -> "Design":
-        """With a new cabinet, AP or client at (x, y)."""
-        cabinet = Box(spot, (1.2, 0.6, min(1.8, self.room.height)), name="cabinet")
-        return self.with_items(kind, (*self.items(kind), cabinet if kind == "box" else spot))
-
-    def changed(self, pick: Pick, item: Any) -> "Design":
-        """With one item replaced, or removed if `item` is None."""
-        (kind, index), items = pick, self.items(pick[0])
-        return self.with_items(kind, (*items[:index], *([] if item is None else [item]), *items[index + 1 :]))
-
-    def moved(self, pick: Pick, spot: Point) -> "Design":
-        """With one item at (x, y)."""
-        item = self.items(pick[0])[pick[1]]
-        if pick[0] != "box":
-            return self.changed(pick, spot)
-        if isinstance(item, Box):
-            return self.changed(pick, replace(item, center=spot))
-        shift = np.subtract(spot, self.spot_of(pick))
-        if isinstance(item, Wall):
-            return self.changed(pick, replace(item, start=tuple(shift + item.start), end=tuple(shift + item.end)))
-        return self.changed(pick, item.copy().apply_translation((*shift, 0)))
-
-    def spot_of(self, pick: Pick) -> Point:
-        """An item's (x, y)."""
-        item = self.items(pick[0])[pick[1]]
-        if pick[0] != "box":
-            return item[:2]
-        return tuple(item.center if isinstance(item, Box) else outline_of(item).mean(axis=0).tolist())
-
-    def at(self, point: Floats, reach: float) -> Pick | None:
-        """The AP or client within `reach` of a point on the floor plan, or else the obstacle on which it lies."""
-        near = [
-            (math.dist(item[:2], point[:2]), (kind, index))
-            for kind in ("ap", "client")
-            for index, item in enumerate(self.items(kind))
-        ]
-        if near and min(near)[0] <= reach:
-            return min(near)[1]
-        for index, item in reversed(list(enumerate(self.room.obstacles))):
-            shape, (low, high) = (
-                shapely.multipoints(outline_of(item)).convex_hull,
-                structure_of(self.room).span_of(index),
-            )
-            if shape.distance(shapely.Point(point[:2])) < 0.06 and low - 0.06 <= point[2] <= high + 0.06:
-                return "box", index
-        return None
-
     def in_room(self, room: Room) -> "Design":
         """The same settings in another room."""
-        method, height = "best" if self.method == BY_HAND else self.method, min(self.client_height, room.height / 2)
-        return replace(self, room=room, method=method, client_height=height, positions=(), clients=())
+        height = min(float(np.mean(self.client_height)), room.height / 2)
+        fresh: dict[str, Any] = {"positions": (), "clients": (), "grid": None, "client_height": height}
+        method, exact = "best" if self.method == BY_HAND else self.method, self.exact and structure_of(room).all_prisms
+        return replace(self, room=room, method=method, exact=exact, **fresh)
 
-    def reshaped(self, shape: str, length: float, width: float, height: float, notch: Point) -> tuple["Design", int]:
-        """In a drawn room of these sizes, with the obstacles that still fit; and how many did not."""
-        name = self.room.name
-        if shape == "rectangle":
-            room = Room.rectangle(length, width, height, name=name)
-        else:
-            room = (Room.l_shape if shape == "L" else Room.u_shape)(length, width, notch, height, name=name)
-        old = structure_of(self.room).shell
-        materials = {name: value for name, value in vars(old).items() if name.endswith("_material")}
-        room = with_levels(with_shell(room, Shell(**materials)), floors=old.floor_levels, ceilings=old.ceiling_levels)
-        for obstacle in self.room.obstacles:
-            try:
-                room = room.with_obstacles(obstacle)
-            except RoomgeoError:
-                continue
-        return self.in_room(room), len(self.room.obstacles) - len(room.obstacles)
+    def items(self, kind: str) -> tuple[Any, ...]:
+        """The things of one kind. An opening comes as the index of its wall, and its own in that wall."""
+        room = self.room
+        if kind == "opening":
+            walls = ((index, item) for index, item in enumerate(room.obstacles) if isinstance(item, Wall))
+            return tuple((index, own) for index, wall in walls for own in range(len(wall.openings)))
+        if kind == "outline":
+            return (room.floor,) * (isinstance(room.floor, shapely.Polygon) and not structure_of(room).shell.mesh)
+        own = {"obstacle": room.obstacles, "ap": self.positions, "client": self.clients}
+        return own[kind] if kind in own else getattr(room.rules, kind)
+
+    def item(self, pick: Pick) -> Any:
+        """One of them."""
+        item = self.items(pick[0])[pick[1]]
+        return self.wall_of(pick).openings[item[1]] if pick[0] == "opening" else item
+
+    def wall_of(self, pick: Pick) -> Any:
+        """The wall that an opening is in."""
+        return self.room.obstacles[self.items("opening")[pick[1]][0]]
+
+    def holds(self, pick: Pick | None) -> bool:
+        """Whether there is such a thing."""
+        return pick is not None and pick[0] in KINDS and 0 <= pick[1] < len(self.items(pick[0]))
+
+    def label(self, pick: Pick) -> str:
+        """Its name and number."""
+        (kind, index), item = pick, self.item(pick)
+        if kind == "obstacle":
+            return f"{obstacle_name(item) or ('wall' if isinstance(item, Wall) else 'obstacle')} {index + 1}"
+        noun = "window" if isinstance(item, Opening) and item.sill else KINDS[kind]
+        return noun if kind == "outline" else f"{noun} {index + 1 + len(self.room.rules.existing) * (kind == 'ap')}"
+
+    def with_items(self, kind: str, items: tuple[Any, ...]) -> "Design":
+        """The design with all points, obstacles or areas of one kind replaced, if they fit the room."""
+        room = self.room
+        if kind == "obstacle":
+            return replace(self, room=replace(room, obstacles=()).with_obstacles(*items))
+        if kind == "client":
+            sites.check_in_room(room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
+            return replace(self, clients=items)
+        if kind in POINTS:
+            points = mounts.installed(room, [np.array(ap) for ap in items], KINDS[kind])
+        if kind == "ap":
+            for zone in room.rules.keep_out:
+                for ap in points[within(zone, points, -ON_SURFACE)]:
+                    raise RoomgeoError(f"an AP at {point_text(ap[:2])} would be in a keep-out area. Put it outside.")
+            return replace(self, positions=items, method=BY_HAND)
+        if kind in POLYGONS and not all(shape.intersection(room.floor).area for shape in items):
+            raise RoomgeoError(f"the {KINDS[kind]} is outside the room. Put it on the floor.")
+        return self.with_rules(**{kind: items})
+
+    def with_rules(self, **changes: Any) -> "Design":
+        """With other values for these rules."""
+        return replace(self, room=replace(self.room, rules=replace(self.room.rules, **changes)))
+
+    def added(self, kind: str, item: Any) -> tuple["Design", Pick]:
+        """With one more thing, and that thing."""
+        return self.with_items(kind, (*self.items(kind), item)), (kind, len(self.items(kind)))
+
+    def changed(self, pick: Pick, item: Any) -> "Design":
+        """With one thing other than the outline replaced, or removed if `item` is None."""
+        kind, index = pick
+        if kind == "opening":
+            (index, own), wall = self.items(kind)[index], self.wall_of(pick)
+            kind, item = "obstacle", replace(wall, openings=_replaced(wall.openings, own, item))
+        return self.with_items(kind, _replaced(self.items(kind), index, item))
+
+    def footprint(self, pick: Pick) -> Floats:
+        """Its corners on the floor plan, or its one (x, y)."""
+        item = self.item(pick)
+        if pick[0] == "opening":
+            return stretches(self.wall_of(pick), np.array([extent_of(item)]))[0]
+        if pick[0] == "obstacle":
+            return outline_of(item)
+        return np.array([item[:2]], float) if pick[0] in POINTS else rings(item)[0][:-1]
+
+    def span(self, pick: Pick) -> tuple[float, float]:
+        """The z of its underside and of its top."""
+        (kind, index), item, room = pick, self.item(pick), self.room
+        if kind == "obstacle":
+            low, high = structure_of(room).span_of(index)
+            return max(low, structure_of(room).lowest), min(high, room.height)
+        middle = self.footprint(pick).mean(axis=0, keepdims=True)
+        z = floor = float(structure_of(room).floor.at(middle)[0])
+        if kind == "opening":
+            return floor + item.sill, min(floor + item.sill + item.height, room.height)
+        if kind in POINTS:
+            usual = floor + np.mean(self.client_height) if kind == "client" else mounts.on_ceiling(room, middle)[0, 2]
+            z = item[2] if len(item) == 3 else float(usual)
+        return (room.height, room.height) if kind == "keep_out" else (z, z)
+
+
+def cabinet(room: Room, spot: Point) -> Box:
+    """What new furniture starts as."""
+    return Box(spot, (1.2, 0.6, min(1.8, room.height)), name="cabinet")
+
+
+def _replaced(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:
+    return (*items[:index], *([] if item is None else [item]), *items[index + 1 :])

@@ -1,46 +1,20 @@
-"""What the explorer draws over a plan: the selection, sight lines, and a small coverage curve."""
+"""What the explorer draws over a plan: sight lines; and a small coverage curve."""
 
 import math
 
 import numpy as np
 
-from roomgeo.geometry.box import Box
-from roomgeo.geometry.obstacles import outline_of
-from roomgeo.geometry.room import structure_of
-from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.plan import Plan
 from roomgeo.radio.paths import trace
-from roomgeo.sight import mounts
 from roomgeo.sight.rays import blockers
 from roomgeo.values import Floats, Ints, percent, point_text
 from roomgeo.view import layers, shapes, styles
-from roomgeo.view.explorer.design import Design, Pick
 from roomgeo.view.paths import ray_shapes, strongest
 from roomgeo.view.room_shapes import unit_of
 from roomgeo.view.shapes import ColouredMesh
 
-_SELECTED, _CLEAR, _BLOCKED = "#0072b2", "#009e73", "#b3261e"
+_CLEAR, _BLOCKED = "#009e73", "#b3261e"
 _MOST_PATHS = 6
-
-
-def cage(design: Design, pick: Pick) -> ColouredMesh:
-    """A wire box round the selected item."""
-    size, item = unit_of(design.room), design.items(pick[0])[pick[1]]
-    structure = structure_of(design.room)
-    if pick[0] == "box":
-        corners, span = outline_of(item), structure.span_of(pick[1])
-    else:
-        spot = np.array([item[:2]])
-        usual = (
-            mounts.on_ceiling(design.room, spot)
-            if pick[0] == "ap"
-            else structure.above_floor(spot, design.client_height)
-        )
-        z = item[2] if len(item) == 3 else usual[0, 2]
-        corners, span = outline_of(Box(item[:2], (3.4 * size,) * 3)), (z - 1.7 * size, z + 1.7 * size)
-    low, high = (at_height(corners, z) for z in span)
-    pairs = ((low, np.roll(low, 1, 0)), (high, np.roll(high, 1, 0)), (low, high))
-    return shapes.lines(np.concatenate([np.stack(pair, axis=1) for pair in pairs]), size / 4, _SELECTED)
 
 
 def sight_lines(plan: Plan, spot: Floats) -> tuple[ColouredMesh, list[str]]:

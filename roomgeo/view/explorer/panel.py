@@ -1,67 +1,65 @@
-"""`explore`: what each control and each click does."""
+"""`explore`: the controls, the editor and the display, joined up."""
 
-import tempfile
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from html import escape
+from pathlib import Path
 from typing import Any
 
-import ipywidgets
-import numpy as np
-
-from roomgeo.errors import RoomgeoError
-from roomgeo.files.loading import load, sample
+from roomgeo.disk import write_bytes
+from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.files.loading import sample
 from roomgeo.files.room_text import fits_room_file
 from roomgeo.files.saving import as_bytes
-from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import within
-from roomgeo.geometry.obstacles import obstacle_name
 from roomgeo.geometry.room import Room, as_room
-from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.planning.plan import Plan
-from roomgeo.values import Floats
+from roomgeo.view.explorer import settings
 from roomgeo.view.explorer.controls import Controls
-from roomgeo.view.explorer.design import BY_HAND, Design, Pick
-from roomgeo.view.explorer.display import Display
+from roomgeo.view.explorer.design import Design
+from roomgeo.view.explorer.display import Display, Wanted
+from roomgeo.view.explorer.editor import Editor
+from roomgeo.view.explorer.marks import targets_of
+from roomgeo.view.explorer.properties import with_value
+from roomgeo.view.explorer.script import script
+from roomgeo.view.explorer.sketch import HINTS, Made
+from roomgeo.view.explorer.uploads import uploaded
 from roomgeo.view.explorer.worker import Worker
-from roomgeo.view.live import present
+from roomgeo.view.layers import LAYERS
+from roomgeo.view.live import plain, present
+from roomgeo.view.overlay import Event
 from roomgeo.view.report import report_html
-from roomgeo.view.room_shapes import unit_of
 
-_SETTINGS = ("method", "rival", "aps", "target", "client_height", "people")
-# Seconds within which further steps of one slider are one edit to undo.
-_ONE_GESTURE = 0.7
+# Seconds for which a step of a drag waits for its shadows.
+_LONGEST_STEP = 2
 
 
-def explore(room: Room | None = None) -> "Explorer":
-    """Widgets around a live 3D view, for JupyterLab: change the room, place APs, and watch the shadows follow.
+def explore(room: Room | Plan | None = None, layer: str | None = None) -> "Explorer":
+    """A live 3D view for a notebook, in which APs and furniture are dragged, walls are drawn, and the shadows follow.
 
     Args:
-        room: The room to start from. None is the sample classroom.
+        room: The room to start from, or a plan, whose APs then stay where they are. None is the sample classroom.
+        layer: The one to show first, as in `show`.
 
     Returns:
         The explorer. End a cell with it to show it; its `room` and `plan` follow what is done there.
     """
-    return Explorer(sample("classroom") if room is None else as_room(room))
+    if layer is not None and (not isinstance(layer, str) or layer not in LAYERS):
+        raise unknown("layer", layer, LAYERS)
+    return Explorer(sample("classroom") if room is None else room if isinstance(room, Plan) else as_room(room), layer)
 
 
 class Explorer:
     """The result of `explore`."""
 
-    def __init__(self, room: Room) -> None:
-        self._lock, self._syncing = threading.RLock(), False
-        self._design = Design(room).in_room(room)
-        self._history: list[Design] = []
-        self._gesture: tuple[object, float] = (None, 0.0)
-        self._pick: Pick | None = None
-        self._spot: Floats | None = None
-        self._controls = Controls()
-        self._display = Display(self._controls, self._design, self._clicked)
-        self._loader = Worker(self._display.tell, self._display.fail)
-        self._widget = ipywidgets.VBox(self._controls.arranged())
+    def __init__(self, room: Room | Plan, layer: str | None = None) -> None:
+        design = Design.of(room) if isinstance(room, Plan) else Design(room).in_room(room)
+        self._lock, self._syncing, self._controls = threading.RLock(), False, Controls()
+        self._controls.layer.value = layer or ("chance" if design.clutter else "shadow")
+        self._display = Display(self._controls, design, self._on_event)
+        self._view, self._loader = self._display.views[0], Worker(self._display.tell, self._display.fail)
+        self._editor = Editor(design, lambda: self._view.subject.plan)
+        self._widget = self._controls.arranged()
         self._wire()
         self._refresh()
 
@@ -69,7 +67,7 @@ class Explorer:
     def room(self) -> Room:
         """The room as it now is."""
         self._loader.wait(None)
-        return self._design.room
+        return self._editor.design.room
 
     @property
     def plan(self) -> Plan | None:
@@ -86,157 +84,100 @@ class Explorer:
 
     def _ipython_display_(self) -> None:
         self._display.worker.wait(60, for_first=True)
-        present(self._widget, self._display.views[0], "Explorer")
+        present(self._widget, self._view, "Explorer")
 
     def _wire(self) -> None:
-        c = self._controls
+        c, editor = self._controls, self._editor
 
         def on(widget: Any, action: Callable[..., None], *args: Any) -> None:
-            widget.observe(lambda change: self._act(action, *args, change.new), "value")
+            widget.observe(lambda _change: self._act(lambda: action(*args, settings.value_of(widget))), "value")
 
-        for name in _SETTINGS:
-            on(getattr(c, name), self._set, name)
-        for name, slider in c.box.items():
-            on(slider, self._resize, name)
-        for name, slider in c.spot.items():
-            on(slider, self._slide, name)
-        for widget in (c.shape, *c.sizes.values()):
-            on(widget, self._reshape)
-        for widget in (c.upload, *c.options.values()):
-            on(widget, self._upload)
-        on(c.sample, lambda name: self._load(lambda: sample(name)) if name else None)
-        on(c.item, lambda pick: self._select(pick or None))
+        def edit(change: Callable[..., Design | Made], name: str, value: Any) -> None:
+            made = change(editor.pinned, name, value)
+            editor.commit(made if isinstance(made, Made) else Made(made, editor.pick), (change, name))
+
+        pages: dict[Callable[..., Any], dict[str, Any]] = {
+            self._with_setting: c.settings,
+            settings.with_rule: c.rules,
+            settings.with_material: c.materials,
+            settings.with_size: c.sizes | {"shape": c.shape},
+            self._with_value: c.fields,
+        }
+        for change, widgets in pages.items():
+            for name, widget in widgets.items():
+                on(widget, edit, change, name)
+        for name, button in c.tools.items():
+            on(button, lambda tool, pressed: editor.use(tool if pressed else "move"), name)
+        on(c.upload, lambda _files: self._upload(new=True))
+        for widget in c.options.values():
+            on(widget, lambda _value: self._upload(new=False))
+        on(c.sample, lambda name: self._load(lambda: (sample(name), 1)) if name else None)
+        on(c.item, lambda pick: editor.select(pick or None))
+        on(c.add, lambda tool: editor.add(tool) if tool else None)
         on(c.layer, lambda _layer: None)
-        c.undo.on_click(lambda _button: self._act(self._undo))
-        c.delete.on_click(lambda _button: self._act(self._delete))
+        c.undo.on_click(lambda _button: self._act(lambda: editor.step(back=True)))
+        c.redo.on_click(lambda _button: self._act(lambda: editor.step(back=False)))
+        c.delete.on_click(lambda _button: self._act(editor.delete))
         for kind, button in c.downloads.items():
             button.on_msg(lambda *_message, kind=kind: self._download(kind))
-        self._display.on_plan = self._list_items
+        self._display.on_plan, c.options["page"].layout.display = self._show_state, "none"
 
-    def _act(self, action: Callable[..., Any], *args: Any) -> None:
+    def _with_setting(self, design: Design, name: str, value: Any) -> Design:
+        if name == "people" and value and not design.clutter:
+            with self._quietly():
+                self._controls.layer.value = "chance"
+        return settings.with_setting(design, name, value)
+
+    def _with_value(self, design: Design, name: str, value: Any) -> Design | Made:
+        return with_value(design, self._editor.pick, name, value) if self._editor.pick else design
+
+    def _act(self, action: Callable[[], Any]) -> None:
         """Do what the user asked. A failure shows in the panel, and the controls go back to what holds."""
         with self._lock:
             if self._syncing:
                 return
-            self._display.show_error(None)
+            editor, tool = self._editor, self._editor.tool
             try:
-                action(*args)
+                action()
+                self._display.show_error(None if editor.preview else editor.lost)
             except Exception as error:  # Jupyter would hide it in the log console
                 self._display.show_error(error)
+            if editor.tool != tool and editor.tool in HINTS:
+                self._view.stream.from_above()
             self._refresh()
 
-    def _commit(self, design: Design, gesture: object = None) -> None:
-        last, when = self._gesture
-        if gesture is None or gesture != last or time.monotonic() - when > _ONE_GESTURE:
-            self._history = [*self._history[-199:], self._design]
-        self._design, self._gesture = design, (gesture, time.monotonic())
-
-    def _pinned(self) -> Design:
-        """The design, with the APs on show as its `positions`."""
-        return self._design.showing(self._display.views[0].subject.plan)
-
-    def _set(self, name: str, value: Any) -> None:
-        design = replace(self._pinned(), **{name: value})
-        # Pick the settings that the choice needs, where there is one obvious way.
-        if name in ("method", "rival") and value in LAYOUTS and not design.aps:
-            design = replace(design, aps=min(max(len(design.positions), 1), 20))
-        if name in ("method", "rival") and value == "mses":
-            design = replace(design, aps=0, target=1.0)
-        if name == "people" and value and not self._design.people:
-            design = replace(design, aps=design.aps or min(max(len(design.positions), 1), 20))
-            with self._quietly():
-                self._controls.layer.value = "chance"
-        self._commit(design, name if name not in ("method", "rival") else None)
-
-    def _select(self, pick: Pick | None) -> None:
-        self._pick, self._spot = pick, None
-
-    def _slide(self, axis: str, value: float) -> None:
-        if self._pick:
-            x, y = self._pinned().spot_of(self._pick)
-            self._commit(
-                self._pinned().moved(self._pick, (value, y) if axis == "x" else (x, value)), (self._pick, axis)
-            )
-
-    def _resize(self, name: str, value: float) -> None:
-        if self._pick and isinstance(box := self._design.items("box")[self._pick[1]], Box):
-            sizes = dict(zip(("length", "width", "height"), box.size, strict=True))
-            change: dict[str, Any] = (
-                {"size": tuple((sizes | {name: value}).values())} if name in sizes else {name: value}
-            )
-            self._commit(self._design.changed(self._pick, replace(box, **change)), (self._pick, name))
-
-    def _delete(self) -> None:
-        if self._pick:
-            self._commit(self._pinned().changed(self._pick, None))
-            self._pick = None
-
-    def _undo(self) -> None:
-        if self._history:
-            self._design, self._gesture = self._history.pop(), (None, 0)
-
-    def _reshape(self, _value: Any) -> None:
-        if shape := self._controls.shape.value:
-            length, width, height, *notch = (slider.value for slider in self._controls.sizes.values())
-            design, lost = self._design.reshaped(shape, length, width, height, tuple(notch))
-            self._commit(design, "shape")
-            self._pick = self._spot = None
-            if lost:
-                self._display.show_error(
-                    f"{lost} of the obstacles no longer fit and were removed. Undo brings them back."
-                )
-
-    def _upload(self, _value: Any) -> None:
-        files = {
-            PureWindowsPath(file["name"]).name or "room": bytes(file["content"]) for file in self._controls.upload.value
-        }
-        options = {name: menu.value for name, menu in self._controls.options.items() if menu.value != ""}
-        if files:
-            self._load(lambda: _uploaded(files, options))
-
-    def _load(self, read: Callable[[], Room]) -> None:
-        def enter(room: Room) -> None:
-            self._commit(self._design.in_room(room))
-            self._pick = self._spot = None
-            with self._quietly():
-                self._controls.shape.value = self._controls.sample.value = ""
-
-        self._loader.submit(lambda: self._act(enter, read()))
-
-    def _clicked(self, point: Floats) -> None:
-        """Clicks arrive on the view server's thread, which must stay free to draw."""
-        threading.Thread(target=self._act, args=(self._click, point), daemon=True).start()
-
-    def _click(self, point: Floats) -> None:
-        tool, design, spot = self._controls.tool.value, self._pinned(), tuple(point[:2].round(2).tolist())
-        if tool == "sight":
-            on_floor = within(design.room.floor, point[None], 0)[0]
-            self._pick, self._spot = (
-                None,
-                np.array([*spot, design.room.floor_at(spot) + design.client_height]) if on_floor else None,
-            )
-        elif tool != "select":
-            self._commit(design.added(tool, spot))
-            self._select((tool, len(design.items(tool))))
-        elif pick := design.at(point, 2 * unit_of(design.room)):
-            self._select(None if pick == self._pick else pick)
-        elif self._pick:
-            self._commit(design.moved(self._pick, spot))
-        if self._pick:
-            self._controls.tabs.selected_index = 2
-
-    def _download(self, kind: str) -> None:
-        try:
-            if kind == "room":
-                suffix = ".toml" if fits_room_file(self.room) else ".glb"
-                name, data = f"room{suffix}", as_bytes(self.room, suffix)
-            elif plan := self.plan:
-                name, data = f"plan{kind}", report_html(plan).encode() if kind == ".html" else as_bytes(plan, kind)
+    def _on_event(self, event: Event) -> None:
+        editor = self._editor
+        with self._lock:
+            if event.kind in ("hover", "grab", "drag"):
+                editor.handle(event)
+                self._refresh(moving=True)
             else:
-                raise RoomgeoError("there is no plan to download. Change the settings until one shows.")
-            self._controls.downloads[kind].send({"name": name}, [data])
-        except Exception as error:
-            self._display.show_error(error)
+                dragging, pick = editor.preview, editor.pick
+                if dragging and event.kind == "drop":
+                    self._display.settle()
+                self._act(lambda: editor.handle(event))
+                if editor.pick and editor.pick != pick and editor.tool == "move":
+                    self._controls.tabs.selected_index = self._controls.tabs.titles.index("Edit")
+        if event.kind == "drag" and editor.preview:
+            self._display.worker.wait(_LONGEST_STEP)
+
+    def _refresh(self, *, moving: bool = False) -> None:
+        editor, layer = self._editor, self._controls.layer.value
+        spot = None if editor.spot is None else tuple(editor.spot.tolist())
+        if editor.preview:
+            self._display.preview(Wanted(editor.preview, layer, spot))
+        if moving or editor.preview:
+            self._view.stream.mark(editor.guides())
+        else:
+            editor.lost = ""
+            self._display.update(Wanted(editor.design, layer, spot, editor.tracing))
+            self._show_state()
+
+    def _show_state(self) -> None:
+        with self._quietly():
+            settings.show_state(self._controls, self._editor)
+            self._view.stream.mark(self._editor.guides(), targets_of(self._editor.pinned))
 
     @contextmanager
     def _quietly(self) -> Iterator[None]:
@@ -248,44 +189,52 @@ class Explorer:
             finally:
                 self._syncing = before
 
-    def _list_items(self) -> None:
-        with self._quietly():
-            design = self._pinned()
-            first = {"box": 1, "ap": len(design.room.rules.existing) + 1, "client": 1}
-            options: list[tuple[str, Pick | tuple[()]]] = [("nothing", ())]
-            for kind, noun in (("ap", "AP"), ("client", "client"), ("box", "obstacle")):
-                for index, item in enumerate(design.items(kind)):
-                    options.append(
-                        (f"{(kind == 'box' and obstacle_name(item)) or noun} {index + first[kind]}", (kind, index))
+    def _upload(self, *, new: bool) -> None:
+        files, options = self._controls.upload.value, {name: m.value for name, m in self._controls.options.items()}
+        if files:
+            self._load(lambda: uploaded(files, options | {"page": 1} if new else options), keep_page=not new)
+
+    def _load(self, read: Callable[[], tuple[Room, int]], *, keep_page: bool = False) -> None:
+        def enter(room: Room, pages: int) -> None:
+            self._editor.enter(self._editor.design.in_room(room))
+            with self._quietly():
+                menu, self._controls.sample.value = self._controls.options["page"], ""
+                if not keep_page:
+                    menu.options, menu.value, menu.layout.display = (
+                        range(1, pages + 1),
+                        1,
+                        None if pages > 1 else "none",
                     )
-            if self._pick not in [pick for _, pick in options]:
-                self._pick = None
-            if tuple(options) != self._controls.item.options:
-                self._controls.item.options = options
-            self._controls.item.value = self._pick or ()
-            self._controls.describe(design, self._pick)
 
-    def _refresh(self) -> None:
-        c, design = self._controls, self._design
-        with self._quietly():
-            for name in _SETTINGS:
-                getattr(c, name).value = getattr(design, name)
-            c.aps.disabled = design.method == BY_HAND and not design.rival
-            c.target.disabled, c.undo.disabled = c.aps.disabled or bool(design.aps), not self._history
-            for name, slider in c.sizes.items():
-                slider.disabled = not c.shape.value or ("notch" in name and c.shape.value == "rectangle")
-            self._list_items()
-        self._display.update(design, c.layer.value, self._pick, self._spot)
+        def job() -> None:
+            found = read()
+            self._act(lambda: enter(*found))
 
+        self._loader.submit(job)
 
-def _uploaded(files: dict[str, bytes], options: dict[str, Any]) -> Room:
-    """The room in the main file; the others are its side files."""
-    ranks = {".toml": 0, ".gltf": 1, ".xml": 1, ".bin": 3, ".mtl": 3, ".csv": 3, ".png": 3, ".jpg": 3}
-    main = min(files, key=lambda name: ranks.get(Path(name).suffix.lower(), 2))
-    with tempfile.TemporaryDirectory() as folder:
-        for name, data in files.items():
-            Path(folder, name).write_bytes(data)
+    def _download(self, kind: str) -> None:
         try:
-            return load(Path(folder, main), **options)
-        except RoomgeoError as error:
-            raise RoomgeoError(str(error).replace(str(Path(folder, main)), main)) from None
+            if kind == ".py":
+                return self._copy()
+            if kind == "room":
+                suffix = ".toml" if fits_room_file(self.room) else ".glb"
+                name, data = f"room{suffix}", as_bytes(self.room, suffix)
+            elif plan := self.wait():
+                name, data = f"plan{kind}", report_html(plan).encode() if kind == ".html" else as_bytes(plan, kind)
+            else:
+                raise RoomgeoError("there is no plan to download. Change the settings until one shows.")
+            self._controls.downloads[kind].send({"name": name}, [data])
+        except Exception as error:
+            self._display.show_error(error)
+        return None
+
+    def _copy(self) -> None:
+        """The code goes on show too, since a browser may refuse the clipboard."""
+        self._loader.wait(None)
+        code, files = script(self._editor.design)
+        for name, data in files.items():
+            write_bytes(Path(name), data)
+        saved = f"It opens {' and '.join(files)}, now saved in {escape(str(Path.cwd()))}." if files else ""
+        look = "max-height:14em;overflow:auto;margin:.3em 0;padding:.5em;border:1px solid #bbb;user-select:all"
+        self._controls.code.value = plain(f'<pre style="{look}">{escape(code)}</pre>{saved}')
+        self._controls.downloads[".py"].send({"text": code})
