@@ -14,6 +14,7 @@ from roomgeo.files.plan_record import plan_from
 from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
 from roomgeo.files.room_record import room_from
+from roomgeo.geometry.picture import is_picture
 from roomgeo.geometry.room import Room
 from roomgeo.importing.floor_plans.plans import Plans
 from roomgeo.importing.readers.model import Model
@@ -177,6 +178,11 @@ def _source(data: bytes, path: Path, options: Options) -> tuple[Room | Plans | M
         options.refuse("a room that roomgeo saved")
         with undamaged():
             return room_from(record["room"]), options
+    if is_picture(data):
+        raise RoomgeoError(
+            "this is a picture, which has no walls to read. Upload it in the explorer (`roomgeo lab`), set its scale "
+            "and trace it; or lay it under a drawn room with room.with_picture."
+        )
     options = options.checked()
     if not _is_dxf(data, path):
         model = read_model(data, path)

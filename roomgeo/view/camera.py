@@ -9,12 +9,12 @@ import shapely
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.triangles import at_height
 from roomgeo.values import Floats
-from roomgeo.view.room_shapes import unit_of
+from roomgeo.view.room_shapes import runs_along_y, unit_of
 
 VIEW_ANGLE = 30.0
-# Where the camera stands: the usual way first, then others for rooms that would leave much of the view empty.
-_SIDES = ((-0.2, -0.6, 0.775), (-0.06, -0.6, 0.8), (-0.55, -0.36, 0.755))
-_WORTH_TURNING = 0.87
+# Where the camera stands: the usual way first, then squarely for rooms that would leave much of the view empty.
+_SIDES = ((-0.2, -0.6, 0.775), (-0.08, -0.68, 0.73))
+_WORTH_TURNING = 0.95
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,10 @@ class Camera:
 
     @classmethod
     def fitting(cls, room: Room, aspect: float) -> "Camera":
-        """From above the side y = 0, just far enough off to take in the room and its rulers."""
+        """From above a long side, just far enough off to take in the room and its rulers."""
+        if runs_along_y(room):
+            mirrored = cls.fitting(Room(shapely.transform(room.floor, lambda xy: xy[:, ::-1]), room.height), aspect)
+            return cls(mirrored.position[[1, 0, 2]], mirrored.focus[[1, 0, 2]])
         outline = shapely.get_coordinates(room.floor.convex_hull)
         corners = np.concatenate([at_height(_on_floor(room), 0), at_height(outline, room.height + unit_of(room))])
         cameras = [cls._seeing(corners, np.array(side), aspect, room.height / 3) for side in _SIDES]

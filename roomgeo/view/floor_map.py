@@ -23,6 +23,7 @@ from roomgeo.view.floor_plan import draw_room, patch
 from roomgeo.view.layers import Drawable, Layer, Subject
 from roomgeo.view.map_layout import LEGEND, arrange
 from roomgeo.view.paths import draw_profile, draw_rays
+from roomgeo.view.underlay import draw_picture
 
 _MOST_NUMBERED = 40
 
@@ -139,7 +140,9 @@ def _map(ax: Any, subject: Subject) -> list[Patch]:
             ax.text(x, y, number, color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=7)
     if subject.paths:
         draw_rays(ax, subject.paths)
-    slack = structure_of(room).tolerance.slack
+    if room.picture:
+        draw_picture(ax, room.picture)
+    slack = max(structure_of(room).tolerance.slack, 0.2 * bool(room.picture))
     x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 2 * slack).bounds
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
     ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)

@@ -16,6 +16,7 @@ from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.offline import page_of
 from roomgeo.view.overlay import Event
+from roomgeo.view.room_shapes import runs_along_y
 from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.still import still_png
 from roomgeo.view.stream import Stream
@@ -69,7 +70,8 @@ class LiveView(ipywidgets.VBox):
 def _aspect_of(room: Room) -> float:
     """Width over height of a view that the room fills."""
     x0, y0, x1, y1 = room.floor.bounds
-    return float(np.clip((x1 - x0) / (0.8 * (y1 - y0) + 0.6 * room.height), 1.3, 3.2))
+    depth, length = sorted((x1 - x0, y1 - y0)) if runs_along_y(room) else (y1 - y0, x1 - x0)
+    return float(np.clip(length / (0.8 * depth + 0.6 * room.height), 1.3, 3.2))
 
 
 def plain(html: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import shapely
 
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
@@ -15,6 +16,7 @@ from roomgeo.view.layers import Layer, Subject, rgb
 from roomgeo.view.paths import ends_of, ray_shapes, strongest
 from roomgeo.view.room_shapes import room_shapes, runs_along_y, unit_of
 from roomgeo.view.shapes import ColouredMesh, Dots
+from roomgeo.view.underlay import picture_part
 
 Drawing = dict[str, ColouredMesh | Dots]
 _TINT = 0.33
@@ -31,7 +33,7 @@ def parts_of(subject: Subject) -> Drawing:
     marks += [
         shapes.outline(shape, floor.range_over(shape)[1] + size / 5, size / 5, layers.ZONE) for shape in rules.zones
     ]
-    tint = {}
+    tint, tiles = {}, list[ColouredMesh]()
     if plan and subject.layer:
         if plan.client_height is None:
             marks.append(_clients(plan, subject.layer))
@@ -39,13 +41,17 @@ def parts_of(subject: Subject) -> Drawing:
             cells = _cells(plan, subject.layer, subject.sharp)
             if subject.layer.name == "shadow" and _shows_floor(room):
                 cells, tint["tint"] = _served_apart(cells)
-            marks += [cells, *(_sharp_shadow(plan) if subject.sharp else ())]
+            tiles = [cells, *(_sharp_shadow(plan) if subject.sharp else ())]
         marks += _aps(plan)
     if paths := subject.paths:
         marks += ray_shapes(paths, chosen := strongest(paths), size)
         for spots, colour in zip(ends_of(paths, chosen), styles.ENDS.values(), strict=True):
             marks.append(shapes.balls(spots, 1.1 * size, colour))
-    return {**_ROOM_PARTS[room], "plan": shapes.together(marks), **tint}
+    if not room.picture:
+        return {**_ROOM_PARTS[room], "plan": shapes.together(marks + tiles), **tint}
+    sunken = shapely.union_all([face for face, z in floor.faces if z and z < 0])
+    picture = picture_part(room.picture, tiles, size / 40, sunken)
+    return {**_ROOM_PARTS[room], "plan": shapes.together(marks), "picture": picture, **tint}
 
 
 def _shows_floor(room: Room) -> bool:

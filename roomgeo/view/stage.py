@@ -36,10 +36,10 @@ class Stage:
             if old:
                 self._actors[name, _kind(old)].visibility = False
             if part:
-                self._fill(name, part)
+                self._fill(name, part, old)
         self._shown = dict(parts)
 
-    def _fill(self, name: str, part: ColouredMesh | Dots) -> None:
+    def _fill(self, name: str, part: ColouredMesh | Dots, old: ColouredMesh | Dots | None) -> None:
         mesh, key = _poly_data(part), (name, _kind(part))
         if key not in self._actors:
             look = {"scalars": "colour", "rgb": True, "lighting": False}
@@ -54,7 +54,7 @@ class Stage:
             return
         actor.prop.SetBackfaceCulling(part.one_sided)
         actor.prop.opacity = part.opacity
-        if part.image is not None:
+        if part.image is not None and part.image is not getattr(old, "image", None):
             _lay(actor, part.image)
 
     def _dot_size(self, dots: Dots) -> float:
