@@ -1,6 +1,6 @@
-"""From a key press on a slider to changed pixels, in Chromium with software rendering."""
+"""How often the shadows change while a thing is dragged, in Chromium with software rendering."""
 
-import statistics
+import math
 import tempfile
 import time
 from collections.abc import Iterator
@@ -8,19 +8,19 @@ from pathlib import Path
 
 import roomgeo as rg
 from benchmarks.measure import ROOM, Row
-from roomgeo.view.layers import SERVED
-from tests.lab import chromium, coloured, jupyter_lab, pixels, python, run_notebook, until, write_notebook
+from tests.lab import View, chromium, jupyter_lab, python, run_notebook, write_notebook
 
-# Note when each frame of the view is drawn, with a checksum of its pixels. Reading them waits for the drawing to end.
+_SECONDS = 5
+# Note when each frame with new pixels is drawn. Reading them waits for the drawing to end.
 _WATCH = """() => {
     const canvas = document.querySelector("canvas"), gl = canvas.getContext("webgl2");
-    const draw = gl.drawElements, plain = gl.drawArrays;
+    const draw = gl.drawElements, plain = gl.drawArrays, data = new Uint8Array(4 * canvas.width * canvas.height);
     const look = () => {
-        const data = new Uint8Array(4 * canvas.width * canvas.height);
         gl.readPixels(0, 0, canvas.width, canvas.height, gl.RGBA, gl.UNSIGNED_BYTE, data);
+        const words = new Uint32Array(data.buffer);
         let sum = 0;
-        for (const word of new Uint32Array(data.buffer)) sum = (31 * sum + word) | 0;
-        if (sum !== window.sum) top.changed ??= Date.now();
+        for (let i = 0; i < words.length; i++) sum = (31 * sum + words[i]) | 0;
+        if (sum !== window.sum) frames.push(performance.now() / 1000);
         [window.sum, window.due] = [sum, false];
     };
     const watched = call => (...args) => {
@@ -28,31 +28,32 @@ _WATCH = """() => {
         window.due = true;
         call.apply(gl, args);
     };
+    const frames = (window.drawn = []);
     [gl.drawElements, gl.drawArrays] = [watched(draw), watched(plain)];
-    top.addEventListener("keydown", () => { [top.pressed, top.changed] = [Date.now(), null] }, true);
 }"""
 
 
 def rows() -> Iterator[Row]:
-    """The peer's room, at the 0.1 m grid."""
+    """The peer's room, at the 0.1 m grid, with the pointer going round a circle."""
     with tempfile.TemporaryDirectory() as name, jupyter_lab(Path(name)) as lab, chromium() as (page, _):
         rg.save(ROOM, Path(name, "room.toml"))
-        write_notebook(
-            Path(name, "a.ipynb"), "import roomgeo as rg\nexplorer = rg.explore(rg.load('room.toml'))\nexplorer"
-        )
+        write_notebook(Path(name, "a.ipynb"), "import roomgeo as rg\n(explorer := rg.explore(rg.load('room.toml')))")
+        page.set_viewport_size({"width": 1440, "height": 900})
         run_notebook(page, lab, "a.ipynb")
-        view = page.locator(".roomgeo-view")
-        until(lambda: coloured(pixels(view), SERVED).sum() > 10_000)
-        view.element_handle().content_frame().evaluate(_WATCH)
-        page.get_by_role("tab", name="Edit").click()
-        handle = page.locator(".widget-slider:visible .noUi-handle").first
-        for label, kind in (("Moving an AP", "ap"), ("Moving furniture, with a new `ses` plan", "box")):
-            python(page, "c = explorer._controls; c.method.value = 'ses'; explorer.wait()")
-            python(page, f"c.item.value = ({kind!r}, 0); explorer.wait()")
-            times = []
-            for step in range(12):
-                time.sleep(0.7)
-                handle.press("ArrowLeft" if step % 2 else "ArrowRight")
-                page.wait_for_function("window.changed", polling=200)
-                times.append(page.evaluate("changed - pressed") / 1000)
-            yield label, statistics.median(times[1:]), f"slowest {max(times[1:]):.2f} s"
+        view, box = View(page), max(ROOM.obstacles, key=lambda box: box.size[2])
+        ap = [float(part) for part in python(page, "print(*explorer.wait().positions[0])").split()]
+        view.frame.evaluate(_WATCH)
+        for label, point in (("Dragging an AP", ap), ("Dragging furniture", (*box.center, box.size[2]))):
+            (x, y), (mx, my) = view.pixel(point), view.pixel((6, 4, point[2]))
+            page.mouse.move(x, y)
+            page.mouse.down()
+            view.frame.evaluate("drawn.length = 0")
+            start = time.monotonic()
+            while (elapsed := time.monotonic() - start) < _SECONDS:
+                page.mouse.move(mx + 120 * math.cos(2 * elapsed), my + 70 * math.sin(2 * elapsed))
+            frames = view.frame.evaluate("drawn")
+            page.mouse.up()
+            view.settle()
+            grid = python(page, "explorer.wait(); print(explorer._display._drag_grid or 0.1)")
+            step = (frames[-1] - frames[0]) / (len(frames) - 1)
+            yield label, step, f"{1 / step:.1f} updates a second, on a {grid} m grid"

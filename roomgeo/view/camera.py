@@ -14,7 +14,7 @@ from roomgeo.view.room_shapes import runs_along_y, unit_of
 VIEW_ANGLE = 30.0
 # Where the camera stands: the usual way first, then squarely for rooms that would leave much of the view empty.
 _SIDES = ((-0.2, -0.6, 0.775), (-0.08, -0.68, 0.73))
-_WORTH_TURNING = 0.95
+_WORTH_TURNING = 0.85
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Camera:
             mirrored = cls.fitting(Room(shapely.transform(room.floor, lambda xy: xy[:, ::-1]), room.height), aspect)
             return cls(mirrored.position[[1, 0, 2]], mirrored.focus[[1, 0, 2]])
         outline = shapely.get_coordinates(room.floor.convex_hull)
-        corners = np.concatenate([at_height(_on_floor(room), 0), at_height(outline, room.height + unit_of(room))])
+        corners = np.concatenate([at_height(_on_floor(room), 0), at_height(outline, room.height + 4 * unit_of(room))])
         cameras = [cls._seeing(corners, np.array(side), aspect, room.height / 3) for side in _SIDES]
         distances = np.array([math.dist(camera.position, camera.focus) for camera in cameras])
         distances[0] *= _WORTH_TURNING
@@ -43,7 +43,7 @@ class Camera:
         """The top view, with the whole of the room's picture."""
         x0, y0, x1, y1 = shapely.multipoints([*_on_floor(room), *np.reshape(_picture(room), (-1, 2))]).bounds
         focus = np.array([(x0 + x1) / 2, (y0 + y1) / 2, 0])
-        half = 0.55 * max(y1 - y0, (x1 - x0) / aspect)
+        half = 0.56 * max(y1 - y0, (x1 - x0) / aspect)
         return cls(focus + np.array([0, 0, room.height + 4 * half]), focus, half)
 
     @classmethod

@@ -38,7 +38,7 @@ def room_shapes(room: Room) -> dict[str, ColouredMesh | Dots]:
     """Its floor, walls and furniture."""
     size, structure = unit_of(room), structure_of(room)
     shell = {part.kind: part.triangles for part in shell_surfaces(structure)}
-    solids = [*_floor(structure, size), *_rulers(room), *_overhead(structure, size)]
+    solids = [*_floor(structure, size), *([] if room.picture else _rulers(room)), *_overhead(structure, size)]
     walls = shapes.back_walls(shell["outer wall"])
     furniture = shapes.together([*_furniture(structure, size), *_partitions(structure, size)])
     return {"floor": shapes.together(solids), "walls": walls, "furniture": furniture, **scan_shapes(structure)}
@@ -103,6 +103,10 @@ def _partitions(structure: Structure, size: float) -> list[ColouredMesh]:
         middle = (leaves.corners + leaves.corners[:, ::-1]) / 2
         thin = triangles.prisms(middle + 0.4 * (leaves.corners - middle), np.minimum(leaves.spans, structure.height))
         parts.append(shapes.lit(thin, colour))
+        # From above, a leaf is lost under its frame, so the sill stands out from the wall.
+        out = leaves.corners - middle
+        out *= 1 + 0.6 * size / np.linalg.norm(out, axis=2, keepdims=True)
+        parts.append(shapes.lit(triangles.prisms(middle + out, leaves.spans[:, :1] + [0, size / 6]), colour))
     return [*parts, shapes.loops(opening_frames(structure), size / 7, styles.CUT)]
 
 

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,18 @@ import pytest
 
 import roomgeo as rg
 from roomgeo.view import layers, styles
-from tests.lab import CHROMIUM, chromium, coloured, jupyter_lab, pixels, python, run_notebook, until, write_notebook
+from tests.lab import (
+    CHROMIUM,
+    View,
+    chromium,
+    coloured,
+    jupyter_lab,
+    pixels,
+    python,
+    run_notebook,
+    until,
+    write_notebook,
+)
 from tests.rooms import ROOT, SMALL, shell
 
 pytestmark = [
@@ -18,7 +28,8 @@ pytestmark = [
     pytest.mark.xdist_group("one JupyterLab"),
 ]
 EXPLORER = """import roomgeo as rg
-explorer = rg.explore(rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name="shelf")))
+room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name="shelf"))
+explorer = rg.explore(rg.evaluate(room, [(6, 3)]))
 explorer"""
 
 
@@ -66,31 +77,42 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
 def test_the_explorer_by_mouse(folder, lab, page):
     write_notebook(folder / "explorer.ipynb", EXPLORER)
     run_notebook(page, lab, "explorer.ipynb")
-    view = drawn(page)
-    assert python(page, "print(explorer.wait().optimal)") == "True"
-    until(lambda: count(view, layers.SHADOW) == 0)
-    frame = view.bounding_box()
-    x, y = frame["x"] + 0.58 * frame["width"], frame["y"] + 0.62 * frame["height"]
+    view, hand = drawn(page), View(page)
+    assert view.bounding_box()["width"] > 0.9 * page.locator(".jp-OutputArea-output").first.bounding_box()["width"]
+    camera, shadow = hand.camera(), count(view, layers.SHADOW)
 
-    page.locator(".widget-slider", has_text="APs").locator(".noUi-handle").press("ArrowRight")
-    until(lambda: count(view, layers.SHADOW) > 50)
-    assert python(page, "print(len(explorer.wait().positions))") == "1"
+    hand.hold((6, 3, 3), (7.5, 3, 3))
+    until(lambda: count(view, layers.SHADOW) > 1.3 * shadow)
+    page.mouse.up()
+    hand.drag((2.5, 3, 2), (4, 3, 2))
+    hand.drag("turn", (4, 5, 2))
+    state = "p = explorer.wait(); print(*p.positions.tolist(), *[(b.center, b.angle) for b in p.room.obstacles])"
+    assert python(page, state) == "[7.5, 3.0, 3.0] ((4.0, 3.0), 90.0)"
+    assert hand.camera() == camera
+    hand.press("Delete")
+    assert python(page, state) == "[7.5, 3.0, 3.0]"
+    hand.press("Control+z")
 
     page.get_by_role("button", name="+ AP").click()
-    before = coloured(pixels(view), styles.INK)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x - 40, y + 10, steps=4)
-    page.mouse.up()
-    time.sleep(1.5)
-    turned = coloured(pixels(view), styles.INK)
-    assert (before & turned).sum() < 0.3 * before.sum()
-    assert python(page, "print(len(explorer.plan.positions))") == "1", "a drag is not a click"
+    hand.frame.get_by_text("under a new AP").wait_for()
+    hand.drag((1, 1), (1.5, 1))
+    assert hand.camera() != camera
+    camera = hand.camera()
+    hand.click((2, 1))
+    assert python(page, state) == "[7.5, 3.0, 3.0] [2.0, 1.0, 3.0] ((4.0, 3.0), 90.0)", "a drag is not a click"
+    assert hand.camera() == camera
 
-    page.mouse.click(x, y)
-    until(lambda: python(page, "print(len(explorer.plan.positions), explorer.plan.method)") == "2 given")
-    until(lambda: count(view, layers.EXISTING) > 20)
-    assert (turned & coloured(pixels(view), styles.INK)).sum() > 0.7 * turned.sum(), "the camera stays put"
+    page.get_by_role("button", name="Wall", exact=True).click()
+    hand.frame.get_by_role("button", name="3D view").wait_for()
+    hand.click((1, 0.03))
+    page.mouse.move(*hand.pixel((1.04, 2.5)))
+    hand.frame.get_by_text("2.50 m").wait_for()
+    hand.click((1.04, 5.97))
+    assert python(page, "w = explorer.room.obstacles[1]; print(w.start, w.end)") == "(1.0, 0.0) (1.0, 6.0)"
+
+    page.get_by_role("button", name="Full screen").click()
+    until(lambda: view.bounding_box()["width"] > 0.97 * page.viewport_size["width"])
+    page.get_by_role("button", name="Leave full screen").click()
 
     with page.expect_download() as download:
         page.get_by_role("tab", name="Plan").click()

@@ -1,6 +1,5 @@
-"""The explorer's callbacks, driven without a browser."""
+"""The explorer's controls and display, driven without a browser."""
 
-import datetime
 import threading
 from dataclasses import replace
 
@@ -9,9 +8,13 @@ import pytest
 
 import roomgeo as rg
 from roomgeo import progress
+from roomgeo.files.room_record import room_record
 from roomgeo.view.explorer.design import Design
+from roomgeo.view.explorer.script import script
 from roomgeo.view.explorer.worker import Worker
+from roomgeo.view.overlay import Event
 from tests.rooms import SMALL, shell
+from tests.view.pointer import event, file_of, floor_plan, upload
 
 ROOM = SMALL.with_obstacles(rg.Box((3, 2), (0.4, 2, 2), name="<i>shelf</i>"))
 
@@ -23,65 +26,108 @@ def explorer():
     return explorer
 
 
-def click(explorer, tool, *point):
-    explorer._controls.tool.value = tool
-    explorer._act(explorer._click, np.array(point, float))
+def click(explorer, tool, *points):
+    if tool:
+        explorer._controls.tools[tool].value = True
+    for point in points:
+        explorer._on_event(event("click", *point))
     return explorer.wait()
 
 
-def upload(explorer, name, content):
-    file = {"name": name, "type": "", "size": len(content), "content": memoryview(content)}
-    explorer._controls.upload.value = [file | {"last_modified": datetime.datetime.now(datetime.UTC)}]
-    explorer.wait()
+def fill(widgets, **values):
+    for name, value in values.items():
+        widgets[name].value = value
 
 
-def test_it_starts_with_the_proven_plan(explorer):
+def shown(widgets):
+    return {name: widget.value for name, widget in widgets.items() if widget.layout.display != "none"}
+
+
+def rebuilt(design, folder, monkeypatch):
+    code, files = script(design)
+    monkeypatch.chdir(folder)
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    exec(code, names := {})
+    return names["plan"]
+
+
+def test_it_starts_with_the_proven_plan_or_with_the_one_given(explorer):
     assert np.array_equal(explorer.plan.positions, rg.place(ROOM).positions)
     assert "Proved" in explorer._controls.results[0].value
+    plan = rg.evaluate(ROOM, [(1, 1, 2)], clients=[(5, 2), (1, 3)], rules=rg.Rules(existing=[(2, 2)], max_range=4))
+    again = rg.explore(plan, "serving")
+    assert repr(again.wait()) == repr(plan)
+    assert again._view.subject.layer.name == "serving"
 
 
-def test_furniture_is_added_selected_moved_turned_resized_deleted_and_undone(explorer):
-    controls = explorer._controls
-    click(explorer, "box", 1, 1, 0)
-    controls.box["angle"].value, controls.box["length"].value, controls.spot["y"].value = 45, 2, 2
-    assert explorer.room.obstacles[1] == rg.Box((1, 2), (2, 0.6, 1.8), 45, name="cabinet")
-    click(explorer, "select", 3, 2, 2)
-    assert click(explorer, "select", 5, 2, 0).room.obstacles[0].center == (5, 2)
-    controls.delete.click()
-    assert [box.name for box in explorer.wait().room.obstacles] == ["cabinet"]
-    for _ in range(6):
-        controls.undo.click()
+def test_the_shadows_follow_a_drag_and_furniture_is_planned_for_on_release(explorer):
+    aps = explorer.plan.positions
+    explorer._on_event(event("grab", 3, 2, pick=("obstacle", 0)))
+    explorer._on_event(event("drag", 4, 1))
+    room = SMALL.with_obstacles(replace(ROOM.obstacles[0], center=(4, 1)))
+    assert np.array_equal(explorer._view.subject.plan.covered, rg.evaluate(room, aps).covered)
+    assert explorer.room is ROOM
+    explorer._on_event(event("drop", 4, 1))
+    assert np.array_equal(explorer.wait().positions, rg.place(room).positions)
+    assert explorer._controls.fields["x"].value == 4
+    explorer._on_event(event("grab", 4, 1, pick=("obstacle", 0)))
+    explorer._on_event(event("drag", 2, 2))
+    explorer._on_event(Event("key", text="Escape"))
+    assert explorer.wait() is explorer._view.subject.plan
+
+
+def test_everything_can_be_made_and_changed_by_numbers_and_undone(explorer):
+    c = explorer._controls
+    c.add.value = "furniture"
+    fill(c.fields, x=1, y=1, angle=45, length=2, material="metal")
+    c.add.value = "wall"
+    fill(c.fields, x1=5, x2=5, top="1,5")
+    c.add.value = "door"
+    fill(c.fields, at=0.6, material="")
+    c.add.value = "zones"
+    fill(c.fields, corners="(0, 0), (4.5, 0), (4.5, 4)")
+    c.add.value = "ap"
+    fill(c.fields, x=0.5, y=3, z=2.5)
+    assert not c.error.value
+    wall = rg.Wall((5, 1), (5, 3), height=1.5, openings=[rg.Opening(0.6, 0.9)])
+    assert explorer.room.obstacles[1:] == (rg.Box((1, 1), (2, 0.6, 1.8), 45, 0, "cabinet", "metal"), wall)
+    assert (explorer.wait().positions[-1].tolist(), explorer.plan.rules.zones[0].area) == ([0.5, 3, 2.5], 9)
+    last = explorer.room
+    while not c.undo.disabled:
+        c.undo.click()
     assert explorer.wait().room is ROOM
-    assert controls.undo.disabled
-    assert not controls.error.value
+    while not c.redo.disabled:
+        c.redo.click()
+    assert explorer.room is last
 
 
-def test_aps_and_clients_are_placed_by_clicks(explorer):
-    count = len(explorer.plan.positions)
-    assert click(explorer, "ap", 0.5, 0.5, 0).positions[count:].tolist() == [[0.5, 0.5, 3]]
-    assert click(explorer, "select", 5.5, 0.5, 0).positions[count:].tolist() == [[5.5, 0.5, 3]]
-    assert explorer._controls.method.value == "by hand"
-    assert click(explorer, "client", 1, 3, 0).points.tolist() == [[1, 3, 1]]
+def test_every_rule_and_material_can_be_set(explorer):
+    c, rules = explorer._controls, {"max_range": 6.5, "min_spacing": 1, "clearance": 0.1, "wall_height": 2}
+    click(explorer, "client", (1, 3), (5, 1))
+    click(explorer, "existing", (0.5, 0.5))
+    fill(c.rules, mount="both", redundancy=2, min_mbps="1000", capacity="5", **{k: str(v) for k, v in rules.items()})
+    fill(c.materials, walls="metal")
+    click(explorer, "mounting_points", (2, 3), (5, 3))
+    rules |= {"existing": [(0.5, 0.5)], "mounting_points": [(2, 3), (5, 3)], "mount": "both", "redundancy": 2}
+    assert explorer.wait().rules == rg.Rules(**rules, min_mbps=1000, capacity=5)
+    assert room_record(explorer.room)["materials"] == {"walls": "metal"}
+    assert {*c.rules, "zones", "keep_out", "existing", "mounting_points"} == set(vars(rg.Rules()))
+    fill(c.rules, max_range="far")
+    assert "Longest link (m): &quot;far&quot; is no number" in c.error.value
+    assert c.rules["max_range"].value == "6.5"
 
 
-def test_a_click_names_what_blocks(explorer):
-    explorer._controls.aps.value = 1
-    explorer.wait()
-    explorer._controls.item.value = ("ap", 0)
-    click(explorer, "select", 0.5, 2, 0)
-    click(explorer, "sight", 3.5, 2, 0)
+def test_a_click_names_what_blocks():
+    explorer = rg.explore(rg.evaluate(ROOM, [(0.5, 2)]))
+    click(explorer, "", (3.5, 2))
     assert "AP 1 is blocked by obstacle 1 (&quot;&lt;i&gt;shelf" in explorer._controls.probe.value
     assert "The best path is" in explorer._controls.probe.value
 
 
 def test_settings_layers_and_comparison(explorer):
     controls = explorer._controls
-    controls.method.value, controls.aps.value, controls.client_height.value, controls.rival.value = (
-        "ses",
-        1,
-        0,
-        "linear",
-    )
+    fill(controls.settings, method="ses", aps=1, client_height=0, rival="linear")
     plan = explorer.wait()
     assert (plan.method, len(plan.positions), plan.client_height) == ("ses", 1, 0)
     assert [view.subject.plan.method for view in controls.views.children] == ["ses", "linear"]
@@ -89,48 +135,91 @@ def test_settings_layers_and_comparison(explorer):
         controls.layer.value = layer
         assert explorer.wait() is plan
         assert controls.views.children[1].subject.layer.name == layer
-    controls.rival.value, controls.people.value = "", 0.3
+    fill(controls.settings, rival="", people=0.3)
     assert explorer.wait().clutter == rg.Clutter(people=0.3)
     assert [view.subject.layer.name for view in controls.views.children] == ["chance"]
 
 
-def test_rooms_are_picked_shaped_and_uploaded(explorer):
-    controls = explorer._controls
-    controls.shape.value, controls.sizes["length"].value = "L", 10
-    assert (explorer.wait().room.area, len(explorer.room.obstacles)) == (68, 1)
-    controls.sample.value = "living-room"
-    assert explorer.wait().room.name == "Living room"
-    upload(explorer, "feet.stl", shell().apply_scale(1 / 0.3048).export(file_type="stl"))
-    assert "feet.stl: cannot tell the room&#x27;s units" in controls.error.value
-    controls.options["units"].value = "ft"
+def test_the_room_page_shows_the_room_and_changes_it(explorer):
+    c = explorer._controls
+    assert shown(c.sizes) == {"length": 6, "width": 4, "height": 3}
+    c.shape.value = "L"
+    fill(c.sizes, **{"length": 10, "notch x": 3, "notch y": 1})
+    assert (explorer.wait().room.area, len(explorer.room.obstacles)) == (37, 1)
+    c.sample.value = "flat"
+    explorer.wait()
+    fill(c.sizes, length=12)
+    assert (explorer.room.floor.bounds[2], explorer.room.ceiling_at((8, 4))) == (12, 2.35)
+    upload(explorer, feet_stl=shell().apply_scale(1 / 0.3048).export(file_type="stl"))
+    assert "feet.stl: cannot tell the room&#x27;s units" in c.error.value
+    c.options["units"].value = "ft"
     assert explorer.wait().room.area == pytest.approx(24, abs=0.01)
-    assert "Units: feet" in controls.notes.value
-    assert not controls.error.value
+    assert sorted(shown(c.sizes).values()) == pytest.approx([3, 4, 6], abs=0.02)
+    assert "Units: feet" in c.notes.value
+    assert not c.error.value
+
+
+def test_a_picture_is_scaled_traced_and_planned(explorer, tmp_path, monkeypatch):
+    upload(explorer, plan_pdf=file_of(floor_plan().rotate(180), "pdf", save_all=True, append_images=[floor_plan()]))
+    explorer._controls.options["page"].value = 2
+    assert "only a guess" in repr(explorer.wait())
+    click(explorer, "", (3, 1), (9, 1))
+    explorer._on_event(Event("answer", text="wide"))
+    assert "no distance" in explorer._controls.error.value
+    explorer._on_event(Event("answer", text="400 cm"))
+    click(explorer, "", (1, 1), (9, 1.05), (9, 6), (1.05, 6), (1, 1))
+    plan = click(explorer, "", (4, 0.1), (4.1, 4.9))
+    assert (plan.room.floor.bounds, plan.room.obstacles) == ((0, 0, 8, 5), (rg.Wall((4, 0), (4, 5)),))
+    assert (plan.room.picture.width, plan.room.picture.origin, plan.room.warnings) == (10, (-1, -1), ())
+    assert plan.room.picture.pixels[480, 720, 1] < 50
+    assert (len(plan.positions), explorer._view.subject.plan) == (2, None)
+    assert click(explorer, "move") is explorer._view.subject.plan
+    assert rebuilt(explorer._editor.design, tmp_path, monkeypatch).room.picture.bounds == plan.room.picture.bounds
+
+
+@pytest.mark.parametrize("name", ["flat", "lecture-hall", "u-lab", "living-room", "simulated-scan"])
+def test_the_code_rebuilds_the_room_and_the_plan(name, tmp_path, monkeypatch):
+    room = rg.sample(name).with_materials(floor=rg.Material("wood", 0.05))
+    room = room.with_obstacles(rg.Box((1, 1), (0.3, 0.3, 1), name="'\"\\\n); raise SystemExit #"))
+    zone = room.floor.envelope.difference(room.floor.centroid.buffer(0.5, quad_segs=1))
+    room = replace(room, rules=rg.Rules(zones=[zone], max_range=9, existing=[(1.5, 1)]))
+    design = Design(room, "ses", aps=2, grid=0.4, client_height=0.8)
+    plan, again = rg.place(room, 2, method="ses", grid=0.4, client_height=0.8), rebuilt(design, tmp_path, monkeypatch)
+    assert room_record(again.room) == room_record(room)
+    assert repr(again) == repr(plan)
+    assert np.array_equal(rebuilt(Design.of(plan), tmp_path, monkeypatch).covered, plan.covered)
 
 
 def test_errors_show_in_the_panel_and_lose_nothing(explorer):
-    assert click(explorer, "ap", 9, 9, 0).method == "best"
+    assert click(explorer, "ap", (9, 9)).method == "best"
     assert "outside the room" in explorer._controls.error.value
-    explorer._controls.method.value = "cls"
+    explorer._controls.settings["method"].value = "cls"
     assert explorer.wait() is None
+    assert click(explorer, "client") is None
     assert "Give clients" in explorer._controls.error.value
-    assert click(explorer, "client", 1, 1, 0).method == "cls"
+    assert click(explorer, "client", (1, 1)).method == "cls"
 
 
 def test_downloads_open_again(explorer, write, monkeypatch):
     sent = []
+
+    def send(message, buffers=None):
+        sent.append(write(message["name"], buffers[0]) if buffers else message["text"])
+
     for kind, button in explorer._controls.downloads.items():
-        monkeypatch.setattr(button, "send", lambda message, buffers: sent.append(write(message["name"], buffers[0])))
+        monkeypatch.setattr(button, "send", send)
         explorer._download(kind)
     assert rg.load(sent[0]).obstacles == ROOM.obstacles
     assert np.array_equal(rg.load_plan(sent[1]).positions, explorer.plan.positions)
-    assert [path.suffix for path in sent] == [".toml", ".json", ".csv", ".html"]
+    assert [path.suffix for path in sent[:4]] == [".toml", ".json", ".csv", ".html"]
+    assert "rg.Room.rectangle(6, 4, height=3" in sent[4]
+    assert "&lt;i&gt;shelf" in explorer._controls.code.value
 
 
 def test_the_last_of_many_quick_changes_wins(explorer):
-    explorer._controls.item.value = ("box", 0)
+    explorer._controls.item.value = ("obstacle", 0)
     for x in np.arange(1, 5.01, 0.25):
-        explorer._controls.spot["x"].value = x
+        explorer._controls.fields["x"].value = x
     assert explorer.plan.room.obstacles == (replace(ROOM.obstacles[0], center=(5, 2)),)
     assert explorer.wait().optimal
 
@@ -149,10 +238,3 @@ def test_a_newer_job_stops_an_older_one():
     worker.submit(lambda: done.append("new"))
     assert worker.wait(30)
     assert done == ["new"]
-
-
-def test_a_wall_is_picked_and_moved_with_its_door():
-    design = Design(rg.sample("flat"))
-    pick = design.at(np.array([8.5, 1, 1]), 0.1)
-    assert design.moved(pick, (9, 1.6)).room.obstacles[pick[1]] == rg.Wall((9, 0), (9, 3.2), name="bathroom")
-    assert design.reshaped("rectangle", 12, 8, 2.7, ())[0].room.ceiling_at((8, 4)) == 2.35

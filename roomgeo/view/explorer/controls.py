@@ -125,7 +125,7 @@ class Controls:
 
     def _room(self) -> list[Any]:
         self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
-        self.upload = w.FileUpload(description="Upload a room or a picture", multiple=True, layout={"width": "230px"})
+        self.upload = w.FileUpload(description="Upload a room or a picture", multiple=True, layout={"width": "250px"})
         self.options = {
             "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}, 180),
             "up": _menu("Its up axis", {"find out": ""} | {a: a for a in ("z", "y", "x", "-z", "-y", "-x")}, 180),

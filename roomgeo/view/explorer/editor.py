@@ -8,6 +8,7 @@ import shapely
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import within
+from roomgeo.geometry.triangles import at_height
 from roomgeo.geometry.wall import Wall, length_of
 from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
@@ -17,11 +18,11 @@ from roomgeo.view.explorer.dragging import Drag, height_hit, moved, place_of
 from roomgeo.view.explorer.history import History
 from roomgeo.view.explorer.reshaping import UNSCALED
 from roomgeo.view.explorer.sketch import Made, Sketch
-from roomgeo.view.explorer.snapping import rounded
+from roomgeo.view.explorer.snapping import lines_of, rounded
 from roomgeo.view.overlay import Event, Guides, Pick
 
 _HINTS = {
-    "move": "Drag an AP, a client or furniture. Click it for handles, or click the floor to see what blocks a spot.",
+    "move": "Drag an AP, a client or furniture. Click the floor to see what blocks a spot.",
     "sight": "Click a spot to see what blocks it, and the reflections that reach it.",
     "ap": "Click the floor under a new AP.",
     "existing": "Click the floor under an AP that is already installed.",
@@ -142,7 +143,10 @@ class Editor:
     def guides(self) -> Guides:
         """What to draw over the scene."""
         if self._sketch:
-            return self._sketch.guides()
+            guides = self._sketch.guides()
+            if self.tracing and self.tool not in ("scale", "outline"):  # the picture's own walls look the same
+                guides.lines += at_height(lines_of(self.design.room), 0).tolist()
+            return guides
         design = self.preview or self.pinned
         if not (self.pick and design.holds(self.pick)):
             return Guides(hint=_HINTS[self.tool])

@@ -12,7 +12,8 @@ from roomgeo.geometry.wall import Opening, Wall, length_of
 from roomgeo.values import Floats, point_text
 from roomgeo.view.explorer.design import KINDS, POINTS, POLYGONS, Design
 from roomgeo.view.overlay import Guides, Handle, Pick, Target
-from roomgeo.view.room_shapes import WALL_CUT, unit_of
+from roomgeo.view.cutaway import WALL_CUT
+from roomgeo.view.room_shapes import unit_of
 
 # Outlines with more corners than this get no handles and no lengths.
 _MOST_CORNERS = 40

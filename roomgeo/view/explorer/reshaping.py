@@ -123,7 +123,8 @@ def _mapped(design: Design, factor: float, shift: Floats) -> Design:
         name: tuple(Level(shapely.transform(level.region, place), level.z) for level in getattr(shell, name))
         for name in ("floor_levels", "ceiling_levels")
     }
-    picture = old.picture and Picture(old.picture.data, factor * old.picture.width, tuple(place(old.picture.origin)))
+    picture = old.picture and replace(old.picture, width=round(factor * old.picture.width, 4))
+    picture = picture and replace(picture, origin=place(picture.origin).tolist())
     spaces = {name: shapely.transform(shape, place) for name, shape in old.spaces.items()}
     room = replace(old, floor=shapely.transform(old.floor, place), obstacles=(), picture=picture, spaces=spaces)
     room = with_shell(room, replace(shell, **levels))
