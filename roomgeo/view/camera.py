@@ -42,8 +42,8 @@ class Camera:
     def above(cls, room: Room, aspect: float) -> "Camera":
         """The top view, with the whole of the room's picture."""
         x0, y0, x1, y1 = shapely.multipoints([*_on_floor(room), *np.reshape(_picture(room), (-1, 2))]).bounds
-        focus = np.array([(x0 + x1) / 2, (y0 + y1) / 2, 0])
         half = 0.56 * max(y1 - y0, (x1 - x0) / aspect)
+        focus = np.array([(x0 + x1) / 2, (y0 + y1) / 2 + 0.07 * half, 0])  # clear of the buttons along the top
         return cls(focus + np.array([0, 0, room.height + 4 * half]), focus, half)
 
     @classmethod

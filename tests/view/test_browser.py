@@ -29,7 +29,7 @@ pytestmark = [
 ]
 EXPLORER = """import roomgeo as rg
 room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name="shelf"))
-explorer = rg.explore(rg.evaluate(room, [(6, 3)]))
+explorer = rg.explore(rg.evaluate(room, [(3, 3)]))
 explorer"""
 
 
@@ -81,7 +81,7 @@ def test_the_explorer_by_mouse(folder, lab, page):
     assert view.bounding_box()["width"] > 0.9 * page.locator(".jp-OutputArea-output").first.bounding_box()["width"]
     camera, shadow = hand.camera(), count(view, layers.SHADOW)
 
-    hand.hold((6, 3, 3), (7.5, 3, 3))
+    hand.hold((3, 3, 3), (7.5, 3, 3))
     until(lambda: count(view, layers.SHADOW) > 1.3 * shadow)
     page.mouse.up()
     hand.drag((2.5, 3, 2), (4, 3, 2))

@@ -64,7 +64,7 @@ def _number(label: str, step: float = 0.05) -> Any:
 
 
 def _optional(label: str, otherwise: str) -> Any:
-    return Optional(description=label, placeholder=otherwise, continuous_update=False, **_look(220, 120))
+    return Optional(description=label, placeholder=otherwise, continuous_update=False, **_look(230, 130))
 
 
 def _materials(label: str, otherwise: str) -> Any:
@@ -114,9 +114,9 @@ class Controls:
         self.rules = {
             "max_range": _optional("Longest link (m)", "any"),
             "min_mbps": _optional("Least Mbit/s", "line of sight"),
-            "redundancy": w.IntText(description="APs in view", **_look(220, 120)),
+            "redundancy": w.IntText(description="APs in view", **_look(230, 130)),
             "capacity": _optional("Clients for an AP", "any"),
-            "mount": w.Dropdown(options=MOUNTS, description="Mount on", **_look(220, 120)),
+            "mount": w.Dropdown(options=MOUNTS, description="Mount on", **_look(230, 130)),
             "wall_height": _optional("Height on wall (m)", "usual"),
             "min_spacing": _optional("AP spacing (m)", "usual"),
             "clearance": _optional("Clearance (m)", "usual"),
