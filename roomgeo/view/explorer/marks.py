@@ -10,9 +10,9 @@ from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.geometry.wall import Opening, Wall, length_of
 from roomgeo.values import Floats, point_text
+from roomgeo.view.cutaway import WALL_CUT
 from roomgeo.view.explorer.design import KINDS, POINTS, POLYGONS, Design
 from roomgeo.view.overlay import Guides, Handle, Pick, Target
-from roomgeo.view.cutaway import WALL_CUT
 from roomgeo.view.room_shapes import unit_of
 
 # Outlines with more corners than this get no handles and no lengths.
