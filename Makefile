@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: lab test lint bench
@@ -8,23 +9,27 @@ lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
 # The test processes fill the cores, so idle BLAS threads would only spin against them.
-test: .venv/ready
+test: .venv/with-dev
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
 
-lint: .venv/ready
+lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: .venv/ready
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+bench: .venv/with-dev .venv/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# The last step compiles the kernels, so that the first notebook answers at once.
+# What a user needs. The last step compiles the kernels, so that the first notebook answers at once.
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("roomgeo needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) '.[formats]'
 	$(BIN)/python -c 'import roomgeo as rg; room = rg.sample("l-office"); rg.place(room); rg.place(room, 2)'
+	touch $@
+
+# One of pyproject.toml's extras, on top of that.
+.venv/with-%: .venv/ready
+	$(INSTALL) '.[$*]'
 	touch $@
