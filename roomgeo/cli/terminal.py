@@ -26,7 +26,9 @@ RoomName = Annotated[str, typer.Argument(help="A room file, scan, model or CAD p
 Units = Annotated[str | None, option("m, cm, mm, in, ft, or metres per unit.", "Importing", "UNIT")]
 Up = Annotated[str | None, option("The file's vertical axis, such as z, y or -y.", "Importing", "AXIS")]
 Height = Annotated[float | None, option("The ceiling's height, if the model has none.", "Importing", "M")]
-Storey = Annotated[str | None, option("Which storey: its name, or a number from 0. plan also takes all.", "Importing", "N")]
+Storey = Annotated[
+    str | None, option("Which storey: its name, or a number from 0. plan also takes all.", "Importing", "N")
+]
 Layers = Annotated[
     list[str] | None, option("The layers of a CAD plan that are walls.", "Importing", "NAME", "--layers")
 ]
