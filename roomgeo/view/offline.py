@@ -8,6 +8,11 @@ from roomgeo.view.layers import Subject
 from roomgeo.view.scene import parts_of
 from roomgeo.view.stream import Stream
 
+# The viewer's trackball would roll the room onto its side.
+_KEEP_LEVEL = """<script>addEventListener("pointermove", event => {
+  if (event.buttons) window.renderWindow?.getRenderers().at(-1).getActiveCamera().setViewUp(0, 0, 1);
+})</script>"""
+
 
 def viewer_page(subject: Subject, camera: Camera | None = None) -> str:
     """vtk.js's offline viewer with the scene inside."""
@@ -24,4 +29,5 @@ def page_of(stream: Stream, camera: Camera) -> str:
 
     write_html(stream.export(camera), page := io.StringIO())
     # The viewer would fetch its icons from the web.
-    return re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue())
+    head, end, tail = re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue()).rpartition("</body>")
+    return head + _KEEP_LEVEL + end + tail

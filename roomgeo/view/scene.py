@@ -108,7 +108,7 @@ def _aps(plan: Plan) -> list[ColouredMesh]:
     for colour, positions in ((layers.EXISTING, plan.positions[:existing]), (layers.AP, plan.positions[existing:])):
         plumb = np.stack([positions, structure_of(plan.room).above_floor(positions, 0)], axis=1)
         parts += [shapes.balls(positions, 1.2 * size, colour), shapes.lines(plumb, size / 9, colour)]
-    behind = size * np.array([1.9, 0, 2] if (turned := runs_along_y(plan.room)) else [0, 1.9, 2])
+    behind = size * np.array([2.5, 0, 1.3] if (turned := runs_along_y(plan.room)) else [0, 2.5, 1.3])
     for number, position in enumerate(plan.positions if len(plan.positions) <= 40 else (), 1):
         parts.append(shapes.label(str(number), position + behind, 2.2 * size, styles.INK, 40, turned))
     return parts

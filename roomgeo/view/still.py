@@ -6,7 +6,6 @@ import textwrap
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from roomgeo.geometry.room import Room
@@ -25,11 +24,9 @@ _ASPECTS = (1.4, 1.7, 2.0, 2.4, 2.8, 3.3, 4.0)
 
 def framing(room: Room) -> tuple[Camera, float]:
     """A camera, and the flattest frame (width over height) in which the room is nearly as wide as in any."""
-    if runs_along_y(room):
-        camera, aspect = framing(Room(shapely.transform(room.floor, lambda xy: xy[:, ::-1]), room.height))
-        return Camera(camera.position[[1, 0, 2]], camera.focus[[1, 0, 2]]), aspect
     x0, y0, x1, y1 = room.floor.bounds
-    aspects = [aspect for aspect in _ASPECTS if aspect <= max(1.7, 0.8 * (x1 - x0) / (y1 - y0))]
+    shape = (y1 - y0) / (x1 - x0) if runs_along_y(room) else (x1 - x0) / (y1 - y0)
+    aspects = [aspect for aspect in _ASPECTS if aspect <= max(1.7, 0.8 * shape)]
     cameras = [Camera.fitting(room, aspect) for aspect in aspects]
     spans = np.array([math.dist(camera.position, camera.focus) for camera in cameras]) * aspects
     best = np.flatnonzero(spans <= 1.12 * spans.min())[-1]

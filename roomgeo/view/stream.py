@@ -15,13 +15,6 @@ from roomgeo.view.server import running
 from roomgeo.view.stage import Stage
 
 _NUMBERS = itertools.count(1)
-_TURN = {"useWorldUpVec": True, "worldUpVec": [0, 0, 1], "useFocalPointAsCenterOfRotation": True}
-_PAN = [{"button": 1, "action": "Pan", "shift": True}, {"button": 2, "action": "Pan"}]
-# What the mouse does to the camera in 3D, and in the top view.
-_MOUSE = (
-    [{"button": 1, "action": "Rotate", **_TURN}, *_PAN, {"button": 3, "action": "Zoom", "scrollEnabled": True}],
-    [{"button": 1, "action": "Pan"}, *_PAN, {"button": 3, "action": "ZoomToMouse", "scrollEnabled": True}],
-)
 
 
 class Stream:
@@ -42,14 +35,14 @@ class Stream:
         self._stage.plotter.suppress_rendering = True
         self._stage.set(parts)
         self._stage.look(Camera.fitting(self._room, 1.7))
-        self._publish(mouse=_MOUSE[0], look=[False, next(self._fits)], targets=[], guides=None)
+        self._publish(look=[False, next(self._fits)], targets=[], guides=None)
         trame.trigger(f"{self.name}_camera")(self._camera)
         trame.trigger(f"{self.name}_event")(self._event)
         with DivLayout(trame, template_name=self.name) as layout:
             layout.root.style = "position: fixed; inset: 0"
             self._view = PyVistaLocalView(
                 self._stage.plotter,
-                interactor_settings=(f"{self.name}_mouse",),
+                interactor_settings=("[]",),  # overlay.js moves the camera, and keeps it level
                 after_scene_loaded=f"window.roomgeo.loaded('{self.name}')",
             )
 
@@ -59,7 +52,6 @@ class Stream:
     def _camera(self, aspect: float, top: bool) -> dict[str, Any]:
         """The camera that fills a view of this shape, in the words of vtk.js."""
         self._top, camera = top, (Camera.above if top else Camera.fitting)(self._room, aspect)
-        self._publish(mouse=_MOUSE[top])
         return {
             "position": camera.position.tolist(),
             "focalPoint": camera.focus.tolist(),

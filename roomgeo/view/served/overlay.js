@@ -81,45 +81,59 @@ window.roomgeo ??= {};
     const handle = handles().filter(one => gap(one) <= HANDLE_REACH).sort((a, b) => gap(a) - gap(b))[0];
     const target = handle || guides.drawing ? null : screen.targetAt(targets, p);
     const sent = { ...screen.ray(p), pixel: screen.pixel(), free: event.altKey, pick: target?.pick ?? null };
-    return { p, held: Boolean(handle || (target && !target.fixed)), sent: { ...sent, handle: handle?.name ?? "" } };
+    return { held: Boolean(handle || (target && !target.fixed)), sent: { ...sent, handle: handle?.name ?? "" } };
   }
 
   function onDown(event) {
-    if (!guides || event.target.closest(".panel") || press) return;
+    if (event.target.closest(".panel")) return;
+    if (press && !press.own) press = null; // a second finger: vtk.js takes the pinch
+    if (press || !event.isPrimary) return;
     window.focus();
-    if (event.button === 2 && guides.drawing) send({ kind: "key", text: "Enter" });
-    if (event.button !== 0 || event.shiftKey) return;
-    const { p, held, sent } = pointed(event);
-    press = { p, sent, own: held || guides.drawing, moved: false, id: event.pointerId };
-    if (press.own) {
+    const [p, plain] = [[event.clientX, event.clientY], event.button === 0 && !event.shiftKey];
+    const { held, sent } = guides && plain ? pointed(event) : {};
+    const own = Boolean(sent && (held || guides.drawing));
+    press = { p, from: p, sent, own, turns: plain && !top, button: event.button, moved: false, id: event.pointerId };
+    if (own) {
       event.stopPropagation();
       document.body.setPointerCapture(event.pointerId);
     }
   }
 
   function onMove(event) {
-    if (event.buttons && !press?.own) follow();
-    if (!guides || event.target.closest?.(".panel") || (press && event.pointerId !== press.id)) return;
-    const { p, held, sent } = pointed(event);
-    if (!press) {
+    if (event.buttons) follow();
+    if (!press && guides && !event.buttons && !event.target.closest(".panel")) {
+      const { held, sent } = pointed(event);
       document.body.className = held ? "over" : guides.drawing ? "drawing" : "";
-      if (guides.drawing && !event.buttons) send({ ...sent, kind: "hover" });
-      return;
+      if (guides.drawing) send({ ...sent, kind: "hover" });
     }
+    if (event.pointerId !== press?.id) return;
+    const p = [event.clientX, event.clientY];
     if (!press.moved && Math.hypot(p[0] - press.p[0], p[1] - press.p[1]) > STEADY) {
       press.moved = true;
       if (press.own) send({ ...press.sent, kind: "grab" });
     }
     if (press.own) event.stopPropagation();
-    if (press.own && press.moved) send({ ...(press.last = sent), kind: "drag" });
+    if (!press.moved) return;
+    if (press.own) return send({ ...(press.last = pointed(event).sent), kind: "drag" });
+    view().setCamera(projection()[press.turns ? "turned" : "panned"]([p[0] - press.from[0], p[1] - press.from[1]]));
+    press.from = p;
   }
 
   function onUp(event) {
     if (event.pointerId !== press?.id) return;
     if (press.own) event.stopPropagation();
     if (press.own && press.moved) send({ ...press.last, kind: "drop" });
-    if (!press.moved && event.type === "pointerup") send({ ...press.sent, kind: "click" });
+    if (!press.moved && event.type === "pointerup" && press.sent) send({ ...press.sent, kind: "click" });
+    if (!press.moved && press.button === 2 && guides?.drawing) send({ kind: "key", text: "Enter" });
     press = null;
+  }
+
+  function onWheel(event) {
+    event.preventDefault();
+    event.stopPropagation();
+    const pixels = Math.max(-200, Math.min(200, event.deltaY * (event.deltaMode ? 30 : 1)));
+    view().setCamera(projection().zoomed([event.clientX, event.clientY], Math.exp(pixels / 700)));
+    follow();
   }
 
   function onKey(event) {
@@ -156,7 +170,8 @@ window.roomgeo ??= {};
       send({ kind: "answer", text: question.elements[0].value });
     };
     const listeners = { pointerdown: onDown, pointermove: onMove, pointerup: onUp, pointercancel: onUp, keydown: onKey };
-    for (const [type, listener] of Object.entries({ ...listeners, wheel: follow })) addEventListener(type, listener, true);
+    for (const [type, listener] of Object.entries(listeners)) addEventListener(type, listener, true);
+    addEventListener("wheel", onWheel, { capture: true, passive: false });
     addEventListener("resize", () => (!fitted || seen(view().getCamera()) === fitted ? fit() : follow()));
     trame.state.watch([`${name}_targets`], given => (targets = given));
     trame.state.watch([`${name}_guides`], onGuides);

@@ -1,4 +1,4 @@
-// Between the room and the screen, for a camera of vtk.js; and which target lies under a pixel.
+// Between the room and the screen, for a camera of vtk.js: where the pointer takes it, and which target is under that.
 window.roomgeo ??= {};
 (() => {
   const sum = (a, b, times = 1) => a.map((value, i) => value + times * b[i]);
@@ -7,6 +7,7 @@ window.roomgeo ??= {};
   const unit = a => a.map(value => value / Math.hypot(...a));
   // Pixels within which even the smallest thing is hit.
   const LEAST_REACH = { point: 13, ring: 6, hull: 3 };
+  const RADIANS_PER_PIXEL = 0.006;
 
   function toSegment(p, a, b) {
     const along = sum(b, a, -1);
@@ -22,7 +23,7 @@ window.roomgeo ??= {};
 
   window.roomgeo.Projection = class {
     constructor(camera, width, height) {
-      this.eye = camera.position;
+      [this.eye, this.focus, this.scale] = [camera.position, camera.focalPoint, camera.parallelScale];
       this.ahead = unit(sum(camera.focalPoint, this.eye, -1));
       this.right = unit(cross(this.ahead, camera.viewUp));
       this.up = cross(this.right, this.ahead);
@@ -51,6 +52,27 @@ window.roomgeo ??= {};
       const aside = sum(sum([0, 0, 0], this.right, x - this.middle[0]), this.up, this.middle[1] - y);
       if (this.parallel) return { origin: sum(this.eye, aside, this.step), direction: this.ahead };
       return { origin: this.eye, direction: unit(sum(this.ahead, aside, this.step)) };
+    }
+
+    // The camera after a drag by so many pixels, round the upright through its focus. It stays above the floor.
+    turned([dx, dy]) {
+      const [x, y, z] = this.ahead;
+      const azimuth = Math.atan2(-y, -x) - dx * RADIANS_PER_PIXEL;
+      const elevation = Math.min(1.55, Math.max(0.03, Math.asin(-z) + dy * RADIANS_PER_PIXEL));
+      const back = [Math.cos(azimuth) * Math.cos(elevation), Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation)];
+      return { position: sum(this.focus, back, this.distance), viewUp: [0, 0, 1] };
+    }
+
+    panned([dx, dy]) {
+      const shift = sum(sum([0, 0, 0], this.right, -dx * this.pixel()), this.up, dy * this.pixel());
+      return { position: sum(this.eye, shift), focalPoint: sum(this.focus, shift) };
+    }
+
+    // What is at this pixel stays there.
+    zoomed(p, factor) {
+      const { position, focalPoint } = this.panned(sum(p, this.middle, -1).map(offset => offset * (factor - 1)));
+      if (this.parallel) return { position, focalPoint, parallelScale: this.scale * factor };
+      return { position: sum(focalPoint, this.ahead, -this.distance * factor), focalPoint };
     }
 
     hits(target, p) {
