@@ -22,6 +22,7 @@ class HardPoints:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._rng = problem, problem.rng()
         self._waived = np.zeros(len(problem.need), bool)
+        self._waiving = False
         self._failing: dict[int, list[int]] = {}
         probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[:128])
         self._ease = column_sums(problem.sight.rows(probes), np.zeros_like(probes), len(problem.need))
@@ -38,6 +39,9 @@ class HardPoints:
         if not len(points):
             points = self._some(self._problem.short(chosen), len(chosen))
         if not len(points) and (floor := self._problem.whole_floor):
+            # A floor that cannot all be served is given up a little at a time, which could go on for long.
+            if self._waiving and self._problem.clock.expired(0.9):
+                floor.waive_all()
             found = floor.missed_by(chosen)
             columns = sight.towards(floor.points).cast_columns(found)
             return Demands(len(need) + found, columns, floor.need[found])
@@ -56,7 +60,7 @@ class HardPoints:
 
     def waive(self, demands: Demands) -> None:
         """Stop asking for these points."""
-        cells = len(self._waived)
+        cells, self._waiving = len(self._waived), True
         self._waived[demands.ids[demands.ids < cells]] = True
         if floor := self._problem.whole_floor:
             floor.waive(np.concatenate([self._problem.sight.points, floor.points])[demands.ids])

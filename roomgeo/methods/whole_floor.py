@@ -60,6 +60,10 @@ class WholeFloor:
         discs = shapely.union_all(shapely.buffer(shapely.points(points[:, :2]), _WAIVED, quad_segs=2))
         self._give_up([(areas_of(discs), z) for _, z in self._wanted])
 
+    def waive_all(self) -> None:
+        """Stop looking for more points."""
+        self._wanted = []
+
     def _give_up(self, shadow: Patches) -> None:
         beyond = {z: region for region, z in shadow}
         rest = [(areas_of(region.difference(beyond[z])) if z in beyond else region, z) for region, z in self._wanted]

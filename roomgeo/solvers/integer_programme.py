@@ -67,18 +67,18 @@ class Proof:
         # An option whose reduced cost lifts the relaxation past `size` is in no cover of that size.
         slack = size - solver.getInfo().objective_function_value
         useful = np.array(solver.getSolution().col_dual) <= slack + _SLACK
-        every = np.arange(len(useful), dtype=np.int32)
-        solver.changeColsBounds(len(every), every, np.zeros(len(every)), useful.astype(float))
+        useless, every = np.flatnonzero(~useful).astype(np.int32), np.arange(useful.sum(), dtype=np.int32)
+        solver.deleteCols(len(useless), useless)
         solver.changeColsIntegrality(len(every), every, np.ones(len(every), np.uint8))
         solver.clearSolver()
-        solver.setOptionValue("objective_bound", size + 0.5)
         solver.setOptionValue("objective_target", size + 0.5)
         solver.run()
         status, solution = solver.getModelStatus(), solver.getSolution()
-        picked = np.array(solution.col_value) > 0.5
+        picked = np.zeros(len(useful), bool)
+        picked[useful] = np.array(solution.col_value) > 0.5 if solution.value_valid else False
         if solution.value_valid and picked.sum() <= size and _meets(cover, picked):
             self.candidates = cover.candidates[picked].tolist()
-        elif status in (_Status.kInfeasible, _Status.kObjectiveBound, _Status.kOptimal):
+        elif status in (_Status.kInfeasible, _Status.kOptimal):
             self.bound = size + 1
 
     def _raise_bound(self, value: float) -> None:
@@ -99,6 +99,8 @@ def _programme(cover: Cover, seconds: float) -> Any:
     # Local search finds the covers; HiGHS is here for the bound.
     settings |= {"mip_heuristic_effort": 0.0, "mip_heuristic_run_feasibility_jump": False}
     settings |= {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
+    # Options are so alike that trial branches and cuts below the root cost more than they tell.
+    settings |= {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False, "mip_detect_symmetry": False}
     for name, value in settings.items():
         solver.setOptionValue(name, value)
     solver.addRows(demands, cover.need.astype(float), np.full(demands, highspy.kHighsInf), 0, [], [], [])

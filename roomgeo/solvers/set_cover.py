@@ -4,16 +4,20 @@ Keep a small set of demands. Look for a cover of them with one candidate fewer t
 leaves unmet, and add those demands. When HiGHS shows that the small set alone has no such cover, the best is optimal.
 """
 
+import math
 from typing import Protocol
 
 import numpy as np
 
 from roomgeo import progress
-from roomgeo.compute.bits import pick
+from roomgeo.compute.bit_matrix import BitMatrix
+from roomgeo.compute.bits import pick, transposed
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, Cover, Demands
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
+from roomgeo.solvers.dual_bound import fewest_possible
+from roomgeo.solvers.small_cover import MOST_OPTIONS, too_few
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
 
@@ -67,7 +71,7 @@ class SetCover:
     def solve(self) -> list[int]:
         """The smallest cover found in time. A first one is always completed, whatever the time limit."""
         best = self.find([], None) or []
-        stride = len(best) // _STRIDES
+        stride, self.bound = len(best) // _STRIDES, max(self.bound, self._hard.disjoint_need())
         while len(best) > self.bound:
             needed = f", at least {self.bound} are needed" * (self.bound > 1)
             progress.report(f"Seeking the fewest APs: {len(best)} suffice{needed}")
@@ -110,6 +114,9 @@ class SetCover:
                 if size is not None and (bursts == most or clock.expired(0.9 if most is None else 1)):
                     return None
                 if size is not None and most is None:
+                    if bursts == 1 and size <= MOST_OPTIONS and too_few(cover, size):
+                        self.bound = max(self.bound, size + 1)
+                        return None
                     proof = proof or Proof(self._hard.cover() if self._spacing else cover, size, clock.left())
                     if proof.bound > size:
                         return None
@@ -138,12 +145,17 @@ class SetCover:
         return np.array([self._weights.get(demand, 1) for demand in self._hard.demands.ids.tolist()], np.int64)
 
     def _last_bound(self, size: int) -> None:
-        """Spend what time is left on a bound from the hardest demands."""
-        seconds = max(self._clock.left(0.95), 0.05)
+        """Bound the cover from the demands so far, with a fixed effort; then spend what time is left on the hardest."""
+        demands, xyz = self._hard.demands, self._spacing.xyz
+        rows = BitMatrix(xyz, transposed(demands.columns, len(xyz)), len(demands), math.inf)
+        self.bound = max(self.bound, self._hard.disjoint_need(), fewest_possible(rows, demands.need, 0, size + 1, self._clock)[0])
+        if self.bound > size or not self._clock.left(0.95):
+            return
+        seconds = self._clock.left(0.95)
         hardest = np.argsort(-self._current_weights(), kind="stable")[:1000]
         proof = Proof(self._hard.cover(only=hardest), size, seconds)
         try:
             proof.wait(seconds)
         finally:
             proof.cancel()
-        self.bound = max(self.bound, proof.bound, self._hard.disjoint_need())
+        self.bound = max(self.bound, proof.bound)
