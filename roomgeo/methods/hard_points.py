@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from roomgeo.compute.bits import column_sums, pack, pick, sizes, unpack
+from roomgeo.compute.bits import Bits, column_sums, pack, pick, sizes, unpack
 from roomgeo.methods.problem import Problem
-from roomgeo.solvers.constraints import Demands
+from roomgeo.solvers.constraints import ALIKE, Demands
 from roomgeo.solvers.set_cover import SetCover
 from roomgeo.values import Bools, Ints
+
+_WITNESSES = 24
 
 
 def set_cover(problem: Problem) -> SetCover:
@@ -24,7 +26,7 @@ class HardPoints:
         self._waived = np.zeros(len(problem.need), bool)
         self._waiving = False
         self._failing: dict[int, list[int]] = {}
-        probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[:128])
+        probes = np.sort(self._rng.permutation(len(problem.sight.candidates))[: 128 if problem.sight.scanline else 48])
         self._ease = column_sums(problem.sight.rows(probes), np.zeros_like(probes), len(problem.need))
 
     def unmet(self, chosen: list[int]) -> Demands:
@@ -45,7 +47,7 @@ class HardPoints:
             found = floor.missed_by(chosen)
             columns = sight.towards(floor.points).cast_columns(found)
             return Demands(len(need) + found, columns, floor.need[found])
-        columns = sight.columns(points)
+        points, columns = (points, sight.columns(points)) if sight.scanline_columns else self._unlike(points)
         # Where scanline and embree differ over a grazing line, embree decides.
         disputed = (pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]) | (sizes(columns) < need[points])
         if sight.scanline_columns:
@@ -64,6 +66,24 @@ class HardPoints:
         self._waived[demands.ids[demands.ids < cells]] = True
         if floor := self._problem.whole_floor:
             floor.waive(np.concatenate([self._problem.sight.points, floor.points])[demands.ids])
+
+    def _unlike(self, points: Ints) -> tuple[Ints, Bits]:
+        """Some of these points and their columns, hardest first.
+
+        Rays are dear, so a point is passed over if it sees most of a few of the candidates that see a harder one.
+        """
+        sight, total = self._problem.sight, len(self._problem.sight.candidates)
+        if total < 20 * _WITNESSES or len(points) < 2:
+            return points, sight.columns(points)
+        waiting, taken, columns = points[np.argsort(self._ease[points], kind="stable")], [], []
+        while len(waiting):
+            taken.append(waiting[0])
+            columns.append(sight.columns(waiting[:1])[0])
+            seeing, waiting = np.flatnonzero(unpack(columns[-1], total)), waiting[1:]
+            if len(seeing) >= self._problem.need[taken[-1]] and len(waiting):
+                witnesses = seeing[:: 1 + len(seeing) // _WITNESSES]
+                waiting = waiting[sizes(sight.cast_columns(waiting, witnesses)) < ALIKE * len(witnesses)]
+        return np.array(taken), np.array(columns)
 
     def _some(self, missed: Bools, aps: int) -> Ints:
         points = self._rng.permutation(np.flatnonzero(missed & ~self._waived))

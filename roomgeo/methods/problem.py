@@ -82,8 +82,7 @@ class Problem:
         total = len(self.sight.candidates)
         if count == total or self.has_matrix:
             return self.matrix
-        scattered = np.argsort(np.arange(total) * _GOLDEN % 1)[: max(count, 64)]
-        return Matrix(self.sight, np.union1d(scattered, np.array(keep, int)))
+        return Matrix(self.sight, np.union1d(scattered_share(total, max(count, 64)), np.array(keep, int)))
 
     def rng(self) -> np.random.Generator:
         """A new stream, so that one stage's draws never depend on how long another ran."""
@@ -138,6 +137,11 @@ class Choice:
     optimal: bool = False
     lower_bound: int | None = None
     notes: tuple[str, ...] = ()
+
+
+def scattered_share(total: int, count: int) -> Ints:
+    """`count` numbers under `total`, such that cells with those numbers are evenly scattered."""
+    return np.argsort(np.arange(total) * _GOLDEN % 1)[:count]
 
 
 def no_room_for(count: int, spacing: Spacing) -> RoomgeoError:

@@ -19,7 +19,7 @@ IN_SCAN = -2
 
 # Scanned furniture has holes, so a point that sees this share of the ceiling's directions is still inside it.
 _SCAN_LEAK = 0.05
-_DIRECTIONS = 96
+_DIRECTIONS, _MOST_RAYS = 96, 200_000
 # How far under an imported ceiling a ray counts as having reached it: about where an AP hangs. Metres.
 _CEILING_GAP = 0.08
 # A point within this zone under the ceiling is inside a beam or a lintel unless it can see this far down.
@@ -33,7 +33,7 @@ def occupant(room: Room, points: Floats) -> Ints:
     """
     found = np.full(len(points), FREE)
     structure = structure_of(room)
-    if structure.shell.mesh:
+    if structure.shell.mesh and len(points):
         found[_in_unlabelled(room, points)] = IN_SCAN
     prism = box_around(points, structure.prisms.corners, structure.prisms.spans)
     found[prism != FREE] = structure.prisms.owner[prism[prism != FREE]]
@@ -110,12 +110,19 @@ def _sees_out(rays: Rays, points: Floats, heights: Floats, leak: float, over: Re
     turn = np.arange(_DIRECTIONS) * np.pi * (3 - np.sqrt(5))
     run = np.sqrt(1 - rise**2) / rise
     clear, undecided = np.zeros(len(points)), np.arange(len(points))
-    for step in np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(_DIRECTIONS)]):
-        starts = points[undecided]
-        ends = starts + (heights[undecided] - starts[:, 2])[:, None] * step
-        seen = rays.clear(starts, ends)
-        if over is not None:
-            seen[seen] = shapely.intersects_xy(over, ends[seen, 0], ends[seen, 1])
-        clear[undecided] += seen
-        undecided = undecided[clear[undecided] <= leak * _DIRECTIONS]
+    steps, enough = (
+        np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(_DIRECTIONS)]),
+        int(leak * _DIRECTIONS) + 1,
+    )
+    # Most points are settled by the steepest few directions.
+    for batch in np.split(steps, [enough, enough + 3, enough + 11, enough + 35]):
+        for some in np.array_split(undecided, 1 + len(undecided) * len(batch) // _MOST_RAYS):
+            starts = np.repeat(points[some], len(batch), axis=0)
+            ends = starts + ((heights[some] - points[some, 2])[:, None, None] * batch).reshape(-1, 3)
+            seen = rays.clear(starts, ends)
+            if over is not None:
+                seen[seen] = shapely.intersects_xy(over, ends[seen, 0], ends[seen, 1])
+            clear[some] += seen.reshape(len(some), len(batch)).sum(axis=1)
+        if not len(undecided := undecided[clear[undecided] < enough]):
+            break
     return clear > leak * _DIRECTIONS

@@ -7,7 +7,7 @@ its need is kept in two's complement, one plane of bits for each binary digit, s
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from roomgeo.values import Bools, Floats, Ints
 
 # The rows that an AP tries in one step; the tries at a row that sees a given point.
 TRIES, _PROBES = 12, 400
-_DRAWS, _BURST = 4096, 4000
+_DRAWS, _BURST = 2048, 4000
 # How many APs make a small neighbourhood, and a large one.
 _NARROW, _WIDE = 8, 24
 # A search that is still this far above its goal after a third of its steps does not reach it.
@@ -28,8 +28,29 @@ _HOPELESS = 1.06
 _LACKING, _JUST, _DIGITS = 0, 1, 2
 
 
+class Buckets(NamedTuple):
+    """Rows sorted into the cells of a grid, about one to a cell. Cell c holds members[starts[c] : starts[c + 1]]."""
+
+    xy: Floats
+    members: Ints
+    starts: Ints
+    nx: int
+    ny: int
+
+    @classmethod
+    def of(cls, xyz: Floats, allowed: Bools) -> "Buckets":
+        """Rows that are not `allowed` go in one more cell, after the last."""
+        x, y = xyz[:, 0] - xyz[:, 0].min(), xyz[:, 1] - xyz[:, 1].min()
+        step = max(math.sqrt(x.max() * y.max() / len(x)), max(x.max(), y.max()) / len(x), 1e-3)
+        i, j = (x / step).astype(np.int64), (y / step).astype(np.int64)
+        nx, ny = int(i.max()) + 1, int(j.max()) + 1
+        cell = np.where(allowed, j * nx + i, nx * ny)
+        starts = np.concatenate([[0], np.cumsum(np.bincount(cell, minlength=nx * ny + 1))])
+        return cls(np.column_stack([x, y]) / step, np.argsort(cell, kind="stable"), starts, nx, ny)
+
+
 class Annealer:
-    """Moves `rows`, among those `allowed` and keeping the `spacing`. Each point has `lack` APs too few with them.
+    """Moves `rows`, among those in the `buckets` and keeping the `spacing`. Each point has `lack` APs too few with them.
 
     Attributes:
         rows: The best so far.
@@ -37,22 +58,22 @@ class Annealer:
     """
 
     def __init__(
-        self, matrix: BitMatrix, rows: list[int], lack: Ints, spacing: Spacing, allowed: Bools, rng: np.random.Generator
+        self,
+        matrix: BitMatrix,
+        rows: list[int],
+        lack: Ints,
+        spacing: Spacing,
+        buckets: Buckets,
+        rng: np.random.Generator,
     ) -> None:
         self.rows, self.missed = np.array(rows, np.int64), int(np.count_nonzero(lack > 0))
         digits = np.arange((len(rows) + 1 + int(np.abs(lack).max())).bit_length() + 1, dtype=np.int16)[:, None]
         self._planes = pack(np.vstack([lack == 1, lack == 0, (-lack >> digits) & 1 == 1]))
-        xy = matrix.xyz[:, :2] - matrix.xyz[:, :2].min(axis=0)
-        step = max(math.sqrt(xy.max(axis=0).prod() / len(xy)), xy.max() / len(xy), 1e-3)
-        cell = (xy / step).astype(np.int64)
-        nx, ny = cell.max(axis=0) + 1
-        bucket = np.where(allowed, cell[:, 1] * nx + cell[:, 0], nx * ny)
-        starts = np.concatenate([[0], np.cumsum(np.bincount(bucket, minlength=nx * ny + 1))])
-        self._buckets = (xy / step, np.argsort(bucket, kind="stable"), starts, int(nx), int(ny))
+        self._buckets, (nx, ny) = tuple(buckets), buckets[-2:]
         furthest = max(math.sqrt((nx * ny + nx * nx + ny * ny) / 3 / len(rows)) / 2, 2)
         radius, turn = furthest ** (rng.random(_DRAWS) ** 2), rng.uniform(0, 2 * np.pi, _DRAWS)
         self._draws = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), rng.exponential(size=_DRAWS)])
-        self._rng, self._state, self._steps, self._wanted = rng, rng.integers(1, 2**63, 1, np.uint64), 0, matrix.points
+        self._rng, self._state, self._steps, self._points = rng, rng.integers(1, 2**63, 1, np.uint64), 0, matrix.points
         self._matrix, self._spacing = (matrix.bits, matrix.first), (np.ascontiguousarray(spacing.xyz), spacing.squared)
 
     def search(self, steps: int, goal: int, warmth: float, stop: Callable[[], bool]) -> None:
@@ -73,13 +94,13 @@ class Annealer:
             heat = warmth * (self._rng.choice([1, 2, 4] if count <= _NARROW else [1, 2]) if wide else 0.5)
             self._run(moving, min(len(moving) * (400 if wide else 150), end - self._steps), heat, goal, stop)
 
-    def polish(self, goal: int, stop: Callable[[], bool]) -> None:
-        """Let each AP settle nearby."""
-        self._run(np.arange(len(self.rows)), 50 * len(self.rows), 0.1, goal, stop)
+    def cool(self, steps: int, warmth: float, goal: int, stop: Callable[[], bool]) -> None:
+        """Anneal all the APs once."""
+        self._run(np.arange(len(self.rows)), steps, warmth, goal, stop)
 
     def _run(self, moving: Ints, steps: int, warmth: float, goal: int, stop: Callable[[], bool]) -> None:
         """Cool the APs at the places `moving`. A temperature is the loss in points that a move is likely to risk."""
-        hot = max(min(1.3 * self.missed, 0.03 * self._wanted) / len(self.rows), 1.0)
+        hot = max(min(1.3 * self.missed, 0.03 * (self._points - self.missed)) / len(self.rows), 1.0)
         leaps = 5 if warmth >= 1 and len(moving) <= _WIDE else 20  # one step in so many
         world = (self._matrix, self._buckets, self._spacing, self._draws, self._state)
         heats, rows, missed = np.geomspace(warmth * hot, hot / 20, steps), self.rows.copy(), self.missed

@@ -9,7 +9,7 @@ from roomgeo.compute.kernels import kernel
 from roomgeo.values import Bools, Ints
 
 # A demand adds little if it is served by this share of the candidates that serve a harder one taken with it.
-_ALIKE = 0.6
+ALIKE = 0.6
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Constraints:
 
     def add(self, new: Demands) -> None:
         """Take these, hardest first, sparing those much like one already taken."""
-        new = new[_distinct(new.columns, np.argsort(sizes(new.columns), kind="stable"), _ALIKE)]
+        new = new[_distinct(new.columns, np.argsort(sizes(new.columns), kind="stable"), ALIKE)]
         old = self.demands[~np.isin(self.demands.ids, new.ids)]
         self.demands = Demands(*map(np.concatenate, zip(vars(old).values(), vars(new).values(), strict=True)))
 

@@ -1,12 +1,13 @@
 """Swap search: move one AP at a time to its best place, and anneal the layout when that no longer helps."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pack, sizes
-from roomgeo.solvers.annealing import TRIES, Annealer
+from roomgeo.solvers.annealing import TRIES, Annealer, Buckets
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
@@ -76,7 +77,7 @@ class SwapSearch:
         """Move each AP to its best place, given the others, until none can do better; on a large floor, nearby."""
         matrix, rows, lack = self._matrix, list(layout.rows), layout.lack
         if len(rows) > 4 and len(rows) * matrix.bits.size > _SWEEP and layout.missed > goal:
-            (annealer := self._annealer(layout)).polish(goal, self._late)
+            (annealer := self._annealer(layout)).cool(50 * len(rows), 0.1, goal, self._late)
             return self.layout(annealer.rows.tolist())
         waiting = list(range(len(rows)))
         while waiting and np.count_nonzero(lack > 0) > goal and not self._late():
@@ -99,8 +100,19 @@ class SwapSearch:
         (annealer := self._annealer(layout)).search(int(steps), goal, warmth, self._late)
         return self.climb(self.layout(annealer.rows.tolist()), goal) if annealer.missed < layout.missed else layout
 
+    def annealed(self, layout: Layout, steps: int) -> Layout:
+        """After one cooling of so many steps."""
+        if not layout.missed or not steps:
+            return layout
+        (annealer := self._annealer(layout)).cool(steps, 2 if len(layout.rows) <= 12 else 1, 0, self._late)
+        return self.layout(annealer.rows.tolist())
+
     def _annealer(self, layout: Layout) -> Annealer:
-        return Annealer(self._matrix, layout.rows, layout.lack, self.spacing, ~self._barred([]), self._rng)
+        return Annealer(self._matrix, layout.rows, layout.lack, self.spacing, self._buckets, self._rng)
+
+    @cached_property
+    def _buckets(self) -> Buckets:
+        return Buckets.of(self._matrix.xyz, ~self._barred([]))
 
     def _late(self) -> bool:
         return self._clock.expired(0.85)

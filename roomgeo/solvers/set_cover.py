@@ -14,9 +14,9 @@ from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pick, transposed
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, Cover, Demands
+from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
-from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.small_cover import MOST_OPTIONS, too_few
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
@@ -148,7 +148,9 @@ class SetCover:
         """Bound the cover from the demands so far, with a fixed effort; then spend what time is left on the hardest."""
         demands, xyz = self._hard.demands, self._spacing.xyz
         rows = BitMatrix(xyz, transposed(demands.columns, len(xyz)), len(demands), math.inf)
-        self.bound = max(self.bound, self._hard.disjoint_need(), fewest_possible(rows, demands.need, 0, size + 1, self._clock)[0])
+        self.bound = max(
+            self.bound, self._hard.disjoint_need(), fewest_possible(rows, demands.need, 0, size + 1, self._clock)[0]
+        )
         if self.bound > size or not self._clock.left(0.95):
             return
         seconds = self._clock.left(0.95)

@@ -32,7 +32,11 @@ def too_few(cover: Cover, size: int) -> bool:
         while options:
             option = options & -options
             options, free = options ^ option, free ^ option
-            if completed(left, option, free) if size == 2 else possible([c for c in left if not c & option], free, size - 1):
+            if (
+                completed(left, option, free)
+                if size == 2
+                else possible([c for c in left if not c & option], free, size - 1)
+            ):
                 return True
         return False
 
