@@ -1,9 +1,10 @@
 """A matrix of bits, and fast counting over it."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from roomgeo.compute.bits import Bits, column_sums, pack, popcount, unpack, words
-from roomgeo.compute.kernels import inner, kernel, spread
+from roomgeo.compute.bits import Bits, column_sums, pack, popcount, sizes, unpack, words
+from roomgeo.compute.kernels import bare_kernel, inner, spread
 from roomgeo.values import Bools, Floats, Ints
 
 
@@ -46,12 +47,18 @@ class BitMatrix:
         self._mask = mask
         return self._counts.copy()
 
+    def widest(self, wanted: Bools) -> int:
+        """The row that sees most of the `wanted` points. Unlike `count`, it needs nothing compiled."""
+        bands = sliding_window_view(pack(wanted), self.bits.shape[1])
+        parts = [slice(start, start + 256) for start in range(0, len(self), 256)]
+        return int(np.concatenate([sizes(self.bits[part] & bands[self.first[part]]) for part in parts]).argmax())
+
     def tally(self, rows: Ints) -> Ints:
         """How many of these rows see each point."""
         return column_sums(self.bits[rows], self.first[rows], self.points)
 
 
-@kernel
+@bare_kernel
 def _recount(bits: Bits, first: Ints, changed: Ints, added: Bits, removed: Bits, counts: Ints) -> None:
     width, start, stop, known = bits.shape[1], 0, 0, -1
     for i in range(len(bits)):

@@ -3,6 +3,7 @@
 Kernels release the GIL and run on a plain pool. Numba's own `parallel=True` would clash with the TBB that embree loads.
 """
 
+import operator
 import os
 import threading
 from collections.abc import Callable
@@ -11,6 +12,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 from roomgeo import progress
 
@@ -26,13 +28,38 @@ _WORKER = "roomgeo-core-"
 
 def kernel(function: Function) -> Function:
     """Compile on first use and keep the result on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, cache=True)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It counts no references to its arrays, and so compiles in half the time."""
+    return _compiled(function, cache=True, _nrt=False)
 
 
 def inner(function: Function) -> Function:
-    """A kernel for hot loops: it allocates nothing, and is inlined without counting references to its arrays."""
-    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
+    """A part of a hot loop: it allocates nothing, and is inlined."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+
+
+def _chooser(beats: Callable[[Any, Any], Any]) -> Any:
+    def choose(typing: Any, a: Any, b: Any) -> Any:
+        common = typing.unify_types(numba.types.unliteral(a), numba.types.unliteral(b))
+
+        def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            compare = context.get_function(beats, numba.types.boolean(common, common))
+            return builder.select(compare(builder, (args[1], args[0])), args[1], args[0])
+
+        return common(common, common), generate
+
+    return intrinsic(choose)
+
+
+# For kernels: `min` and `max` of two numbers. Numba compiles its own as a function for each pair of types.
+lesser, greater = _chooser(operator.lt), _chooser(operator.gt)
 
 
 @cache

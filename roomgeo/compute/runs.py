@@ -4,7 +4,7 @@ import numpy as np
 
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import ONE, Bits, lowest, sizes, words
-from roomgeo.compute.kernels import kernel, spread
+from roomgeo.compute.kernels import bare_kernel, spread
 from roomgeo.values import Floats, Ints
 
 _LAST = np.uint64(63)
@@ -52,7 +52,7 @@ def _running(weights: Floats) -> Floats:
     return sums
 
 
-@kernel
+@bare_kernel
 def _list_edges(bits: Bits, first: Ints, edges: Ints) -> None:
     count = 0
     for i in range(len(bits)):
@@ -66,7 +66,7 @@ def _list_edges(bits: Bits, first: Ints, edges: Ints) -> None:
                 count += 1
 
 
-@kernel
+@bare_kernel
 def _weigh_bits(bits: Bits, first: Ints, sums: Floats, totals: Floats) -> None:
     for i in range(len(bits)):
         carry, total = np.uint64(0), 0.0
@@ -79,7 +79,7 @@ def _weigh_bits(bits: Bits, first: Ints, sums: Floats, totals: Floats) -> None:
         totals[i] = total
 
 
-@kernel
+@bare_kernel
 def _weigh_runs(starts: Ints, edges: Ints, sums: Floats, totals: Floats) -> None:
     for i in range(len(totals)):
         total = 0.0
@@ -88,7 +88,7 @@ def _weigh_runs(starts: Ints, edges: Ints, sums: Floats, totals: Floats) -> None
         totals[i] = total
 
 
-@kernel
+@bare_kernel
 def _tally_runs(starts: Ints, edges: Ints, shares: Floats, steps: Floats) -> None:
     for i in range(len(shares)):
         share = shares[i]

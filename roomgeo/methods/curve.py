@@ -70,7 +70,7 @@ def _sweep(
     for aps in range(1, count) if upwards else range(count - 1, 0, -1):
         progress.report("Tracing coverage against number of APs")
         if aps == 1:
-            layout = swaps.layout([int(matrix.count(need == 1).argmax())])
+            layout = swaps.layout([matrix.widest(need == 1)])
         else:
             layout = swaps.grow(layout, aps) if upwards else swaps.drop(layout) if len(layout.rows) > aps else layout
             layout = swaps.annealed(layout, steps * aps if clock.left() else 0)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roomgeo.compute.kernels import kernel
+from roomgeo.compute.kernels import bare_kernel, greater, lesser
 from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.prisms import Prisms
 from roomgeo.geometry.room import Room, structure_of
@@ -81,7 +81,7 @@ def _prism_gaps(points: Floats, lowest: Floats, prisms: Prisms, reach: float, *,
     return np.sqrt(squares)
 
 
-@kernel
+@bare_kernel
 def _nearest(
     points: Floats, lowest: Floats, order: Ints, ranges: Ints, corners: Floats, spans: Floats, reach: float,
     overhead: bool, squares: Floats,
@@ -95,5 +95,6 @@ def _nearest(
             if spans[b, 1] > lowest[i] and rise < (reach if overhead else -ON_SURFACE):
                 dx, dy = points[i, 0] - x, points[i, 1] - y
                 along, across = (dx * ux + dy * uy) / length, (dy * ux - dx * uy) / length
-                along, across = max(-along, along - length, 0.0), max(-across, across - width, 0.0)
-                squares[i] = min(squares[i], along * along + across * across + max(rise, 0.0) ** 2)
+                along -= lesser(greater(along, 0.0), length)
+                across -= lesser(greater(across, 0.0), width)
+                squares[i] = lesser(squares[i], along * along + across * across + greater(rise, 0.0) ** 2)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roomgeo.compute.bits import ONE, Bits
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, greater, inner, kernel, lesser
 from roomgeo.sight.embree import QUERY_COHERENT, call
 from roomgeo.values import Bools, Floats, Ints
 
@@ -50,7 +50,7 @@ def aim(packet: Packet, lane: int, center: Floats, a: Floats, i: int, b: Floats,
 def cast(query: Any, packet: Packet, lanes: int) -> None:
     """Cast the first `lanes` rays. `aim` left their squared lengths in the far field."""
     for lane in range(8):
-        gap = min(np.float32(END_GAP) / np.sqrt(packet[FAR + lane]), np.float32(0.75))
+        gap = lesser(np.float32(END_GAP) / np.sqrt(packet[FAR + lane]), np.float32(0.75))
         # A ray that starts after its end is idle and reads as clear.
         packet[_NEAR + lane] = gap if lane < lanes else 2
         packet[FAR + lane] = 1 - gap
@@ -58,11 +58,11 @@ def cast(query: Any, packet: Packet, lanes: int) -> None:
     call(query[0], address + 4 * _VALID, query[1], address, address + 4 * _OPTIONS)
 
 
-@kernel
+@bare_kernel
 def pairs(query: Any, packet: Packet, center: Floats, a: Floats, b: Floats, seen: Bools) -> None:
     """Whether each a[i] sees b[i]."""
     for start in range(0, len(a), 8):
-        lanes = min(8, len(a) - start)
+        lanes = lesser(8, len(a) - start)
         for lane in range(lanes):
             aim(packet, lane, center, a, start + lane, b, start + lane)
         cast(query, packet, lanes)
@@ -76,7 +76,7 @@ def first_hits(query: Any, packet: Packet, center: Floats, a: Floats, b: Floats,
     lengths = np.empty(8)
     hit = packet.view(np.int32)[TRIANGLE : TRIANGLE + 8]
     for start in range(0, len(a), 8):
-        lanes = min(8, len(a) - start)
+        lanes = lesser(8, len(a) - start)
         for lane in range(lanes):
             aim(packet, lane, center, a, start + lane, b, start + lane)
             lengths[lane], hit[lane] = math.sqrt(packet[FAR + lane]), -1
@@ -93,9 +93,9 @@ def all_hits(query: Any, packet: Packet, center: Floats, a: Floats, b: Floats, l
     hit, address = packet.view(np.int32)[TRIANGLE : TRIANGLE + 8], np.int64(packet.ctypes.data)
     lengths, spent, counts = np.empty(8), np.empty(8), np.empty(8, np.int64)
     for start in range(0, len(a), 8):
-        going = min(8, len(a) - start)
+        going = lesser(8, len(a) - start)
         for lane in range(8):
-            aim(packet, lane, center, a, min(start + lane, len(a) - 1), b, min(start + lane, len(a) - 1))
+            aim(packet, lane, center, a, lesser(start + lane, len(a) - 1), b, lesser(start + lane, len(a) - 1))
             lengths[lane], spent[lane], counts[lane] = math.sqrt(packet[FAR + lane]) + 1e-30, 0, 0
             packet[_NEAR + lane] = END_GAP / lengths[lane] if lane < going else 2
         while going:
@@ -115,11 +115,11 @@ def all_hits(query: Any, packet: Packet, center: Floats, a: Floats, b: Floats, l
                         continue
                     found[row, counts[lane]] = triangle
                     counts[lane] += 1
-                packet[_NEAR + lane] = packet[FAR + lane] + max(skip / lengths[lane], 3e-7)
+                packet[_NEAR + lane] = packet[FAR + lane] + greater(skip / lengths[lane], 3e-7)
                 going += 1
 
 
-@kernel
+@bare_kernel
 def fan(
     query: Any,
     packet: Packet,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from roomgeo.compute.bits import Bits, unpack, words
-from roomgeo.compute.kernels import kernel, spread
+from roomgeo.compute.kernels import bare_kernel, greater, lesser, spread
 from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.surfaces import surfaces
@@ -212,7 +212,7 @@ def _bounds(parts: tuple[Floats, ...]) -> tuple[Floats, Floats]:
     return corners.min(axis=0), corners.max(axis=0)
 
 
-@kernel
+@bare_kernel
 def _widen(triangles: Floats, center: Floats, margin: float, wide: NDArray[np.float32], large: Bools) -> None:
     for t in range(len(triangles)):
         for corner in range(3):
@@ -222,7 +222,7 @@ def _widen(triangles: Floats, center: Floats, margin: float, wide: NDArray[np.fl
                 u, v = at - triangles[t, after, axis], at - triangles[t, before, axis]
                 uu, vv, uv = uu + u * u, vv + v * v, uv + u * v
             lu, lv = math.sqrt(uu) + 1e-30, math.sqrt(vv) + 1e-30
-            move = min(margin / math.sqrt(max(1 - (uv / (lu * lv)) ** 2, 1e-30)), _WIDENING_CAP / 2)
+            move = lesser(margin / math.sqrt(greater(1 - (uv / (lu * lv)) ** 2, 1e-30)), _WIDENING_CAP / 2)
             large[t] = uu * vv - uv * uv > 4 * _LARGE**2
             for axis in range(3):
                 at = triangles[t, corner, axis]

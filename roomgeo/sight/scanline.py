@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from roomgeo.compute.bits import FULL, Bits, pack
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, greater, inner, lesser
 from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.prisms import Prisms
@@ -87,7 +87,7 @@ class Shadows:
             squared = (reach + RANGE_SLACK) ** 2 - (eyes[:, 2] - z) ** 2
             radii = np.where(squared < 0, -1, np.sqrt(np.abs(squared)) / grid.step)
             rows = seen if len(self._planes) == 1 else np.zeros_like(seen)
-            cells = (self._before, grid.nx, grid.ny, z, window)
+            cells = (self._before, grid.nx, grid.ny, z, window, np.empty(grid.ny), np.empty(grid.ny))
             _fill(scaled, radii, self._corners, self._bounds, self._spans, cells, first, rows)
             if rows is not seen:
                 seen |= rows & (
@@ -95,34 +95,33 @@ class Shadows:
                 )
 
 
-@kernel
+@bare_kernel
 def _fill(
     eyes: Floats, radii: Floats, corners: Floats, bounds: Floats, spans: Floats, cells: Any, first: Ints, seen: Bits
 ) -> None:
-    before, nx, ny, level, (i0, j0, i1, j1) = cells
-    left, right = np.empty(ny), np.empty(ny)
+    before, nx, ny, level, (i0, j0, i1, j1), left, right = cells
     for e in range(len(eyes)):
         x, y, z, radius = eyes[e, 0], eyes[e, 1], eyes[e, 2], radii[e]
         if radius < 0:
             continue
         row, offset = seen[e], 64 * first[e]
-        lowest, highest = math.ceil(max(y - radius, j0)), math.floor(min(y + radius, j1))
+        lowest, highest = math.ceil(greater(y - radius, j0)), math.floor(lesser(y + radius, j1))
         for j in range(lowest, highest + 1):
-            half = math.sqrt(max(radius * radius - (j - y) ** 2, 0.0))
+            half = math.sqrt(greater(radius * radius - (j - y) ** 2, 0.0))
             left[j], right[j] = x - half, x + half
         _paint(row, offset, before, nx, left, right, lowest, highest, FULL)
         # Only what stands between the eye and the cells in its range can shade them.
-        x0, x1 = max(min(x, i0), x - radius) - _RIM, min(max(x, i1), x + radius) + _RIM
-        y0, y1 = max(min(y, j0), y - radius) - _RIM, min(max(y, j1), y + radius) + _RIM
+        x0, x1 = greater(lesser(x, i0), x - radius) - _RIM, lesser(greater(x, i1), x + radius) + _RIM
+        y0, y1 = greater(lesser(y, j0), y - radius) - _RIM, lesser(greater(y, j1), y + radius) + _RIM
         for b in range(len(corners)):
-            if max(bounds[b, 0] - x1, x0 - bounds[b, 2], bounds[b, 1] - y1, y0 - bounds[b, 3]) > 0:
+            if (bounds[b, 0] > x1) | (bounds[b, 2] < x0) | (bounds[b, 1] > y1) | (bounds[b, 3] < y0):
                 continue
-            if spans[b, 1] <= min(z, level) + ON_SURFACE or spans[b, 0] >= max(z, level) - ON_SURFACE:
+            if spans[b, 1] <= lesser(z, level) + ON_SURFACE or spans[b, 0] >= greater(z, level) - ON_SURFACE:
                 continue
             near, far = _scales(z, level, spans[b, 0], spans[b, 1])
             below, above = bounds[b, 1] - y, bounds[b, 3] - y
-            start = math.ceil(min(max(y + min(near * below, far * below) - _RIM, lowest), ny))
-            stop = math.floor(max(min(y + max(near * above, far * above) + _RIM, highest), -1))
+            start = math.ceil(lesser(greater(y + lesser(near * below, far * below) - _RIM, lowest), ny))
+            stop = math.floor(greater(lesser(y + greater(near * above, far * above) + _RIM, highest), -1))
             if start <= stop:
                 _outline(corners, b, x, y, near, far, start, stop, left, right)
                 _paint(row, offset, before, nx, left, right, start, stop, np.uint64(0))
@@ -134,7 +133,7 @@ def _scales(eye: float, level: float, base: float, top: float) -> tuple[float, f
     if eye == level:
         return 1.0, _ENDLESS
     a, b = (base - eye) / (level - eye), (top - eye) / (level - eye)
-    return 1 / min(max(a, b), 1.0), 1 / max(min(a, b), 1 / _ENDLESS)
+    return 1 / lesser(greater(a, b), 1.0), 1 / greater(lesser(a, b), 1 / _ENDLESS)
 
 
 @inner
@@ -168,10 +167,10 @@ def _cut(a: float, b: float, c: float, x: float, y: float, start: int, stop: int
     margin = _RIM * (1 + abs(slope))
     if a > 0:
         for j in range(start, stop + 1):
-            right[np.uint64(j)] = min(right[np.uint64(j)], shift + margin + slope * (j - y))
+            right[np.uint64(j)] = lesser(right[np.uint64(j)], shift + margin + slope * (j - y))
     else:
         for j in range(start, stop + 1):
-            left[np.uint64(j)] = max(left[np.uint64(j)], shift - margin + slope * (j - y))
+            left[np.uint64(j)] = greater(left[np.uint64(j)], shift - margin + slope * (j - y))
 
 
 @inner
@@ -181,10 +180,10 @@ def _paint(
     """Give the cells between `left` and `right` the bits of `value`. Unsigned indices spare numba's wrap-around."""
     six, last = np.uint64(6), np.uint64(63)
     for j in range(start, stop + 1):
-        i0 = math.ceil(min(max(left[np.uint64(j)], 0.0), nx))
-        i1 = math.floor(min(max(right[np.uint64(j)] + 1, 0.0), nx))
-        low = max(before[np.uint64(j * nx + i0)] - offset, 0)
-        high = min(before[np.uint64(j * nx + i1)] - offset, 64 * len(row))
+        i0 = math.ceil(lesser(greater(left[np.uint64(j)], 0.0), nx))
+        i1 = math.floor(lesser(greater(right[np.uint64(j)] + 1, 0.0), nx))
+        low = greater(before[np.uint64(j * nx + i0)] - offset, 0)
+        high = lesser(before[np.uint64(j * nx + i1)] - offset, 64 * len(row))
         if low >= high:
             continue
         word, end = np.uint64(low) >> six, np.uint64(high - 1) >> six

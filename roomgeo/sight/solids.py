@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from roomgeo.compute.bits import sizes
-from roomgeo.compute.kernels import kernel
+from roomgeo.compute.kernels import bare_kernel
 from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.obstacles import obstacle_label
 from roomgeo.geometry.room import Room, structure_of
@@ -56,7 +56,7 @@ def box_around(points: Floats, corners: Floats, spans: Floats) -> Ints:
     return found
 
 
-@kernel
+@bare_kernel
 def _mark(points: Floats, order: Ints, ranges: Ints, corners: Floats, spans: Floats, found: Ints) -> None:
     for b in range(len(corners)):
         x, y = corners[b, 0, 0], corners[b, 0, 1]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, greater, inner
 from roomgeo.sight.packets import END_GAP, RANGE_SLACK, TRIANGLE, aim, cast, new_packet
 from roomgeo.values import Floats, Ints
 
@@ -94,7 +94,7 @@ def _hidden(planes: Any, box: Any, xyz: Any) -> Any:
     return hidden
 
 
-@kernel
+@bare_kernel
 def _sweep(
     query: Any, packet: Any, scratch: Any, center: Floats, blockers: Any, tiles: Any, eyes: Floats, reach: float,
     inward: bool, first: Ints, seen: Bits,
@@ -105,11 +105,11 @@ def _sweep(
         x, y, z, made = eyes[i, 0] - center[0], eyes[i, 1] - center[1], eyes[i, 2] - center[2], 0
         for tile in range(len(order)):
             box = boxes[tile]
-            dx, dy = max(abs(x - box[0, 0]) - box[1, 0], 0.0), max(abs(y - box[0, 1]) - box[1, 1], 0.0)
+            dx, dy = greater(abs(x - box[0, 0]) - box[1, 0], 0.0), greater(abs(y - box[0, 1]) - box[1, 1], 0.0)
             if dx * dx + dy * dy > (reach + margin) ** 2:
                 continue
             open_ = FULL
-            for k in range(made - 1, max(made - _KEPT, 0) - 1, -1):
+            for k in range(made - 1, greater(made - _KEPT, 0) - 1, -1):
                 open_ &= ~_hidden(pyramids[k % _KEPT], box, xyz[tile])
                 if not open_:
                     break

@@ -13,7 +13,7 @@ import numpy as np
 
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import FULL, ONE, lowest, pack, popcount
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, inner
 from roomgeo.solvers.spacing import Spacing, clash
 from roomgeo.values import Bools, Floats, Ints
 
@@ -50,7 +50,7 @@ class Buckets(NamedTuple):
 
 
 class Annealer:
-    """Moves `rows`, among those in the `buckets` and keeping the `spacing`. Each point has `lack` APs too few with them.
+    """Moves `rows` within the `buckets`, keeping the `spacing`. Each point has `lack` APs too few with them.
 
     Attributes:
         rows: The best so far.
@@ -188,7 +188,7 @@ def _seeing_short(world: Any, short: Any, missed: int) -> int:
     return -1
 
 
-@kernel
+@bare_kernel
 def _anneal(
     world: Any, planes: Any, rows: Ints, best: Ints, moving: Ints, heats: Floats, counts: Any, last: bool
 ) -> tuple[int, int]:

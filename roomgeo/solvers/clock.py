@@ -1,5 +1,6 @@
 """The time limit of a search."""
 
+import gc
 import threading
 import time
 from typing import Any
@@ -12,10 +13,13 @@ COMPILING = "Compiling (first run only)"
 
 
 class _Compiling(event.Listener):
-    """Adds up the time that numba spends compiling, which must not eat a first run's time limit."""
+    """Adds up the time that numba spends compiling, which must not eat a first run's time limit.
+
+    The cycle collector rests meanwhile: it would go through the compiler's many objects again and again.
+    """
 
     def __init__(self) -> None:
-        self.seconds = 0.0
+        self.seconds, self._collecting = 0.0, False
         self._depth, self._since, self._lock = 0, 0.0, threading.Lock()
 
     def on_start(self, _event: Any) -> None:
@@ -23,13 +27,16 @@ class _Compiling(event.Listener):
         with self._lock:
             self._depth += 1
             if self._depth == 1:
-                self._since = time.monotonic()
+                self._since, self._collecting = time.monotonic(), gc.isenabled()
+                gc.disable()
 
     def on_end(self, _event: Any) -> None:
         with self._lock:
             self._depth -= 1
             if self._depth == 0:
                 self.seconds += time.monotonic() - self._since
+                if self._collecting:
+                    gc.enable()
 
 
 _COMPILER = _Compiling()

@@ -1,12 +1,13 @@
 """The few demands that decide a set cover, and the few candidates that matter to them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest, pack, popcount, sizes, transposed, words
-from roomgeo.compute.kernels import kernel
-from roomgeo.values import Bools, Ints
+from roomgeo.compute.kernels import bare_kernel
+from roomgeo.values import Bools, Floats, Ints
 
 # A demand adds little if it is served by this share of the candidates that serve a harder one taken with it.
 ALIKE = 0.6
@@ -14,7 +15,7 @@ ALIKE = 0.6
 
 @dataclass(frozen=True)
 class Cover:
-    """A small set cover: option o serves the demands serves[starts[o] : starts[o + 1]], and demand d needs need[d].
+    """A small set cover: option o serves the demands whose bits are set in serves[o], and demand d needs need[d].
 
     Attributes:
         candidates: The candidate behind each option.
@@ -24,10 +25,14 @@ class Cover:
 
     candidates: Ints
     stand_in: Ints
-    starts: Ints
-    serves: Ints
+    serves: Bits
     need: Ints
     exclusive: tuple[Ints, ...] = ()
+
+    @cached_property
+    def servers(self) -> Bits:
+        """For each demand, the options that serve it."""
+        return transposed(self.serves, len(self.need))
 
 
 @dataclass(frozen=True)
@@ -62,14 +67,13 @@ class Constraints:
 
     def add(self, new: Demands) -> None:
         """Take these, hardest first, sparing those much like one already taken."""
-        new = new[_distinct(new.columns, np.argsort(sizes(new.columns), kind="stable"), ALIKE)]
+        new = new[_distinct(new.columns, ALIKE)]
         old = self.demands[~np.isin(self.demands.ids, new.ids)]
         self.demands = Demands(*map(np.concatenate, zip(vars(old).values(), vars(new).values(), strict=True)))
 
     def disjoint_need(self) -> int:
         """A quick lower bound: what some demands need that no one candidate serves two of."""
-        columns = self.demands.columns
-        return int(self.demands.need[_distinct(columns, np.argsort(sizes(columns), kind="stable"), 1e-9)].sum())
+        return int(self.demands.need[_distinct(self.demands.columns, 1e-9)].sum())
 
     def cover(self, allowed: Bools | None = None, only: Ints | None = None, *, reduced: bool = True) -> Cover:
         """The set cover of the demands numbered `only`; if `reduced`, less duplicate and dominated candidates."""
@@ -86,63 +90,57 @@ class Constraints:
             kept, stand_in = _undominated(merits, kept, len(demands) + len(outside), int(need.max(initial=1)))
         else:
             stand_in[kept] = np.arange(len(kept))
-        starts = np.concatenate([[0], np.cumsum(counts[kept])])
         exclusive = tuple(np.flatnonzero(members[kept]) for members in self.exclusive)
-        return Cover(kept, stand_in, starts, _members(signatures[kept], int(starts[-1])), need, exclusive)
+        return Cover(kept, stand_in, signatures[kept], need, exclusive)
 
 
-@kernel
-def _distinct(columns: Bits, order: Ints, alike: float) -> Ints:
-    taken, limits, count = np.empty(len(order), np.int64), np.empty(len(order)), 0
-    for i in order:
-        new = True
+def _distinct(columns: Bits, alike: float) -> Ints:
+    """The hardest columns first, less each that holds a share `alike` of one before it."""
+    counts = sizes(columns)
+    order = np.argsort(counts, kind="stable")
+    return order[: _keep_distinct(columns, alike * counts, order)]
+
+
+@bare_kernel
+def _keep_distinct(columns: Bits, limits: Floats, order: Ints) -> int:
+    """Move them to the front of `order`, and count them."""
+    count = 0
+    for place in range(len(order)):
+        i = order[place]
         for k in range(count):
-            shared = 0
+            shared, taken = 0, order[k]
             for w in range(columns.shape[1]):
-                shared += popcount(columns[i, w] & columns[taken[k], w])
-            if shared >= limits[k]:
-                new = False
+                shared += popcount(columns[i, w] & columns[taken, w])
+            if shared >= limits[taken]:
                 break
-        if new:
-            size = 0
-            for w in range(columns.shape[1]):
-                size += popcount(columns[i, w])
-            taken[count], limits[count] = i, alike * size
+        else:
+            order[count] = i
             count += 1
-    return taken[:count]
+    return count
 
 
-@kernel
-def _members(rows: Bits, total: int) -> Ints:
-    members, count = np.empty(total, np.int32), 0
-    for row in rows:
-        for w in range(len(row)):
-            word = row[w]
-            while word:
-                members[count] = 64 * w + lowest(word)
-                count += 1
-                word &= word - ONE
-    return members
-
-
-@kernel
 def _undominated(signatures: Bits, order: Ints, demands: int, copies: int) -> tuple[Ints, Ints]:
     """Keep each candidate, largest first, unless `copies` of those kept already serve all that it does."""
-    kept, count = np.empty(len(order), np.int64), 0
-    stand_in = np.full(len(signatures), -1, np.int64)
-    serving = np.zeros(((len(order) + 63) // 64, demands), np.uint64)
-    mine = np.empty(demands, np.int64)
-    for candidate in order:
-        size = 0
+    kept, stand_in = order.copy(), np.full(len(signatures), -1)
+    serving, mine = np.zeros((words(len(order)), demands), np.uint64), np.empty(demands, np.uint64)
+    return kept[: _keep_undominated(signatures, kept, copies, serving, mine, stand_in)], stand_in
+
+
+@bare_kernel
+def _keep_undominated(signatures: Bits, order: Ints, copies: int, serving: Bits, mine: Ints, stand_in: Ints) -> int:
+    """Move them to the front of `order`, and count them. `serving` gets, for each demand, those that serve it."""
+    count = 0
+    for place in range(len(order)):
+        candidate, size = order[place], 0
         for w in range(signatures.shape[1] - 1, -1, -1):
             word = signatures[candidate, w]
             while word:
                 mine[size] = 64 * w + lowest(word)
                 size += 1
                 word &= word - ONE
-        betters = 0
-        for block in range((count + 63) // 64 - 1, -1, -1):
-            word = FULL
+        betters, block = 0, (count + 63) >> 6
+        while block and betters < copies:
+            word, block = FULL, block - 1
             for k in range(size):
                 word &= serving[block, mine[k]]
                 if not word:
@@ -150,11 +148,9 @@ def _undominated(signatures: Bits, order: Ints, demands: int, copies: int) -> tu
             if word:
                 betters += popcount(word)
                 stand_in[candidate] = 64 * block + lowest(word)
-                if betters >= copies:
-                    break
         if betters < copies:
             for k in range(size):
                 serving[count >> 6, mine[k]] |= ONE << np.uint64(count & 63)
-            kept[count], stand_in[candidate] = candidate, count
+            order[count], stand_in[candidate] = candidate, count
             count += 1
-    return kept[:count], stand_in
+    return count

@@ -13,6 +13,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from roomgeo.compute.bits import members, pack, sizes
 from roomgeo.solvers.constraints import Cover
 
 _Status = highspy.HighsModelStatus
@@ -87,8 +88,7 @@ class Proof:
 
 
 def _meets(cover: Cover, picked: Any) -> bool:
-    served = cover.serves[np.repeat(picked, np.diff(cover.starts))]
-    return bool((np.bincount(served, minlength=len(cover.need)) >= cover.need).all())
+    return bool((sizes(cover.servers & pack(picked)) >= cover.need).all())
 
 
 def _programme(cover: Cover, seconds: float) -> Any:
@@ -104,9 +104,9 @@ def _programme(cover: Cover, seconds: float) -> Any:
     for name, value in settings.items():
         solver.setOptionValue(name, value)
     solver.addRows(demands, cover.need.astype(float), np.full(demands, highspy.kHighsInf), 0, [], [], [])
-    ones, entries = np.ones(options), len(cover.serves)
-    starts = cover.starts[:-1].astype(np.int32)
-    solver.addCols(options, ones, np.zeros(options), ones, entries, starts, cover.serves, np.ones(entries))
-    for members in cover.exclusive:
-        solver.addRow(0, 1, len(members), members.astype(np.int32), np.ones(len(members)))
+    ones, (starts, serves) = np.ones(options), members(cover.serves)
+    entries = (len(serves), starts[:-1].astype(np.int32), serves, np.ones(len(serves)))
+    solver.addCols(options, ones, np.zeros(options), ones, *entries)
+    for rivals in cover.exclusive:
+        solver.addRow(0, 1, len(rivals), rivals.astype(np.int32), np.ones(len(rivals)))
     return solver

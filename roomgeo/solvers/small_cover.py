@@ -3,8 +3,6 @@
 One of the options that serve the hardest demand left must be in the cover. Sets are Python's integers.
 """
 
-import numpy as np
-
 from roomgeo.solvers.constraints import Cover
 
 MOST_OPTIONS = 4
@@ -13,10 +11,7 @@ _MOST_STEPS = 30_000
 
 def too_few(cover: Cover, size: int) -> bool:
     """True if a short search shows that no `size` options serve every demand."""
-    table = np.zeros((len(cover.need), len(cover.candidates)), bool)
-    table[cover.serves, np.repeat(np.arange(len(cover.candidates)), np.diff(cover.starts))] = True
-    table = table[np.argsort(table.sum(axis=1), kind="stable")]
-    columns = [int.from_bytes(row, "little") for row in np.packbits(table, axis=1, bitorder="little").tolist()]
+    columns = sorted((int.from_bytes(row.tobytes(), "little") for row in cover.servers), key=int.bit_count)
     steps = _MOST_STEPS
 
     def possible(left: list[int], free: int, size: int) -> bool:
@@ -45,8 +40,10 @@ def too_few(cover: Cover, size: int) -> bool:
         nonlocal steps
         steps, free = steps - 1, free | option
         for column in left:
-            if not column & option and not (free := free & column):
-                return False
+            if not column & option:
+                free &= column
+                if not free:
+                    return False
         return True
 
     return not possible(columns, (1 << len(cover.candidates)) - 1, size)
