@@ -42,7 +42,8 @@ def inner(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def _chooser(beats: Callable[[Any, Any], Any]) -> Any:

@@ -98,7 +98,7 @@ def _distinct(columns: Bits, alike: float) -> Ints:
     """The hardest columns first, less each that holds a share `alike` of one before it."""
     counts = sizes(columns)
     order = np.argsort(counts, kind="stable")
-    return order[: _keep_distinct(columns, alike * counts, order)]
+    return order[: _keep_distinct(columns, alike * counts.astype(float), order)]
 
 
 @bare_kernel

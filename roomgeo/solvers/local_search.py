@@ -30,7 +30,7 @@ class LocalSearch:
         self._spacing = (spacing.xyz, spacing.squared)
         self._size = len(cover.candidates) if size is None else size
         self._lists = (*members(cover.serves), *members(cover.servers))
-        self._rng = np.random.default_rng(seed)
+        self._rng, self.met = np.random.default_rng(seed), False
 
     @property
     def candidates(self) -> list[int]:
@@ -43,14 +43,15 @@ class LocalSearch:
         options, chosen = len(cover.candidates), np.empty(len(cover.candidates), np.int64)
         chosen[:count] = self._chosen
         gain, moved = np.zeros(options, np.int64), np.full(options, -9)
-        state = (cover.need.copy(), weights, gain, moved, np.zeros(options, bool), chosen)
-        count, unmet = _search(*self._lists, *state, count, self._size, self._spacing, self._rng.random(steps))
-        self._chosen = chosen[:count]
-        return not unmet
+        lacking, used, draws = cover.need.copy(), np.zeros(options, bool), self._rng.random(steps)
+        state = (lacking, weights, gain, moved, used, chosen, count, self._size, self._spacing, draws)
+        count, unmet = _search(*self._lists, *state)
+        self._chosen, self.met = chosen[:count], not unmet
+        return self.met
 
 
 @inner
-def _credit(begins: Ints, options: Ints, gain: Ints, demand: int, amount: int) -> None:
+def _credit(begins: Ints, options: Ints, gain: Ints, demand: Any, amount: Any) -> None:
     for k in range(begins[demand], begins[demand + 1]):
         gain[np.uint64(options[np.uint64(k)])] += amount
 
@@ -65,7 +66,9 @@ def _search(
     Each turn of the loop adds or removes one option. `gain` is the weight of the unmet demands that an option serves,
     and `moved` the step at which it last came or went.
     """
-    unmet, step, newest, coming, crowded = 0, 0, -1, np.int64(-1), False
+    unmet, step, newest, crowded = 0, 0, -1, False
+    coming: Any = np.int64(-1)
+    demand: Any
     for place in range(count):
         option = chosen[place]
         used[option] = True
@@ -130,7 +133,7 @@ def _search(
 
 
 @inner
-def _crowding(spacing: Any, chosen: Ints, count: int, option: int) -> int:
+def _crowding(spacing: Any, chosen: Ints, count: Any, option: Any) -> int:
     """The last place in `chosen` of an option that is too near this one, or -1."""
     for place in range(count - 1, -1, -1):
         if clash(spacing, chosen[place], option):

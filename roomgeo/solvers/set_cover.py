@@ -130,7 +130,9 @@ class SetCover:
                 bursts += 1
             return search.candidates
         finally:
-            self._weights.update(zip(ids.tolist(), ((weights + 1) // 2).tolist(), strict=True))
+            # How far the weights got before a proof came is a matter of timing, and must not shape the plan.
+            if not proof or (proof.bound <= (size or 0) and not proof.candidates) or search.met:
+                self._weights.update(zip(ids.tolist(), ((weights + 1) // 2).tolist(), strict=True))
             if proof:
                 proof.cancel()
                 self.bound = max(self.bound, proof.bound)
