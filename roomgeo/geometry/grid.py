@@ -45,11 +45,12 @@ class Grid:
         j = np.clip((points[:, 1] - self.y) // self.step, 0, self.ny - 1).astype(np.int64)
         return j * self.nx + i
 
-    def region(self, flags: Bools) -> shapely.Polygon | shapely.MultiPolygon:
-        """The squares of the cells that are set in a map of shape (ny, nx)."""
+    def region(self, flags: Bools, tolerance: float = 0.0) -> shapely.Polygon | shapely.MultiPolygon:
+        """The squares of the cells that are set in a map of shape (ny, nx), simplified by so many cells."""
         changes = np.diff(np.pad(flags, ((0, 0), (1, 1))).astype(np.int8), axis=1)
         (rows, starts), (_, stops) = np.nonzero(changes == 1), np.nonzero(changes == -1)
         cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0) or shapely.Polygon()
+        cells = cells.simplify(tolerance) if tolerance else cells
         return shapely.transform(cells, lambda xy: xy * self.step + (self.x, self.y))
 
     def cells_in(self, region: shapely.Geometry) -> Bools:

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.probe import Probe, share_by_label, size_by_label
@@ -48,10 +47,11 @@ def find_ceiling(probe: Probe, floor: Bools, walls_end: float, limit: float) -> 
     lowest = np.where(found, first, usual)
     if roofed:
         distance, nearest = ndimage.distance_transform_edt(~found, return_indices=True)
-        smooth = ndimage.median_filter(first[tuple(nearest)], 5)
         # A gap in a sloping roof is no higher than its rim, whatever the height of the ridge.
         sloping = np.mean(np.abs(first[found] - usual) < 0.3) < 0.5
-        lowest = np.where(~found & (sloping | (distance * probe.grid.step < 0.3)), smooth, lowest)
+        gaps = ~found & (sloping | (distance * probe.grid.step < 0.3))
+        windows = sliding_window_view(np.pad(first[tuple(nearest)], 2, "symmetric"), (5, 5))
+        lowest[gaps] = np.sort(windows[gaps].reshape(-1, 25))[:, 12]  # the median
 
     # Look past lamps, ducts and the tops of cabinets, to the ceiling that lies around them.
     around = ndimage.grey_closing(lowest, probe.cells(_FITTING), mode="nearest")
@@ -81,23 +81,25 @@ def _eaves(probe: Probe, first: Floats) -> Floats:
     slope = (rise > 0.01) & (rise < 3 * steepest) & (level < probe.ground + HEADROOM + 4 * steepest)
     if (np.isfinite(top) & ndimage.maximum_filter(slope, 5)).sum() < probe.cells(0.3):
         return np.full(probe.shape, np.nan)
-    layers = np.array([*probe.layers(probe.ground + _LOWEST_EAVE, probe.ground + HEADROOM), top])
-    heights, cells = layers.reshape(len(layers), -1), top.size
-    # Every hit is a node, linked to those a little lower beside it. One more node leads to all of the top layer.
-    seeds = (len(layers) - 1) * cells + np.flatnonzero(np.isfinite(top))
-    steps = [(np.full(len(seeds), layers.size), seeds)]
-    for upper, own in enumerate(heights):
-        near, far = probe.neighbours(np.isfinite(own))
-        fall = own[near] - heights[:-1].take(far, axis=1)
-        lower, pair = np.nonzero((fall > 0.005) & (fall < steepest))
-        steps.append((upper * cells + near[pair], lower * cells + far[pair]))
-    tails, heads = np.concatenate(steps, axis=1)
-    links = csr_array((np.ones(len(tails)), (tails, heads)), shape=(layers.size + 1,) * 2)
-    reached = np.zeros(layers.shape, bool)
-    reached.flat[breadth_first_order(links, layers.size)[0][1:]] = True
-    lowest = np.fmin.reduce(np.where(reached, layers, np.nan)[:-1])
+    layers = np.array(probe.layers(probe.ground + _LOWEST_EAVE, probe.ground + HEADROOM))
+    lowest = _descent(top, layers, steepest)
     # The rounded top of a cupboard slopes too, but not far.
     return np.where(probe.opened(np.isfinite(lowest), 0.3), lowest, np.nan)
+
+
+def _descent(top: Floats, layers: Floats, steepest: float) -> Floats:
+    """The lowest of the `layers` in each cell that small steps down from cell to cell reach from `top`; else NaN."""
+    width, lowest = top.shape[1], np.full(top.size, np.nan)
+    left, cells = layers.reshape(len(layers), -1), np.flatnonzero(np.isfinite(top))
+    heights = top.take(cells)
+    while len(cells):
+        beside = (cells[:, None] + (1, -1, width, -width)).ravel()  # no surface lies in the map's margin
+        fall = heights.repeat(4) - left.take(beside, axis=1)
+        layer, pair = np.nonzero((fall > 0.005) & (fall < steepest))
+        layer, cells = np.divmod(np.unique(layer * top.size + beside[pair]), top.size)
+        heights, left[layer, cells] = left[layer, cells], np.nan
+        np.fmin.at(lowest, cells, heights)
+    return lowest.reshape(top.shape)
 
 
 def wall_top(triangles: Floats, samples: Samples, limit: float) -> float:

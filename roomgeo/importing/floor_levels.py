@@ -2,9 +2,8 @@
 
 import numpy as np
 from scipy import ndimage
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from roomgeo.compute.graphs import components
 from roomgeo.importing.probe import Probe, continued, share_by_label
 from roomgeo.importing.survey import HEADROOM
 from roomgeo.values import Bools, Floats
@@ -67,7 +66,7 @@ def _reached(probe: Probe, bottom: float, top: float) -> Floats:
         other, pair = np.nonzero(np.abs(heights[:, far] - own[near]) <= _RISER)
         links.append((node[layer, near[pair]], node[other, far[pair]]))
     tails, heads = np.concatenate(links, axis=1)
-    labels = connected_components(coo_array((np.ones(len(tails), bool), (tails, heads)), (count + 1,) * 2), False)[1]
+    labels = components(tails, heads, count + 1)
     heights[exists] = np.where(labels[:-1] == labels[-1], heights[exists], np.nan)
     return np.fmax.reduce(heights).reshape(probe.shape)
 

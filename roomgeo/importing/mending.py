@@ -1,12 +1,11 @@
 """Repairs to a mesh: ground planes off, corners welded, and small holes shut."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial.transform import Rotation
 
+from roomgeo.compute.graphs import components
 from roomgeo.compute.meshes import face_sizes, proper
 from roomgeo.compute.voxels import bounds, voxels
+from roomgeo.importing.readers.transforms import rotation
 from roomgeo.values import Bools, Floats, Ints
 
 # The widest hole that is a flaw and not an opening. Metres.
@@ -18,8 +17,9 @@ def ground_plane(vertices: Floats, faces: Ints) -> tuple[Bools, str | None]:
     a, b, c = vertices[faces[face_sizes(vertices, faces)[0].argmax()]]
     largest = np.cross(b - a, c - a)
     nearest = np.sign(largest) * (np.abs(largest) > 0.99 * np.linalg.norm(largest))
-    if nearest.any():  # it may be tilted
-        vertices = vertices @ Rotation.align_vectors([nearest], [largest])[0].as_matrix().T
+    if (hinge := np.cross(largest, nearest)).any():  # it is tilted
+        tilt = np.degrees(np.arctan2(np.linalg.norm(hinge), largest @ nearest))
+        vertices = vertices @ rotation(hinge, tilt)[:3, :3].T
     least, most = bounds(vertices)
     whole = most - least
     for axis in (2, 1):
@@ -76,8 +76,9 @@ def patches(vertices: Floats, faces: Ints) -> tuple[Floats, Ints, int]:
     rim, owner = _rim(faces, len(vertices))
     if not len(rim):
         return np.empty((0, 3, 3)), owner, 0
-    links = coo_array((np.ones(len(rim)), (rim[:, 0], rim[:, 1])), shape=(len(vertices),) * 2)
-    loop = np.unique(connected_components(links, directed=False)[1][rim[:, 0]], return_inverse=True)[1]
+    corners, links = np.unique(rim, return_inverse=True)
+    first, second = links.reshape(-1, 2).T
+    loop = np.unique(components(first, second, len(corners))[first], return_inverse=True)[1]
     edges, ends = np.bincount(loop), vertices[rim]
     middle = np.column_stack([np.bincount(loop, ends[:, :, axis].mean(axis=1)) for axis in range(3)]) / edges[:, None]
     radius = np.zeros(len(edges))

@@ -15,12 +15,7 @@ _MOST_LINES = 20_000
 def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
     """The map as polygons: along the model's own walls if it is drawn, and smoothed if it is scanned."""
     grid = probe.grid
-    changes = np.diff(np.pad(inside, ((0, 0), (1, 1))).astype(np.int8), axis=1)
-    (rows, starts), (_, stops) = np.nonzero(changes == 1), np.nonzero(changes == -1)
-    cells = shapely.union_all(shapely.box(starts, rows, stops, rows + 1)).simplify(0).simplify(1.1)
-    rough = shapely.make_valid(
-        shapely.transform(cells, lambda xy: xy * grid.step + (grid.x, grid.y)), method="structure"
-    )
+    rough = shapely.make_valid(grid.region(inside, 1.1), method="structure")
     exact = _snapped(probe, inside, triangles)
     agrees = exact is not None and exact.symmetric_difference(rough).area < 0.75 * grid.step * rough.length
     # A scanned wall is a few centimetres rough, and has crevices in which nobody needs service.

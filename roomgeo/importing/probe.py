@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from roomgeo.compute.voxels import bounds
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays
@@ -21,7 +20,9 @@ class Probe:
     """
 
     def __init__(self, triangles: Floats) -> None:
-        low, high = bounds(triangles.reshape(-1, 3)[:, :2])
+        a, b, c = triangles.transpose(1, 2, 0)
+        least, most = np.minimum(np.minimum(a, b, order="C"), c), np.maximum(np.maximum(a, b, order="C"), c)
+        low, high = least[:2].min(axis=1), most[:2].max(axis=1)
         step = max(_STEP, math.sqrt(np.prod(high - low) / _MOST_CELLS))
         # Odd margins keep the centres off walls at round coordinates.
         self.grid = Grid.over((*(low - step * np.array([2.037, 2.061])), *(high + 2 * step)), step)
@@ -30,9 +31,30 @@ class Probe:
         self.ground = np.zeros(self.shape)
         self.triangles = triangles
         self._spaces: dict[bytes, tuple[Ints, Bools]] = {}
-        self._xy = self.grid.centers().reshape(*self.shape, 2)
-        self._spots = at_height(self._xy, 0.0).reshape(-1, 3)
+        self._spots = at_height(self.grid.centers(), 0.0)
         self._rays, self._span = Rays(triangles), float(np.linalg.norm(high - low)) + 1
+        self._least, self._most = least, most
+        self._occupied = self._near(np.s_[:], 0.1)
+
+    def _near(self, which: Ints | slice, margin: float) -> Bools:
+        """The cells whose centres lie within `margin` cells of these triangles' boxes. Rays elsewhere meet none."""
+        ny, nx = self.shape
+        corner = np.array([[self.grid.x], [self.grid.y]])
+        (x0, y0), (x1, y1) = (
+            ((ends[:2, which] - corner) / self.grid.step + (0.5 + shift)).astype(np.intp)
+            for ends, shift in ((self._least, -margin), (self._most, margin))
+        )
+        starts, stops = (
+            np.bincount(np.concatenate([y0 * (nx + 1) + first, y1 * (nx + 1) + second]), minlength=(ny + 1) * (nx + 1))
+            for first, second in ((x0, x1), (x1, x0))
+        )
+        return (starts - stops).reshape(ny + 1, nx + 1).cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0
+
+    def _points(self, cells: Ints, height: float | Floats) -> Floats:
+        """The centres (n, 3) of cells that are numbered as in a flattened map."""
+        points = self._spots.take(cells, axis=0)
+        points[:, 2] = np.take(height, cells) if np.ndim(height) else height
+        return points
 
     def cells(self, metres: float) -> int:
         """An odd number of cells that spans about `metres`."""
@@ -40,11 +62,8 @@ class Probe:
 
     def first_hit(self, start: float | Floats, stop: float | Floats) -> Floats:
         """The height of the first surface on the way up or down from `start` to `stop`; NaN if there is none."""
-        asked, hits = np.flatnonzero(np.broadcast_to(np.isfinite(start), self.shape)), np.full(self.shape, np.nan)
-        a = self._spots.take(asked, axis=0)
-        b = a.copy()
-        for ends, z in ((a, start), (b, stop)):
-            ends[:, 2] = np.take(z, asked) if np.ndim(z) else z
+        asked, hits = np.flatnonzero(self._occupied & np.isfinite(start)), np.full(self.shape, np.nan)
+        a, b = self._points(asked, start), self._points(asked, stop)
         run = self._rays.distance(a, b)
         run[np.isinf(run)] = np.nan
         hits.ravel()[asked] = a[:, 2] + np.copysign(run, b[:, 2] - a[:, 2])
@@ -64,12 +83,18 @@ class Probe:
         return self._spaces[key]
 
     def _parted(self, height: float | Floats) -> tuple[Ints, Bools]:
-        points, clear, beside = at_height(self._xy, height), [], np.zeros(self.shape, bool)
-        for near, far in ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:])):
-            clear.append(self._rays.clear(*_overshot(points[near], points[far])).reshape(beside[near].shape))
-            beside[near] |= ~clear[-1]
-            beside[far] |= ~clear[-1]
-        return self._linked(*clear), beside
+        # A sloping ray overshoots in height too.
+        low, high, extra = np.min(height), np.max(height), 0.02 * np.ptp(height) + 0.001
+        near = self._near(np.flatnonzero((self._least[2] <= high + extra) & (self._most[2] >= low - extra)), 0.6)
+        cut, beside = np.zeros((2, *self.shape), bool), np.zeros(self.shape, bool)
+        cut[0, :, :-1], cut[1, :-1] = near[:, :-1] | near[:, 1:], near[:-1] | near[1:]
+        for blocked, step in zip(cut.reshape(2, -1), (1, self.shape[1]), strict=True):
+            cells = np.flatnonzero(blocked)
+            ends = _overshot(self._points(cells, height), self._points(cells + step, height))
+            blocked[cells] = ~self._rays.clear(*ends)
+            cells = cells[blocked[cells]]
+            beside.flat[cells] = beside.flat[cells + step] = True
+        return self._linked(~cut[0, :, :-1], ~cut[1, :-1]), beside
 
     def sheets(self, heights: Floats, step: float) -> Ints:
         """Labels of the patches within which `heights` changes by less than `step` from cell to cell."""
@@ -78,8 +103,8 @@ class Probe:
     def borders(self, spaces: Ints, where: Bools, height: float | Floats) -> tuple[Ints, Ints, Bools]:
         """Cells `where`, their neighbours in other `spaces`, and whether one surface alone parts each pair."""
         near, far = self.neighbours(where)
-        parted, points = spaces.ravel()[near] != spaces.ravel()[far], at_height(self._xy, height).reshape(-1, 3)
-        a, b = _overshot(points[near[parted]], points[far[parted]])
+        parted = spaces.ravel()[near] != spaces.ravel()[far]
+        a, b = _overshot(self._points(near[parted], height), self._points(far[parted], height))
         thickness = np.linalg.norm(b - a, axis=1) - self._rays.distance(a, b) - self._rays.distance(b, a)
         return near[parted], far[parted], thickness < 0.003
 
@@ -93,7 +118,7 @@ class Probe:
         if where.sum() > _MANY:  # it changes slowly, so away from the edges one cell in nine will do
             asked = where & ~ndimage.minimum_filter(where, 9)
             asked[::3, ::3] = where[::3, ::3]
-        starts = at_height(self._xy[asked], (self.ground if ground is None else ground)[asked])
+        starts = self._points(np.flatnonzero(asked), self.ground if ground is None else ground)
         walled = np.zeros(len(starts))
         for angle in (np.arange(16) + 0.3) * np.pi / 8:
             run, open_ = self._span * np.array([math.cos(angle), math.sin(angle), 0]), np.arange(len(starts))
@@ -142,7 +167,7 @@ def _overshot(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     """Rays spare their ends, so go a little past: a surface through a centre must not be missed from both sides."""
     extra = b - a
     extra *= 0.02
-    return (a - extra).reshape(-1, 3), (b + extra).reshape(-1, 3)
+    return a - extra, b + extra
 
 
 def filled(mask: Bools) -> Bools:
@@ -158,7 +183,10 @@ def continued(values: Floats, known: Bools) -> Floats:
 
 def share_by_label(labels: Ints, mask: Bools | Floats) -> Floats:
     """For each cell, the mean of `mask` over all cells with its label."""
-    return (np.bincount(labels.ravel(), mask.ravel()) / np.maximum(np.bincount(labels.ravel()), 1))[labels]
+    flat, weights = labels.ravel().astype(np.intp, copy=False), mask.ravel()
+    sizes = np.bincount(flat)
+    sums = np.bincount(flat[weights > 0], None, len(sizes)) if mask.dtype == bool else np.bincount(flat, weights)
+    return (sums / np.maximum(sizes, 1)).take(flat).reshape(labels.shape)
 
 
 def size_by_label(labels: Ints) -> Ints:

@@ -32,11 +32,18 @@ class Samples:
         count = int(np.clip(max(min(_PER_TRIANGLE * len(faces), _AMPLE), in_metres * total / _DENSE), _FEWEST, _MOST))
         count = min(int(total / area) + 1, 5 * _MOST) if area else count
         picked = faces.take(np.searchsorted(ends, (np.arange(count) + 0.5) * (total / count)), axis=0)
-        a, b, c = (vertices.take(corner, axis=0).T for corner in picked.T)
-        b, c, weights = b - a, c - a, np.random.default_rng(0).dirichlet((1, 1, 1), count).T
-        normals = np.cross(b, c, axis=0)
-        normals = np.ascontiguousarray(normals / np.sqrt(np.einsum("ij,ij->j", normals, normals)))
-        return cls(np.ascontiguousarray(a + weights[1] * b + weights[2] * c).T, normals.T, total / count)
+        corners = [vertices.take(corner, axis=0) for corner in picked.T]
+        weights = np.random.default_rng(0).standard_exponential((count, 3)).T
+        towards_b, towards_c = weights[1:] / (weights[0] + weights[1] + weights[2])
+        points, normals, u, v = (np.empty((3, count)) for _ in range(4))
+        for axis in range(3):  # numpy is slow over rows of three
+            a, b, c = (corner[:, axis] for corner in corners)
+            u[axis], v[axis] = b - a, c - a
+            points[axis] = a + towards_b * u[axis] + towards_c * v[axis]
+        for axis in range(3):
+            normals[axis] = u[axis - 2] * v[axis - 1] - u[axis - 1] * v[axis - 2]
+        normals /= np.sqrt(np.einsum("ij,ij->j", normals, normals))
+        return cls(points.T, normals.T, total / count)
 
     def fewer(self) -> "Samples":
         """Enough to judge the shape of the whole by."""

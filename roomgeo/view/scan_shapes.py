@@ -62,7 +62,8 @@ def _coloured(cutaway: Cutaway, skin: Skin, index: int) -> Iterator[tuple[str, C
     """Outer walls stand whole, and vanish when seen from outside."""
     assert skin.colours is not None
     image = texels(skin.image, MOST_TEXELS) if skin.image else None
-    image = None if image is None else image & 0xFC | 2  # the last two bits are noise, and double a report's size
+    # The last two bits are noise, and double the size of a report.
+    image = None if image is None else (image & 0xFC | 2).astype(np.uint8)
     # A photograph has its light in it already, and a drawn model needs some. Its faces may have a colour on each side.
     contrast, corners = (
         (0.25, skin.corners) if cutaway.rough else (1, skin.corners + 1e-3 * normals(skin.corners)[:, None])

@@ -5,12 +5,15 @@ from html import escape
 
 import numpy as np
 import pytest
+import shapely
+import trimesh
 
 import roomgeo as rg
 from roomgeo.files.loading import load_storeys
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.surfaces import surfaces
 from roomgeo.importing.importer import find_room
+from roomgeo.importing.readers.ifc import read_ifc
 from roomgeo.importing.readers.ifc_materials import itu_name
 from roomgeo.importing.readers.model import Model, Space
 from tests.rooms import block, join, walls
@@ -110,6 +113,38 @@ def test_a_wall_that_cannot_be_built_heads_the_plan_of_its_storey(building, tmp_
         True,
         False,
     ]
+
+
+@pytest.mark.parametrize(("kind", "cut"), [("IfcWall", True), ("IfcFurniture", False)])
+def test_a_profile_keeps_its_void_and_an_opening_is_cut_from_all_but_furniture(tmp_path, kind, cut):
+    import ifcopenshell.api
+
+    file = ifcopenshell.file(schema="IFC4")
+    ifcopenshell.api.run("root.create_entity", file, ifc_class="IfcProject")
+    context = ifcopenshell.api.run("context.add_context", file, context_type="Model")
+
+    def ring(box):
+        corners = [file.createIfcCartesianPoint(xy) for xy in box.exterior.coords[:-1]]
+        return file.createIfcPolyline([*corners, corners[0]])
+
+    def extruded(kind, profile):
+        solid = file.createIfcExtrudedAreaSolid(profile, None, file.createIfcDirection((0.0, 0.0, 1.0)), 1.0)
+        body = file.createIfcShapeRepresentation(context, "Body", "SweptSolid", [solid])
+        product = ifcopenshell.api.run("root.create_entity", file, ifc_class=kind)
+        product.Representation = file.createIfcProductDefinitionShape(None, None, [body])
+        return product
+
+    whole, void, hole = (ring(shapely.box(*corners)) for corners in ((0, 0, 6, 4), (1, 1, 2, 2), (3, 1, 5, 3)))
+    solid = extruded(kind, file.createIfcArbitraryProfileDefWithVoids("AREA", None, whole, [void]))
+    extruded("IfcSlab", solid.Representation.Representations[0].Items[0].SweptArea)
+    opening = extruded("IfcOpeningElement", file.createIfcArbitraryClosedProfileDef("AREA", None, hole))
+    file.createIfcRelVoidsElement(ifcopenshell.guid.new(), None, None, None, solid, opening)
+    model = read_ifc(file.to_string().encode(), tmp_path)
+    volumes = {
+        label.kind == "floor": trimesh.Trimesh(model.vertices, model.faces[model.labelled == index]).volume
+        for index, label in enumerate(model.labels)
+    }
+    assert volumes == pytest.approx({True: 23, False: 23 - 4 * cut})
 
 
 def test_spaces_at_two_levels_are_one_storey_with_a_step():

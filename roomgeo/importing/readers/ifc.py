@@ -65,6 +65,8 @@ _NO_SURFACES = ("curve", "point", "geometricset", "geometriccurveset", "annotati
 # This kernel is many times as fast as Open CASCADE, but is coarse on curves, and may lose a solid that it must cut.
 _QUICK_KERNEL = "hybrid-cgal-simple-opencascade"
 _FACETED = ("IfcFacetedBrep", "IfcFaceBasedSurfaceModel", "IfcTriangulatedFaceSet", "IfcPolygonalFaceSet")
+# Given more than one thread, ifcopenshell keeps a further one busy with watching them.
+_THREADS = max(CORES - 1, 1)
 # Metres: a lower space is a plenum or a crawl space.
 _LOWEST_SPACE = 1.85
 
@@ -152,9 +154,10 @@ def _shapes(file: Any, products: list[Any], unit: float) -> dict[int, tuple[Floa
 
     library: Any
     for library, some in ((_QUICK_KERNEL, list(filter(_is_plain, products))), ("opencascade", products)):
+        settings.set("disable-opening-subtractions", library == _QUICK_KERNEL)
         if some := [product for product in some if product.id() not in found]:
             with suppress(*[RuntimeError] * (library == _QUICK_KERNEL)):  # not every build has it
-                shapes: Any = ifcopenshell.geom.iterator(settings, file, CORES, include=some, geometry_library=library)
+                shapes: Any = ifcopenshell.geom.iterator(settings, file, _THREADS, some, geometry_library=library)
                 more = shapes.initialize()
                 while more:
                     progress.report("Building the model's solids", len(found) / len(products))
@@ -169,22 +172,30 @@ def _shapes(file: Any, products: list[Any], unit: float) -> dict[int, tuple[Floa
 
 
 def _is_plain(product: Any) -> bool:
-    """Whether nothing is cut from it, and it is made of flat faces; or of round bars, if it is only a fitting."""
-    if any(getattr(own, "HasOpenings", None) for own in (product, *(up.RelatingObject for up in product.Decomposes))):
+    """Whether nothing is cut from it, and it is made of flat faces; or of round bars, if it is only a fitting.
+
+    A cut-out in furniture is filled by its sink or hob, and need not be made.
+    """
+    furniture, wholes = product.is_a("IfcFurnishingElement"), (up.RelatingObject for up in product.Decomposes)
+    if not furniture and any(getattr(own, "HasOpenings", None) for own in (product, *wholes)):
         return False
-    fitting = product.is_a("IfcFurnishingElement") or product.is_a("IfcRailing")
+    fitting = furniture or product.is_a("IfcRailing")
     items = list(product.Representation.Representations[0].Items)
     for item in items:
         if (kind := item.is_a()) == "IfcMappedItem" and len(items) < MAX_DEPTH:
             items += item.MappingSource.MappedRepresentation.Items
         elif kind == "IfcExtrudedAreaSolid":
-            profile = item.SweptArea
-            polygon = profile.is_a() == "IfcArbitraryClosedProfileDef" and profile.OuterCurve.is_a("IfcPolyline")
-            if not (fitting or polygon or profile.is_a() == "IfcRectangleProfileDef"):
+            if not (fitting or _is_polygon(item.SweptArea)):
                 return False
         elif kind not in _FACETED:
             return False
     return True
+
+
+def _is_polygon(profile: Any) -> bool:
+    if (kind := profile.is_a()) not in ("IfcArbitraryClosedProfileDef", "IfcArbitraryProfileDefWithVoids"):
+        return bool(kind == "IfcRectangleProfileDef")
+    return all(curve.is_a("IfcPolyline") for curve in (profile.OuterCurve, *getattr(profile, "InnerCurves", ())))
 
 
 def _storeys(file: Any) -> dict[int, str]:

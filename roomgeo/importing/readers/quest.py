@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.spatial.transform import Rotation
 
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers.captures import Capture, Sheet, box, finite, local_to, moved, parsed, polygon
 from roomgeo.importing.readers.model import Kind, Label, Model, check_corners, check_size
+from roomgeo.importing.readers.transforms import posed, rotation
 from roomgeo.values import Floats, Ints
 
 _KINDS: dict[str, Kind] = {
@@ -100,10 +100,9 @@ def _entities(document: Any) -> Iterator[_Anchor]:
         return finite([(record or {}).get(key, 0) for key in keys], len(keys), what)
 
     for number, entity in enumerate(document["spatialEntities"] if isinstance(document, dict) else document, 1):
-        what, pose, place = f"entity {number}", np.eye(4), entity.get("locatable_META") or {}
+        what, place = f"entity {number}", entity.get("locatable_META") or {}
         turn = vector(place.get("orientation"), "xyzw", what)
-        pose[:3, :3] = Rotation.from_quat(turn if turn.any() else (0, 0, 0, 1)).as_matrix()
-        pose[:3, 3] = vector(place.get("position"), "xyz", what)
+        pose = posed(vector(place.get("position"), "xyz", what), turn)
         anchor = _Anchor(str(entity.get("semanticLabel_META") or "OTHER").upper(), pose)
         if mesh := entity.get("triangleMesh_META"):
             check_size(triangles=len(mesh["indices"]) // 16, points=len(mesh["vertices"]) // 16)
@@ -127,9 +126,9 @@ def _kit_anchors(document: dict[str, Any]) -> Iterator[_Anchor]:
     if (system := document.get("CoordinateSystem", "Unreal")) != "Unity":
         raise RoomgeoError(f'its CoordinateSystem is "{system}", and only "Unity" is read. Save the scene with that.')
     for number, item in enumerate((item for room in document["Rooms"] for item in room["Anchors"]), 1):
-        what, pose, place = f"anchor {number}", np.eye(4), item["Transform"]
+        what, place = f"anchor {number}", item["Transform"]
         x, y, z = finite(place["Rotation"], 3, what)
-        pose[:3, :3] = Rotation.from_euler("zxy", (z, x, y), degrees=True).as_matrix()
+        pose = rotation((0, 1, 0), y) @ rotation((1, 0, 0), x) @ rotation((0, 0, 1), z)
         pose[:3, 3], scale = finite(place["Translation"], 3, what), finite(place.get("Scale", (1, 1, 1)), 3, what)
         labels = item["SemanticClassifications"] or ["OTHER"]
         anchor = _Anchor("INVISIBLE_WALL_FACE" if "INVISIBLE_WALL_FACE" in labels else labels[0], _FROM_UNITY @ pose)
