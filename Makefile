@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: lab test lint bench
+.PHONY: lab test hosts lint bench
 
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
@@ -11,6 +11,10 @@ lab: .venv/ready
 # The test processes fill the cores, so idle BLAS threads would only spin against them.
 test: .venv/with-dev
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+
+# Live views in Notebook 7, under JupyterHub, without the proxy and without WebGL.
+hosts: .venv/with-hosts .venv/hub-proxy
+	$(BIN)/pytest -m hosts tests/view/test_hosts.py $(ARGS)
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
@@ -32,4 +36,9 @@ bench: .venv/with-dev .venv/with-bench
 # One of pyproject.toml's extras, on top of that.
 .venv/with-%: .venv/ready
 	$(INSTALL) '.[$*]'
+	touch $@
+
+# JupyterHub's own proxy. The PyPI package of this name is a port, which garbles binary websocket messages.
+.venv/hub-proxy: .venv/ready
+	npm install --silent --global --prefix .venv configurable-http-proxy@5.3.0
 	touch $@

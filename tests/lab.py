@@ -10,7 +10,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import nbformat
 import numpy as np
@@ -31,12 +31,12 @@ _EXECUTE = """async code => {
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     """A page, and the list of its requests to anywhere but loopback, which are all refused."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*FLAGS, *flags])
         page, outside = browser.new_page(viewport={"width": 1400, "height": 1150}), []
         page.set_default_timeout(120_000)
         page.route(
@@ -49,44 +49,62 @@ def chromium():
             browser.close()
 
 
-@contextmanager
-def jupyter_lab(folder):
-    """The address and token of `roomgeo lab` serving `folder` behind a base URL. Its kernels can load no OpenGL."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    token, home = secrets.token_hex(16), folder / ".jupyter"
-    settings = home / "lab/user-settings/@jupyterlab"
+def free_ports(count):
+    with ExitStack() as stack:
+        probes = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(count)]
+        return [probe.getsockname()[1] for probe in probes]
+
+
+def environment(folder, **sections):
+    """Write Jupyter's settings into `folder`, and give the variables for a Jupyter whose kernels can load no OpenGL."""
+    home = folder / ".jupyter"
     for name, values in {
         "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
         "notebook-extension/tracker": {"windowingMode": "none"},
     }.items():
-        (file := settings / f"{name}.jupyterlab-settings").parent.mkdir(parents=True, exist_ok=True)
+        file = home / f"lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
+    sections["LabApp"] = {"expose_app_in_browser": True, "extension_manager": "readonly"}
+    sections["JupyterNotebookApp"] = {"expose_app_in_browser": True}
+    (home / "jupyter_server_config.json").write_text(json.dumps(sections))
     env = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
     env |= {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home), "__EGL_VENDOR_LIBRARY_FILENAMES": "none"}
-    env["PATH"] = os.path.dirname(sys.executable) + os.pathsep + env["PATH"]
-    config = {"ServerApp": {"ip": "127.0.0.1", "base_url": BASE}, "IdentityProvider": {"token": token}}
-    config["LabApp"] = {"expose_app_in_browser": True, "extension_manager": "readonly"}
-    (home / "jupyter_server_config.json").write_text(json.dumps(config))
-    command = [sys.executable, "-m", "roomgeo", "lab", ".", "--no-browser", f"--port={port}"]
+    return env | {"PATH": os.path.dirname(sys.executable) + os.pathsep + env["PATH"]}
+
+
+@contextmanager
+def serving(module, folder, env, address):
+    """Run `python -m` with these words for the length of the block, which begins once `address` answers."""
     with (folder / "lab.log").open("w") as log:
-        process = subprocess.Popen(command, cwd=folder, env=env, stdout=log, stderr=log)
-    address, direct = f"http://127.0.0.1:{port}{BASE}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        process = subprocess.Popen([sys.executable, "-m", *module], cwd=folder, env=env, stdout=log, stderr=log)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def answers():
+        assert process.poll() is None, (folder / "lab.log").read_text()
         try:
-            with direct.open(f"{address}api", timeout=2):
+            with direct.open(address, timeout=2):
                 return True
         except OSError:
             return False
 
     try:
         until(answers)
-        yield address, token
+        yield
     finally:
         process.terminate()
         process.wait(30)
+
+
+@contextmanager
+def jupyter_lab(folder, module=("roomgeo", "lab", "."), **settings):
+    """The address and token of `roomgeo lab`, or of another Jupyter, serving `folder` behind a base URL."""
+    [port], token = free_ports(1), secrets.token_hex(16)
+    settings |= {"ip": "127.0.0.1", "base_url": BASE}
+    env = environment(folder, ServerApp=settings, IdentityProvider={"token": token})
+    address = f"http://127.0.0.1:{port}{BASE}"
+    with serving([*module, "--no-browser", f"--port={port}"], folder, env, f"{address}api"):
+        yield address, token
 
 
 def until(condition, seconds=60):
@@ -107,11 +125,23 @@ def write_notebook(path, *cells):
 
 
 def run_notebook(page, lab, name):
-    """Open a notebook and run all its cells."""
+    """Open a notebook in JupyterLab and run all its cells."""
+    open_notebook(page, lab, name)
+    run_cells(page)
+
+
+def open_notebook(page, lab, name):
     page.goto(f"{lab[0]}lab/workspaces/{secrets.token_hex(4)}/tree/{name}?token={lab[1]}")
+    await_kernel(page)
+    page.evaluate("jupyterapp.shell.collapseLeft()")
+
+
+def await_kernel(page):
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
     page.wait_for_function(f"{kernel}?.connectionStatus === 'connected'")
-    page.evaluate("jupyterapp.shell.collapseLeft()")
+
+
+def run_cells(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
 
 

@@ -1,5 +1,7 @@
 """A live view as a widget."""
 
+import io
+import math
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -10,16 +12,20 @@ import ipywidgets
 import numpy as np
 import traitlets
 from IPython.display import display
+from PIL import Image
 
 from roomgeo.geometry.room import Room
 from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.offline import page_of
 from roomgeo.view.overlay import Event
+from roomgeo.view.raster import rendered
 from roomgeo.view.room_shapes import runs_along_y
 from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.still import still_png
 from roomgeo.view.stream import Stream
+
+_MOST_PIXELS = 600_000
 
 
 class _Frame(anywidget.AnyWidget):
@@ -33,7 +39,10 @@ class _Frame(anywidget.AnyWidget):
 
 
 class LiveView(ipywidgets.VBox):
-    """A title, the 3D scene and a legend. A browser that cannot reach the stream asks for copies of the scene."""
+    """A title, the 3D scene and a legend.
+
+    A browser that cannot reach the stream asks for copies of the scene, and one with no WebGL for pictures of it.
+    """
 
     def __init__(self, subject: Subject, on_event: Callable[[Event], None] | None = None) -> None:
         self.subject, self.parts, self._copied = subject, parts_of(subject), False
@@ -62,9 +71,26 @@ class LiveView(ipywidgets.VBox):
         self._legend.value = plain(legend_html(self.subject))
 
     def _send_copy(self, request: dict[str, Any]) -> None:
-        self._copied, kept = True, request.get("camera")
-        camera = Camera(*np.array(kept, float)) if kept else Camera.fitting(self.subject.room, request["aspect"])
-        self._frame.send({"answers": request["id"]}, [page_of(self.stream, camera).encode()])
+        self._copied, camera = True, Camera.fitting(self.subject.room, request["aspect"])
+        if "look" in request:
+            copy = _picture(self.parts, _moved(camera, **request["look"]), request["width"], request["aspect"])
+        else:
+            copy = page_of(self.stream, camera).encode()
+        self._frame.send({"answers": request["id"]}, [copy])
+
+
+def _moved(camera: Camera, turn: float, tilt: float, zoom: float) -> Camera:
+    """Swung about its focus by these radians, sideways and upwards, and `zoom` times as near."""
+    x, y, z = camera.position - camera.focus
+    azimuth, elevation = math.atan2(y, x) + turn, math.atan2(z, math.hypot(x, y)) + tilt
+    back = np.array([math.cos(azimuth), math.sin(azimuth), math.tan(elevation)]) * math.cos(elevation)
+    return Camera(camera.focus + back * math.hypot(x, y, z) / zoom, camera.focus)
+
+
+def _picture(parts: Drawing, camera: Camera, width: float, aspect: float) -> bytes:
+    width, file = min(width, math.sqrt(_MOST_PIXELS * aspect)), io.BytesIO()
+    Image.fromarray(rendered(parts, camera, math.ceil(width), math.ceil(width / aspect))).save(file, "png")
+    return file.getvalue()
 
 
 def _aspect_of(room: Room) -> float:
