@@ -1,7 +1,9 @@
 """`load`, `sample` and `load_plan`."""
 
+import ctypes
 import json
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,13 +17,15 @@ from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
 from roomgeo.files.room_record import room_from
 from roomgeo.geometry.picture import is_picture
-from roomgeo.geometry.room import Room
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.importing.floor_plans.plans import Plans
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
 from roomgeo.text import decode, wide_encoding
+
+_LARGE = 500_000  # triangles
 
 
 @interruptible()
@@ -49,9 +53,10 @@ def load(
     file, options = as_path(path), Options(units, up, height, storey, layers, encoding)
     with located(path):
         data = read_bytes(file)
-        if not _is_room_file(data, file):
-            return _imported(data, file, options)
-        return _typed(data, file, options)
+        room = (_typed if _is_room_file(data, file) else _imported)(data, file, options)
+    if (mesh := structure_of(room).shell.mesh) and len(mesh.faces) > _LARGE:
+        _return_memory()
+    return room
 
 
 @interruptible()
@@ -114,6 +119,12 @@ def takes_encoding(path: PathLike) -> bool:
     with located(path):
         data = read_bytes(file := as_path(path))
         return _is_room_file(data, file) or _is_dxf(data, file)
+
+
+def _return_memory() -> None:
+    """Glibc keeps what the steps of an import have freed, though the far larger arrays of a plan cannot use it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _is_room_file(data: bytes, path: Path) -> bool:

@@ -62,9 +62,9 @@ class Mesh:
     look: Look | None = None
 
     def __post_init__(self) -> None:
-        for name in ("vertices", "faces", "owners"):
+        for name, dtype in (("vertices", np.float64), ("faces", np.int32), ("owners", np.int64)):
             if (array := getattr(self, name)) is not None:
-                object.__setattr__(self, name, frozen(array))
+                object.__setattr__(self, name, frozen(np.asarray(array, dtype)))
 
     def with_look(self, look: Look | None) -> "Mesh":
         """The same mesh, whose arrays are not copied."""

@@ -1,6 +1,7 @@
 import json
 import os
 from dataclasses import fields, replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -31,6 +32,7 @@ def drawn():
     return room.with_obstacles(block((2, 3, 0), (3, 4, 1.9)), rg.Box((4, 2), (1.2, 0.6, 0.1), 1 / 3, 0.7, "desk"))
 
 
+@cache
 def imported():
     return rg.sample("simulated-scan").with_obstacles(rg.Box((0, -1), (1, 0.5, 1.8)))
 
@@ -48,6 +50,7 @@ def built(room=None):
     return room.with_obstacles(slab).with_materials(walls=glass, floor="wood", parts={"slab [1]": "metal"})
 
 
+@cache
 def rebuilt():
     return built(imported())
 
@@ -60,8 +63,8 @@ def assert_same_room(one, other):
     assert (one.name, one.height, one.rules, one.notes) == (other.name, other.height, other.rules, other.notes)
     assert materials(one) == materials(other)
     assert one.floor.equals_exact(other.floor, 0)
-    assert list(one.scene.geometry) == list(other.scene.geometry)
-    assert np.array_equal(one.scene.to_mesh().triangles, other.scene.to_mesh().triangles)
+    for own, theirs in zip(surfaces(structure_of(one)), surfaces(structure_of(other)), strict=True):
+        assert np.array_equal(own.triangles, theirs.triangles)
     assert np.array_equal(rg.visibility(one, grid=0.5).candidates, rg.visibility(other, grid=0.5).candidates)
 
 

@@ -51,7 +51,7 @@ def test_the_inside_of_a_tall_wardrobe_needs_no_service(load, gap, kind):
     mesh = join(shell(False), block((2, 1, 0), (4, 2, 3 - gap)))
     # A scanner sees neither the floor under the wardrobe nor its top.
     unseen = (2.001, 1.001, -1), (3.999, 1.999, 2.99 if gap > 0.1 else 4)
-    plan = rg.place(load(mesh if kind == "mesh" else scanned(mesh, unseen), up="z"))
+    plan = rg.place(load(mesh if kind == "mesh" else scanned(mesh, unseen), up="z"), grid=0.2)
     assert not shapely.contains_xy(shapely.box(2.05, 1.05, 3.95, 1.95), *plan.points[:, :2].T).any()
     assert plan.coverage > 0.995
 

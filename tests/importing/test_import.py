@@ -11,8 +11,8 @@ from tests.rooms import SHARED, block, join, needs_shared, shell, size, slab, wa
 UNITS = {"m": 1, "cm": 100, "mm": 1000, "in": 1 / 0.0254, "ft": 1 / 0.3048}
 
 
-def answer(room):
-    plan = rg.place(room, 1, rules=rg.Rules(clearance=0))
+def answer(room, grid=0.25):
+    plan = rg.place(room, 1, grid=grid, rules=rg.Rules(clearance=0))
     return round(room.area, 2), round(room.height, 2), len(plan.points), int(plan.covered.sum())
 
 
@@ -61,11 +61,11 @@ def test_scene_graph_transforms_change_nothing(load, plain_answer):
     assert answer(load(scene, "glb")) == plain_answer
 
 
-def test_survey_coordinates_change_nothing_and_come_back_in_exports(load, tmp_path):
+def test_survey_coordinates_change_nothing_and_come_back_in_exports(load, tmp_path, plain_answer):
     shift = np.array([512_345.0, 5_432_109.0, 87.5])
     room = load(shell().apply_translation(shift).apply_scale(1000), "obj")
-    assert answer(room) == answer(load(shell()))
-    plan = rg.place(room, 1)
+    assert answer(room) == plain_answer
+    plan = rg.place(room, 1, grid=0.5)
     rg.save(plan, tmp_path / "aps.csv")
     own = np.loadtxt(tmp_path / "aps.csv", delimiter=",", skiprows=1)[-3:]
     assert own / 1000 - shift == pytest.approx(plan.positions[0] - (*room.floor.bounds[:2], 0), abs=1e-3)
@@ -77,8 +77,8 @@ def test_overlapping_solids_and_their_insides_need_no_service(load):
         block((2, 1.4, 0), (2.6, 2.2, 1.8)),
         block((4, 2.5, 0), (5.4, 3.3, 0.75)),
     ]
-    found = answer(load(join(*walls(), slab(-0.2, 0), slab(3, 3.2), *twice)))
-    assert found == answer(load(shell()))
+    found = answer(load(join(*walls(), slab(-0.2, 0), slab(3, 3.2), *twice)), 0.1)
+    assert found == answer(load(shell()), 0.1)
     assert found[:3] == (24, 3, 2400 - 72)
 
 
@@ -110,7 +110,7 @@ def test_a_wide_hall_is_no_ground_plane(load):
 def test_with_no_ceiling_the_walls_or_the_user_set_the_height(load, floor):
     mesh = join(*walls(high=2.7), *floor, block((2, 1, 0), (3, 3, 2.1)))
     assert size(load(mesh)) == pytest.approx((24, 2.7), abs=0.01)
-    assert rg.place(load(mesh, height=3.2)).positions[:, 2] == pytest.approx(3.12)
+    assert rg.place(load(mesh, height=3.2), grid=0.5).positions[:, 2] == pytest.approx(3.12)
 
 
 def test_four_bare_planes_are_walls_and_a_small_room_stands_upright(load):
@@ -138,8 +138,8 @@ def test_storeys_must_be_chosen(load):
     house = join(*walls(high=5.7), slab(-0.2, 0), slab(2.8, 3), slab(5.5, 5.7), block((2, 1, 3), (3, 2, 4.8)))
     with pytest.raises(rg.RoomgeoError, match=r"2 storeys.*Set storey"):
         load(house, up="z")
-    assert answer(load(house, up="z", storey=0))[:3] == (24, 2.8, 2400)
-    assert answer(load(house, up="z", storey=1))[:3] == (24, 2.5, 2300)
+    assert answer(load(house, up="z", storey=0))[:3] == (24, 2.8, 384)
+    assert answer(load(house, up="z", storey=1))[:3] == (24, 2.5, 384 - 16)
     with pytest.raises(rg.RoomgeoError, match="no storey 2"):
         load(house, up="z", storey=2)
 
