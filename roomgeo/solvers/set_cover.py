@@ -17,7 +17,7 @@ from roomgeo.solvers.constraints import Constraints, Cover, Demands
 from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
-from roomgeo.solvers.small_cover import MOST_OPTIONS, too_few
+from roomgeo.solvers.small_cover import too_few
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
 
@@ -114,7 +114,7 @@ class SetCover:
                 if size is not None and (bursts == most or clock.expired(0.9 if most is None else 1)):
                     return None
                 if size is not None and most is None:
-                    if bursts == 1 and size <= MOST_OPTIONS and too_few(cover, size):
+                    if bursts == 1 and too_few(cover, size):
                         self.bound = max(self.bound, size + 1)
                         return None
                     proof = proof or Proof(self._hard.cover() if self._spacing else cover, size, clock.left())
