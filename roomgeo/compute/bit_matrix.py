@@ -1,5 +1,7 @@
 """A matrix of bits, and fast counting over it."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -22,6 +24,23 @@ class BitMatrix:
 
     def __len__(self) -> int:
         return len(self.xyz)
+
+    @cached_property
+    def spans(self) -> Ints:
+        """For each row, the words of `bits` from and before which it sees anything. Among walls they are few."""
+        spans = np.empty((len(self), 2), np.uint32)
+        for start in range(0, len(self), 1024):
+            used = self.bits[start : start + 1024] != 0
+            spans[start : start + 1024].T[:] = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
+        return spans
+
+    def replace(self, row: int, full: Bits) -> bool:
+        """Set a row, given at full width. Returns whether that changed it."""
+        band = full[self.first[row] :][: self.bits.shape[1]]
+        if changed := not np.array_equal(band, self.bits[row]):
+            self.bits[row], self.spans[row] = band, (0, len(band))
+            self._counts[row] = np.bitwise_count(full & self._mask).sum()
+        return changed
 
     def dense(self, rows: Ints) -> Bits:
         """These rows at full width."""

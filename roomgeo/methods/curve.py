@@ -44,7 +44,7 @@ def curve(problem: Problem, chosen: list[int]) -> list[int]:
     matrix = problem.matrix if problem.has_matrix else Matrix(sight, pool)
     layouts = _sweep(problem, matrix, need, clock, {0: [], count: chosen}, upwards=False)
     for turn in range(0 if count < 2 else 1 if sight.scanline and count < _FEW else _ROUNDS):
-        if clock.expired() or (matrix.whole and count > _MANY):
+        if clock.expired() or (matrix.whole and (turn or count > _MANY)):
             break
         if not matrix.whole:
             matrix = matrix.with_rows(_neighbours(problem, layouts, max(2 * total / size / 6**turn, _NEIGHBOURS)))
@@ -66,7 +66,7 @@ def _sweep(
         return swaps.layout(np.searchsorted(matrix.pool, known[aps]).tolist())
 
     layout, found = recalled(0 if upwards else count), dict(known)
-    steps = min(_STEPS * count, 2 * _MOST_STEPS // count**2 // (1 if matrix.whole and count > _MANY else 3))
+    steps = min(_STEPS * count, 2 * _MOST_STEPS // count**2 // (1 if matrix.whole and count > _MANY else 6 if matrix.whole else 3))
     for aps in range(1, count) if upwards else range(count - 1, 0, -1):
         progress.report("Tracing coverage against number of APs")
         if aps == 1:

@@ -38,13 +38,8 @@ class Matrix(BitMatrix):
         """Replace scanline rows by embree's. Returns whether they already agreed; only grazing can part them."""
         fresh = sorted(set(rows) - self._confirmed) if self._sight.scanline else []
         self._confirmed.update(fresh)
-        agreed = True
-        for row, cast in zip(fresh, pack(self._sight.cast_from(self.xyz[fresh])), strict=True):
-            band = cast[self.first[row] :][: self.bits.shape[1]]
-            agreed &= np.array_equal(band, self.bits[row])
-            self.bits[row] = band
-            self._counts[row] = np.bitwise_count(cast & self._mask).sum()
-        return agreed
+        casts = pack(self._sight.cast_from(self.xyz[fresh]))
+        return not sum(self.replace(row, cast) for row, cast in zip(fresh, casts, strict=True))
 
 
 def _bands(sight: SightEngine) -> tuple[Ints, int]:

@@ -74,7 +74,8 @@ class Annealer:
         radius, turn = furthest ** (rng.random(_DRAWS) ** 2), rng.uniform(0, 2 * np.pi, _DRAWS)
         self._draws = np.column_stack([radius * np.cos(turn), radius * np.sin(turn), rng.exponential(size=_DRAWS)])
         self._rng, self._state, self._steps, self._points = rng, rng.integers(1, 2**63, 1, np.uint64), 0, matrix.points
-        self._matrix, self._spacing = (matrix.bits, matrix.first), (np.ascontiguousarray(spacing.xyz), spacing.squared)
+        self._matrix = (matrix.bits, matrix.first, matrix.spans)
+        self._spacing = (np.ascontiguousarray(spacing.xyz), spacing.squared)
 
     def search(self, steps: int, goal: int, warmth: float, stop: Callable[[], bool]) -> None:
         """Anneal all the APs, ever more slowly, and then one neighbourhood at a time, which keeps the best of each.
@@ -125,7 +126,7 @@ def _below(state: Any, count: int) -> int:
 @inner
 def _shared(matrix: Any, row: int, plane: Any) -> int:
     bits, mask, total = matrix[0][row], plane[matrix[1][row] :], 0
-    for w in range(len(bits)):
+    for w in range(matrix[2][row, 0], matrix[2][row, 1]):
         total += popcount(bits[w] & mask[w])
     return total
 
@@ -134,9 +135,9 @@ def _shared(matrix: Any, row: int, plane: Any) -> int:
 def _count_in(matrix: Any, row: int, planes: Any, flip: Any) -> None:
     """Add a row to the tally; with every bit of `flip` set, take it away."""
     bits, first = matrix[0][row], matrix[1][row]
-    for w in range(len(bits)):
+    for w in range(matrix[2][row, 0], matrix[2][row, 1]):
         if bits[w]:
-            at, carry, every, some = np.uint64(first + w), bits[w], FULL, np.uint64(0)
+            at, carry, every, some = np.uint64(first) + w, bits[w], FULL, np.uint64(0)
             for digit in range(_DIGITS, len(planes)):
                 old = planes[digit, at]
                 planes[digit, at] = new = old ^ carry
@@ -172,7 +173,7 @@ def _wander(world: Any, planes: Any, rows: Ints, place: int, row: int, gain: int
 @inner
 def _seeing_short(world: Any, short: Any, missed: int) -> int:
     """A row that sees a random point of those that are short, or -1."""
-    (bits, first), members, starts, state = world[0], world[1][1], world[1][2], world[4]
+    (bits, first, _), members, starts, state = world[0], world[1][1], world[1][2], world[4]
     skip, w = _below(state, missed), 0
     while skip >= popcount(short[w]):
         skip, w = skip - popcount(short[w]), w + 1
