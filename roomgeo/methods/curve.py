@@ -66,7 +66,10 @@ def _sweep(
         return swaps.layout(np.searchsorted(matrix.pool, known[aps]).tolist())
 
     layout, found = recalled(0 if upwards else count), dict(known)
-    steps = min(_STEPS * count, 2 * _MOST_STEPS // count**2 // (1 if matrix.whole and count > _MANY else 6 if matrix.whole else 3))
+    steps = min(
+        _STEPS * count,
+        2 * _MOST_STEPS // count**2 // (1 if matrix.whole and count > _MANY else 6 if matrix.whole else 3),
+    )
     for aps in range(1, count) if upwards else range(count - 1, 0, -1):
         progress.report("Tracing coverage against number of APs")
         if aps == 1:

@@ -8,16 +8,15 @@ from roomgeo.sight.engine import SightEngine
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Bools, Ints
 
-_PACKINGS, _BATCH = 4, 512
+_BATCH = 512
 
 
 def can_meet(sight: SightEngine, need: Ints, spacing: Spacing) -> Bools:
     """Whether point i sees need[i] candidates that are far enough apart."""
     met = sight.can_meet(need)
-    doubtful, rng = np.flatnonzero(met & (need > 1) & bool(spacing)), np.random.default_rng(0)
+    doubtful = np.flatnonzero(met & (need > 1) & bool(spacing))
     # Most points see enough of one or another random set that keeps the rule.
-    for _ in range(_PACKINGS if len(doubtful) else 0):
-        rows = spacing.packed(rng.permutation(len(sight.candidates)), 1000)
+    for rows in spacing.packings if len(doubtful) else ():
         doubtful = doubtful[sizes(sight.cast_columns(doubtful, np.array(rows))) < need[doubtful]]
     for start in range(0, len(doubtful), _BATCH):
         progress.report()

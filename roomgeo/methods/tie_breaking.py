@@ -26,11 +26,16 @@ _COMPASS = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(6) * 
 
 
 def break_ties(problem: Problem, chosen: list[int]) -> list[int]:
-    """The same number of candidates, better placed. The effort is fixed, so it runs whatever time is left."""
+    """The same number of candidates, better placed.
+
+    The effort is fixed and small, so it runs whatever time is left; except that checking the whole floor is slow.
+    """
     if not chosen:
         return []
     layout, settled = _Layout(problem, chosen), 0
     for turn in range(len(chosen) * (_PASSES if len(chosen) <= 12 else 2)):
+        if problem.whole_floor and problem.clock.expired():
+            break
         progress.report("Moving APs clear of walls, and shortening links")
         settled = 0 if layout.improve(turn % len(chosen)) else settled + 1
         if settled == len(chosen):
@@ -108,13 +113,8 @@ class _Layout:
         awkwardness, candidates = self._problem.awkwardness, self._problem.sight.candidates
         options = options[awkwardness[options] <= min(awkwardness[here], awkwardness[options].min() + 0.1)]
         nearest = options[np.argsort(_distances(candidates[[here]], candidates[options])[0], kind="stable")]
-        return nearest[
-            np.unique(
-                (np.linspace(0, 1, _CANDIDATES)[: _CANDIDATES * bool(len(nearest))] ** 2 * (len(nearest) - 1)).astype(
-                    int
-                )
-            )
-        ]
+        ranks = np.linspace(0, 1, _CANDIDATES) ** 2 * (len(nearest) - 1)
+        return nearest[np.unique(ranks.astype(int))] if len(nearest) else nearest
 
     def _keeping_floor(self, rest: list[int], options: Ints) -> Ints:
         """The options that see those points between the cells which the `rest` leave short."""
@@ -150,9 +150,8 @@ class _Layout:
             pinned = np.bincount(which, _BARRED_STEP / counts[counts <= _FEW])
         points = np.concatenate([unserved, sight.points[pins]])
         worths = np.concatenate([np.full(len(unserved), _LEFT_OUT / max(len(self._left_out), 1)), pinned])
-        nearest = np.argsort(((points - sight.candidates[self.chosen[place]]) ** 2).sum(axis=1), kind="stable")[
-            :_EXTRAS
-        ]
+        squares = ((points - sight.candidates[self.chosen[place]]) ** 2).sum(axis=1)
+        nearest = np.argsort(squares, kind="stable")[:_EXTRAS]
         return points[nearest], worths[nearest]
 
 

@@ -79,7 +79,7 @@ class SetCover:
             if smaller is None and stride <= 1:
                 break
             best, stride = smaller or best, stride if smaller else stride // 2
-        if len(best) > self.bound:
+        if len(best) > self.bound and not self.waived:
             self._last_bound(len(best) - 1)
         return best
 
@@ -107,7 +107,8 @@ class SetCover:
         search = LocalSearch(cover, start, size, weights, self._spacing, self._seed + len(weights))
         proof, bursts, retries = None, 1, 0
         try:
-            while not search.run(_BURST):
+            # A first plan must be completed, but once demands are given up, a late one need not be a good one.
+            while not search.run(_BURST // 50 if size is None and self.waived and clock.expired(0.9) else _BURST):
                 if size is None and self._spacing and bursts >= (2 if self.waived else _PATIENCE):
                     self._waive_unmet(search.candidates)
                     break

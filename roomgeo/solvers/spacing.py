@@ -1,6 +1,7 @@
 """Rows that are too near each other to be chosen together."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,12 @@ class Spacing:
             taken.append(int(rows[0]))
             rows = rows[1:][~self.among(rows[1:]).around(self.xyz[rows[0]])]
         return taken
+
+    @cached_property
+    def packings(self) -> list[list[int]]:
+        """A few random sets of rows that keep the rule."""
+        rng = np.random.default_rng(0)
+        return [self.packed(rng.permutation(len(self.xyz)), 1000) for _ in range(4)]
 
     def pick(self, rows: Ints, count: int) -> list[int] | None:
         """`count` of these rows that keep the rule. None is certain for two, and for more ends a long search."""

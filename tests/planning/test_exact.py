@@ -6,6 +6,10 @@ import shapely
 
 import roomgeo as rg
 from roomgeo.geometry.floor import scattered
+from roomgeo.methods.hard_points import set_cover
+from roomgeo.methods.tie_breaking import break_ties
+from roomgeo.planning.request import Request
+from roomgeo.solvers.clock import Clock
 from tests.rooms import SMALL, block, blocked_by_boxes, furnished, square
 
 ROOM = furnished(9, 3, rg.Room.l_shape(8, 6, (3, 2.5)))
@@ -135,3 +139,11 @@ def test_with_a_mesh_the_shadow_is_the_unserved_cells():
 def test_what_exact_cannot_do_is_an_error(room, options, words):
     with pytest.raises(rg.RoomgeoError, match=f"exact=True .*{words}"):
         rg.place(room, exact=True, **options)
+
+
+def test_past_the_time_limit_the_floor_is_checked_only_to_complete_a_first_plan(monkeypatch):
+    problem = Request.of(ROOM, rules=rg.Rules(redundancy=2), exact=True, grid=0.25, searching=True).problem(Clock(0))[0]
+    chosen = set_cover(problem).solve()
+    assert not len(problem.whole_floor.missed_by(chosen))
+    monkeypatch.setattr(problem.whole_floor, "missed_by", lambda _: pytest.fail("the floor was checked again"))
+    assert break_ties(problem, chosen) == chosen
