@@ -36,6 +36,18 @@ def furnished(count, seed, room=None):
     )
 
 
+def offices(columns, corridors):
+    """Furnished offices of 4 x 5 m on both sides of corridors 2 m wide, which a hall joins at one end."""
+    length, walls = 4 * columns, []
+    doors = [rg.Opening(4 * column + 1, 0.9) for column in range(columns)]
+    for y in range(0, 12 * corridors, 12):
+        walls += [rg.Wall((0, y + side), (length, y + side), openings=doors) for side in (5, 7)]
+        walls += [rg.Wall((x, y + side), (x, y + side + 5)) for x in range(4, length + 1, 4) for side in (0, 7)]
+        walls += [rg.Wall((0, y), (length, y))] * bool(y)
+    room = furnished(4 * columns * corridors, 0, rg.Room.rectangle(length + 2, 12 * corridors))
+    return room.with_obstacles(*walls)
+
+
 def square(x0, y0, x1, y1):
     return [(x0, y0), (x1, y0), (x1, y1), (x0, y1)]
 

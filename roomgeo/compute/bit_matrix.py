@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from roomgeo.compute.bits import Bits, column_sums, pack, popcount, sizes, unpack, words
-from roomgeo.compute.kernels import bare_kernel, inner, spread
+from roomgeo.compute.kernels import bare_kernel, spread
 from roomgeo.values import Bools, Floats, Ints
 
 
@@ -29,9 +29,7 @@ class BitMatrix:
     def spans(self) -> Ints:
         """For each row, the words of `bits` from and before which it sees anything. Among walls they are few."""
         spans = np.empty((len(self), 2), np.uint32)
-        for start in range(0, len(self), 1024):
-            used = self.bits[start : start + 1024] != 0
-            spans[start : start + 1024].T[:] = used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)
+        spread(lambda s: _span(self.bits[s], spans[s]), len(self), self.bits.shape[1] / 2)
         return spans
 
     def replace(self, row: int, full: Bits) -> bool:
@@ -59,10 +57,10 @@ class BitMatrix:
         mask = pack(wanted)
         if np.count_nonzero(mask) < np.count_nonzero(mask != self._mask):
             self._mask[:], self._counts[:] = 0, 0
-        changed = np.flatnonzero(mask != self._mask)
-        changes = (changed, mask & ~self._mask, self._mask & ~mask)
+        changed, spans = np.flatnonzero(mask != self._mask), self.spans
+        changes = (changed, np.searchsorted(changed, np.arange(len(mask) + 1)), mask & ~self._mask, self._mask & ~mask)
         cost = 2 + min(len(changed), self.bits.shape[1]) / 2
-        spread(lambda s: _recount(self.bits[s], self.first[s], *changes, self._counts[s]), len(self), cost)
+        spread(lambda s: _recount(self.bits[s], self.first[s], spans[s], *changes, self._counts[s]), len(self), cost)
         self._mask = mask
         return self._counts.copy()
 
@@ -78,28 +76,31 @@ class BitMatrix:
 
 
 @bare_kernel
-def _recount(bits: Bits, first: Ints, changed: Ints, added: Bits, removed: Bits, counts: Ints) -> None:
-    width, start, stop, known = bits.shape[1], 0, 0, -1
+def _recount(
+    bits: Bits, first: Ints, spans: Ints, changed: Ints, ranks: Ints, added: Bits, removed: Bits, counts: Ints
+) -> None:
+    """`changed` lists the words in which points were added or removed, and ranks[w] of those come before word w."""
     for i in range(len(bits)):
-        if first[i] != known:
-            known, start, stop = first[i], _position(changed, first[i]), _position(changed, first[i] + width)
-        row, total = bits[i], 0
-        if 2 * (stop - start) > width:  # a plain sweep vectorises
-            more, fewer = added[known : known + width], removed[known : known + width]
-            for w in range(width):
+        begin, end = first[i] + spans[i, 0], first[i] + spans[i, 1]
+        row, start, stop, total = bits[i, spans[i, 0] :], ranks[begin], ranks[end], 0
+        if 2 * (stop - start) > end - begin:  # a plain sweep vectorises
+            more, fewer = added[begin:end], removed[begin:end]
+            for w in range(end - begin):
                 total += popcount(row[w] & more[w]) - popcount(row[w] & fewer[w])
         else:
             for k in range(start, stop):
                 at = np.uint64(changed[np.uint64(k)])
-                word = row[at - np.uint64(known)]
+                word = row[at - np.uint64(begin)]
                 total += popcount(word & added[at]) - popcount(word & removed[at])
         counts[i] += total
 
 
-@inner
-def _position(ascending: Ints, value: int) -> int:
-    low, high = 0, len(ascending)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if ascending[middle] < value else (low, middle)
-    return low
+@bare_kernel
+def _span(bits: Bits, spans: Ints) -> None:
+    for i in range(len(bits)):
+        start, stop = 0, bits.shape[1]
+        while start < stop and not bits[i, start]:
+            start += 1
+        while start < stop and not bits[i, stop - 1]:
+            stop -= 1
+        spans[i, 0], spans[i, 1] = start, stop

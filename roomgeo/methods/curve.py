@@ -66,10 +66,9 @@ def _sweep(
         return swaps.layout(np.searchsorted(matrix.pool, known[aps]).tolist())
 
     layout, found = recalled(0 if upwards else count), dict(known)
-    steps = min(
-        _STEPS * count,
-        2 * _MOST_STEPS // count**2 // (1 if matrix.whole and count > _MANY else 6 if matrix.whole else 3),
-    )
+    # Among all candidates, a plan of many APs gets one sweep; any other gets two short ones.
+    parts = 3 if not matrix.whole else 1 if count > _MANY else 6
+    steps = min(_STEPS * count, 2 * _MOST_STEPS // count**2 // parts)
     for aps in range(1, count) if upwards else range(count - 1, 0, -1):
         progress.report("Tracing coverage against number of APs")
         if aps == 1:

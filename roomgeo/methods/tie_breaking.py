@@ -11,6 +11,7 @@ import numpy as np
 from roomgeo import progress
 from roomgeo.compute.bits import pack, unpack
 from roomgeo.methods.problem import Problem, no_room_for
+from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
 from roomgeo.values import Floats, Ints
 
@@ -20,21 +21,24 @@ _WORTH_MOVING = 0.005
 # Points, cells left out, and candidates that stand for all.
 _POINTS, _EXTRAS, _CANDIDATES = 1000, 200, 250
 _PASSES, _TRIES = 6, 10
+# Nanoseconds for a first sifting of the places to which an AP could move.
+_SIFTING = 4e6
+# Seconds that it gets even when the time is up.
+_GRACE = 1.0
 # An AP's leeway is felt by steps of this many metres; a step is worth opening if no more points than this bar it.
 _STEP, _FEW = 0.3, 24
 _COMPASS = np.array([(np.cos(turn), np.sin(turn), 0) for turn in np.arange(6) * np.pi / 3])
 
 
 def break_ties(problem: Problem, chosen: list[int]) -> list[int]:
-    """The same number of candidates, better placed.
-
-    The effort is fixed and small, so it runs whatever time is left; except that checking the whole floor is slow.
-    """
+    """The same number of candidates, better placed. It may overrun the time limit by a little."""
     if not chosen:
         return []
+    clock = Clock(max(problem.clock.left(), _GRACE))
     layout, settled = _Layout(problem, chosen), 0
     for turn in range(len(chosen) * (_PASSES if len(chosen) <= 12 else 2)):
-        if problem.whole_floor and problem.clock.expired():
+        if clock.expired():
+            problem.clock.cut_short = True
             break
         progress.report("Moving APs clear of walls, and shortening links")
         settled = 0 if layout.improve(turn % len(chosen)) else settled + 1
@@ -63,7 +67,8 @@ class _Layout:
         vital = self._rng.permutation(np.flatnonzero(self._seen[place] & (self._in_view == problem.need)))
         rest = self.chosen[:place] + self.chosen[place + 1 :]
         barred = problem.spacing.roomy.barred_by(rest)
-        options: Ints = sight.seeing_all(vital[: 256 if sight.scanline_columns else 32], np.flatnonzero(~barred))
+        tried = min(max(int(_SIFTING / sight.column_cost), 32), 256) if sight.scanline_columns else 32
+        options: Ints = sight.seeing_all(vital[:tried], np.flatnonzero(~barred))
         options = self._keeping_floor(rest, options[options != here])
         if not len(options):
             return False

@@ -16,6 +16,8 @@ from roomgeo.values import Bools, Floats, Ints
 
 # For no more candidates than this, rays are faster than a scanline shadow.
 _FEW = 200
+# Beside scanline shadows few rays are cast, and tiles are worth making only for more points than this.
+_MANY = 20_000
 _TRIALS = 6
 
 
@@ -44,7 +46,7 @@ class SightEngine:
 
     def served(self, aps: Floats, points: Floats) -> Bits:
         """For each AP, the points that it serves."""
-        if points is self.points and len(aps) and not self.scanline and self._point_tiles:
+        if points is self.points and len(aps) and (not self.scanline or len(points) > _MANY) and self._point_tiles:
             return self._swept(aps, np.zeros(len(aps), np.int64), words(len(points)))
         return self._rays.fan(aps, points, self.reach)
 
@@ -60,10 +62,17 @@ class SightEngine:
     @cached_property
     def row_cost(self) -> float:
         """Rough nanoseconds of one core for one row."""
-        if not self._down and (tiles := self._point_tiles):
+        if self._down:
+            return self._down.cost(self.candidates, self.reach)
+        if tiles := self._point_tiles:
             return tiles.cost
         near = cells.grid.share_within(self.reach) if (cells := self._sites[1].cells) else 1
-        return self._down.cost(self.reach) if self._down else len(self.points) * (1 + near * RAY_COST)
+        return len(self.points) * (1 + near * RAY_COST)
+
+    @cached_property
+    def column_cost(self) -> float:
+        """The same for one column."""
+        return self._up.cost(self.points, self.reach) if self._up else len(self.candidates) * RAY_COST
 
     @cached_property
     def _point_tiles(self) -> Tiles | None:
@@ -140,7 +149,7 @@ class SightEngine:
             return self.cast_columns(index)
         eyes, first = self.points[index], np.zeros(len(index), np.int64)
         seen = np.zeros((len(index), words(len(self.candidates))), np.uint64)
-        spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), up.cost(self.reach))
+        spread(lambda s: up.fill(eyes[s], self.reach, first[s], seen[s]), len(eyes), self.column_cost)
         return seen
 
     def cast_columns(self, index: Ints, among: Ints | slice = slice(None)) -> Bits:

@@ -4,7 +4,8 @@ Seen from an eye, the slice of a box at height z falls on the plane z = c as its
 (eye z - c) / (eye z - z). The box's shadow is the convex hull of its smallest and largest such image. That one rule
 stands for the nine cases of Algorithm 5, and extends them to any angle, to raised boxes and to any client height.
 An outer wall or a step is a box of no thickness. Each shadow is struck out of a row of bits line by line, which also
-forms the union of Algorithm 1.
+forms the union of Algorithm 1. Boxes are taken outwards from the eye, and lines that have gone dark are not visited
+again, so the walls of far rooms cost next to nothing.
 """
 
 import math
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from roomgeo.compute.bits import FULL, Bits, pack
+from roomgeo.compute.bits import FULL, Bits, pack, words
 from roomgeo.compute.kernels import bare_kernel, greater, inner, lesser
 from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.grid import Grid
@@ -29,6 +30,8 @@ _RIM = 1e-7
 _ENDLESS = 1e8
 # Each height of cells takes a pass of its own. Past this many, rays are as fast.
 _MOST_PLANES = 48
+# Nanoseconds for one line of a shadow; how many lines a shadow takes to set up; the eyes that are tried to count them.
+_LINE_COST, _SETUP, _TRIALS = 10, 10, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,34 +74,43 @@ class Shadows:
         grid = self._grid = cells.grid
         # Work in cells, with the centre of cell (i, j) at (i, j).
         self._origin = np.array([grid.x, grid.y]) + grid.step / 2
-        self._corners = (prisms.corners - self._origin) / grid.step
+        order = np.argsort(prisms.corners[:, :, 1].mean(axis=1), kind="stable")
+        self._corners = (prisms.corners[order] - self._origin) / grid.step
+        self._middles = self._corners[:, :, 1].mean(axis=1)
         self._bounds = np.concatenate([self._corners.min(axis=1), self._corners.max(axis=1)], axis=1)
-        self._spans, self._before, self._planes = np.ascontiguousarray(prisms.spans), cells.before, cells.planes
+        self._spans, self._before, self._planes = prisms.spans[order], cells.before, cells.planes
 
-    def cost(self, reach: float) -> float:
-        """Rough nanoseconds for one eye."""
-        return len(self._planes) ** 0.5 * (500 + len(self._corners) * (3 + 300 * self._grid.share_within(reach)))
+    def cost(self, eyes: Floats, reach: float) -> float:
+        """Rough nanoseconds for one of these eyes, from the lines that a few of them take."""
+        some = eyes[np.random.default_rng(0).integers(len(eyes), size=_TRIALS)] if len(eyes) else eyes
+        seen = np.zeros((len(some), words(int(self._before[-1]))), np.uint64)
+        lines = self.fill(some, reach, np.zeros(len(some), np.int64), seen) / _TRIALS
+        return len(self._planes) * (500 + 5 * len(self._corners)) + _LINE_COST * lines
 
-    def fill(self, eyes: Floats, reach: float, first: Ints, seen: Bits) -> None:
-        """Set, in the empty row seen[i], the cells that eyes[i] sees. That row starts at word first[i]."""
-        grid = self._grid
+    def fill(self, eyes: Floats, reach: float, first: Ints, seen: Bits) -> int:
+        """Set, in the empty row seen[i], the cells that eyes[i] sees. That row starts at word first[i].
+
+        Returns how many lines were drawn.
+        """
+        grid, lines = self._grid, 0
         scaled = np.column_stack([(eyes[:, :2] - self._origin) / grid.step, eyes[:, 2]])
+        boxes = (self._corners, self._bounds, self._spans, np.searchsorted(self._middles, scaled[:, 1]))
         for z, mask, window in self._planes:
             squared = (reach + RANGE_SLACK) ** 2 - (eyes[:, 2] - z) ** 2
             radii = np.where(squared < 0, -1, np.sqrt(np.abs(squared)) / grid.step)
             rows = seen if len(self._planes) == 1 else np.zeros_like(seen)
             cells = (self._before, grid.nx, grid.ny, z, window, np.empty(grid.ny), np.empty(grid.ny))
-            _fill(scaled, radii, self._corners, self._bounds, self._spans, cells, first, rows)
+            lines += _fill(scaled, radii, boxes, cells, first, rows)
             if rows is not seen:
                 seen |= rows & (
                     sliding_window_view(mask, seen.shape[1])[first] if first.any() else mask[: seen.shape[1]]
                 )
+        return lines
 
 
 @bare_kernel
-def _fill(
-    eyes: Floats, radii: Floats, corners: Floats, bounds: Floats, spans: Floats, cells: Any, first: Ints, seen: Bits
-) -> None:
+def _fill(eyes: Floats, radii: Floats, boxes: Any, cells: Any, first: Ints, seen: Bits) -> int:
+    (corners, bounds, spans, nearest), count, lines = boxes, len(boxes[0]), 0
     before, nx, ny, level, (i0, j0, i1, j1), left, right = cells
     for e in range(len(eyes)):
         x, y, z, radius = eyes[e, 0], eyes[e, 1], eyes[e, 2], radii[e]
@@ -112,19 +124,32 @@ def _fill(
         _paint(row, offset, before, nx, left, right, lowest, highest, FULL)
         # Only what stands between the eye and the cells in its range can shade them.
         x0, x1 = greater(lesser(x, i0), x - radius) - _RIM, lesser(greater(x, i1), x + radius) + _RIM
-        y0, y1 = greater(lesser(y, j0), y - radius) - _RIM, lesser(greater(y, j1), y + radius) + _RIM
-        for b in range(len(corners)):
+        y0, y1 = lesser(y, lowest) - _RIM, greater(y, highest) + _RIM
+        low, high, above, lines = 0, len(row) - 1, count - nearest[e], lines + highest - lowest
+        for k in range(count):
+            b = np.uint64(count - above + k if k < above else count - 1 - k)
             if (bounds[b, 0] > x1) | (bounds[b, 2] < x0) | (bounds[b, 1] > y1) | (bounds[b, 3] < y0):
                 continue
             if spans[b, 1] <= lesser(z, level) + ON_SURFACE or spans[b, 0] >= greater(z, level) - ON_SURFACE:
                 continue
             near, far = _scales(z, level, spans[b, 0], spans[b, 1])
-            below, above = bounds[b, 1] - y, bounds[b, 3] - y
-            start = math.ceil(lesser(greater(y + lesser(near * below, far * below) - _RIM, lowest), ny))
-            stop = math.floor(greater(lesser(y + greater(near * above, far * above) + _RIM, highest), -1))
+            under, over = bounds[b, 1] - y, bounds[b, 3] - y
+            start = math.ceil(lesser(greater(y + lesser(near * under, far * under) - _RIM, lowest), ny))
+            stop = math.floor(greater(lesser(y + greater(near * over, far * over) + _RIM, highest), -1))
             if start <= stop:
                 _outline(corners, b, x, y, near, far, start, stop, left, right)
                 _paint(row, offset, before, nx, left, right, start, stop, np.uint64(0))
+                lines += stop - start + _SETUP
+                while low < high and not row[low]:
+                    low += 1
+                while low < high and not row[high]:
+                    high -= 1
+                while lowest < highest and before[(lowest + 1) * nx] <= offset + 64 * low:
+                    lowest += 1
+                while lowest < highest and before[highest * nx] >= offset + 64 * high + 64:
+                    highest -= 1
+                y0, y1 = lesser(y, lowest) - _RIM, greater(y, highest) + _RIM
+    return lines
 
 
 @inner
@@ -138,7 +163,7 @@ def _scales(eye: float, level: float, base: float, top: float) -> tuple[float, f
 
 @inner
 def _outline(
-    corners: Floats, b: int, x: float, y: float, near: float, far: float, start: int, stop: int,
+    corners: Floats, b: Any, x: float, y: float, near: float, far: float, start: int, stop: int,
     left: Floats, right: Floats,
 ) -> None:  # fmt: skip
     """Write where the shadow of box `b` begins and ends on each line from `start` to `stop`."""

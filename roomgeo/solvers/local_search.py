@@ -42,10 +42,10 @@ class LocalSearch:
         cover, weights, count = self._cover, self._weights, len(self._chosen)
         options, chosen = len(cover.candidates), np.empty(len(cover.candidates), np.int64)
         chosen[:count] = self._chosen
-        gain, moved = np.zeros(options, np.int64), np.full(options, -9)
+        gain, moved = np.zeros(options, np.int64), np.full(options, -9, np.int64)
         lacking, used, draws = cover.need.copy(), np.zeros(options, bool), self._rng.random(steps)
-        state = (lacking, weights, gain, moved, used, chosen, count, self._size, self._spacing, draws)
-        count, unmet = _search(*self._lists, *state)
+        state: Any = (lacking, weights, gain, moved, used, chosen, count, self._size, self._spacing, draws)
+        count, unmet = _search(*self._lists + state)
         self._chosen, self.met = chosen[:count], not unmet
         return self.met
 

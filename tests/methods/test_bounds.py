@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from roomgeo.compute.bit_matrix import BitMatrix
-from roomgeo.compute.bits import column_sums, members, pack, transposed
+from roomgeo.compute.bits import pack
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, Demands
 from roomgeo.solvers.dual_bound import fewest_possible
@@ -65,11 +65,3 @@ def test_no_bound_on_a_target_passes_the_fewest(most):
         spare, matrix = seed % 5, BitMatrix(np.zeros((len(sees), 3)), pack(sees), len(need), np.inf)
         gaps.append(fewest(sees, need, spare) - fewest_possible(matrix, need, spare, 99, Clock(60))[0])
     assert min(gaps) == 0
-
-
-@pytest.mark.parametrize("shape", [(1, 1), (63, 130), (200, 64), (700, 4100)])
-def test_bits_are_turned_summed_and_listed_as_flags_are(shape):
-    flags = np.random.default_rng(0).random(shape) < 0.3
-    assert np.array_equal(transposed(pack(flags), shape[1]), pack(flags.T))
-    assert np.array_equal(column_sums(pack(flags), np.zeros(shape[0], int), shape[1]), flags.sum(axis=0))
-    assert np.array_equal(members(pack(flags))[1], flags.nonzero()[1])

@@ -12,7 +12,7 @@ from roomgeo.solvers import branch_and_bound
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.max_coverage import SwapSearch
-from tests.rooms import SMALL, fewest_by_milp, from_reference, furnished, needs_shared, reference, square
+from tests.rooms import SMALL, fewest_by_milp, from_reference, furnished, needs_shared, offices, reference, square
 
 
 def missed(plan):
@@ -49,6 +49,22 @@ def test_a_plan_of_many_aps_shrinks_in_strides_to_the_proved_fewest():
     plan = rg.place(room, **options)
     assert plan.optimal
     assert len(plan.positions) == fewest_by_milp(rg.visibility(room, **options).sees) > 20
+
+
+@pytest.mark.parametrize("target", [1, 0.99])
+def test_a_search_with_no_time_still_has_a_bound_of_about_an_ap_a_room(target):
+    room, options = offices(4, 1), {"grid": 0.5, "target": target}
+    hasty, proved = rg.place(room, time_limit=1e-6, **options), rg.place(room, **options)
+    assert proved.optimal
+    assert 6 <= hasty.lower_bound <= len(proved.positions) <= len(hasty.positions)
+
+
+def test_the_curve_is_within_half_a_point_of_planning_for_each_count():
+    room, options = furnished(25, 1), {"grid": 0.2, "client_height": 0.5}
+    plan = rg.place(room, **options)
+    assert len(plan.positions) > 4
+    for count in (2, 3, 4):
+        assert plan.curve[count] == pytest.approx(rg.place(room, count, **options).coverage, abs=0.005)
 
 
 def test_ses_takes_the_best_step_each_time():

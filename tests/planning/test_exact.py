@@ -6,8 +6,8 @@ import shapely
 
 import roomgeo as rg
 from roomgeo.geometry.floor import scattered
+from roomgeo.methods import tie_breaking
 from roomgeo.methods.hard_points import set_cover
-from roomgeo.methods.tie_breaking import break_ties
 from roomgeo.planning.request import Request
 from roomgeo.solvers.clock import Clock
 from tests.rooms import SMALL, block, blocked_by_boxes, furnished, square
@@ -146,4 +146,5 @@ def test_past_the_time_limit_the_floor_is_checked_only_to_complete_a_first_plan(
     chosen = set_cover(problem).solve()
     assert not len(problem.whole_floor.missed_by(chosen))
     monkeypatch.setattr(problem.whole_floor, "missed_by", lambda _: pytest.fail("the floor was checked again"))
-    assert break_ties(problem, chosen) == chosen
+    monkeypatch.setattr(tie_breaking, "_GRACE", 0)
+    assert tie_breaking.break_ties(problem, chosen) == chosen

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import roomgeo as rg
 from roomgeo.compute.bits import column_sums, pack, transposed, unpack
 from roomgeo.planning.request import Request
+from roomgeo.sight.matrix import Matrix
 from tests.rooms import (
     SMALL,
     block,
@@ -17,6 +18,7 @@ from tests.rooms import (
     from_reference,
     furnished,
     needs_shared,
+    offices,
     only_grazing,
     reference,
     square,
@@ -98,6 +100,25 @@ def test_both_engines_agree_with_float64(drawn, height, reach, mount):
     for found in (rg.line_of_sight(room, a, b) & near, rows[each, j], columns[each, i]):
         assert (found != exact).sum() <= 2
         assert only_grazing(room, a[found != exact], b[found != exact])
+
+
+@pytest.mark.parametrize("reach", [None, 7])
+def test_among_many_rooms_scanline_bands_and_counts_are_those_of_embree(reach):
+    room = offices(3, 3)
+    sight = Request.of(room, grid=0.37, rules=rg.Rules(max_range=reach), searching=True).sight
+    matrix, cast = Matrix(sight), sight.cast_from(sight.candidates)
+    sees = unpack(matrix.dense(np.arange(len(matrix))), matrix.points)
+    ap, point = np.nonzero(sees != cast)
+    assert len(ap) < 1e-3 * cast.sum()
+    assert only_grazing(room, sight.candidates[ap[::20]], sight.points[point[::20]])
+    for wanted in (np.arange(matrix.points) % 3 == 0, cast[900], cast[900] | cast[2000]):
+        assert np.array_equal(matrix.count(wanted), sees[:, wanted].sum(axis=1))
+
+
+def test_scanline_grows_slower_than_the_floor_among_many_rooms():
+    options = {"grid": 0.5, "rules": rg.Rules(keep_out=[square(19, 0, 22, 120)]), "searching": True}  # not the hall
+    few, many = (Request.of(offices(5, corridors), **options).sight.row_cost for corridors in (1, 10))
+    assert many < 10 * few
 
 
 def test_a_box_and_the_same_box_as_a_mesh_give_one_plan():
