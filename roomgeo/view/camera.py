@@ -14,7 +14,8 @@ from roomgeo.view.room_shapes import runs_along_y, unit_of
 VIEW_ANGLE = 30.0
 # Where the camera stands: the usual way first, then squarely for rooms that would leave much of the view empty.
 _SIDES = ((-0.2, -0.6, 0.775), (-0.08, -0.68, 0.73))
-_WORTH_TURNING = 0.85
+# The square one must bring the camera this much nearer; more if the end wall would then hide the ruler beside it.
+_WORTH_TURNING, _WORTH_HIDING = 0.85, 0.7
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class Camera:
         corners = np.concatenate([at_height(_on_floor(room), 0), at_height(outline, room.height + 4 * unit_of(room))])
         cameras = [cls._seeing(corners, np.array(side), aspect, room.height / 3) for side in _SIDES]
         distances = np.array([math.dist(camera.position, camera.focus) for camera in cameras])
-        distances[0] *= _WORTH_TURNING
+        x, _, z = cameras[1].position
+        hidden = room.height * (x - room.floor.bounds[0]) > 3 * unit_of(room) * (z - room.height)
+        distances[0] *= _WORTH_HIDING if hidden else _WORTH_TURNING
         return cameras[int(distances.argmin())]
 
     @classmethod

@@ -86,6 +86,7 @@ class Guides:
         handles: The grips.
         lines: Each a list of points (x, y, z).
         labels: Each a point and its text.
+        captions: The same, but far enough under the point to be clear of a pointer that holds it.
         dots: Points that are marked, such as the one to which the pointer snaps.
         hint: What to do next.
         question: If any, a box in which to type the answer is shown.
@@ -95,6 +96,7 @@ class Guides:
     handles: list[Handle] = field(default_factory=list)
     lines: list[Any] = field(default_factory=list)
     labels: list[tuple[Any, str]] = field(default_factory=list)
+    captions: list[tuple[Any, str]] = field(default_factory=list)
     dots: list[Any] = field(default_factory=list)
     hint: str = ""
     question: str = ""

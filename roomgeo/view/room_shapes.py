@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import shapely
 
 from roomgeo.geometry import triangles
 from roomgeo.geometry.floor import edges
@@ -20,6 +21,8 @@ from roomgeo.view.shapes import ColouredMesh, Dots
 from roomgeo.view.styles import colour_of, opening_frames, prisms_by_kind
 
 _MOST_OUTLINED = 400
+# Metres: a gap in the floor that is narrower is a wall between rooms, or a pillar.
+_THICKEST = 0.8
 
 
 def unit_of(room: Room) -> float:
@@ -37,11 +40,30 @@ def runs_along_y(room: Room) -> bool:
 def room_shapes(room: Room) -> dict[str, ColouredMesh | Dots]:
     """Its floor, walls and furniture."""
     size, structure = unit_of(room), structure_of(room)
-    shell = {part.kind: part.triangles for part in shell_surfaces(structure)}
     solids = [*_floor(structure, size), *([] if room.picture else _rulers(room)), *_overhead(structure, size)]
-    walls = shapes.back_walls(shell["outer wall"])
-    furniture = shapes.together([*_furniture(structure, size), *_partitions(structure, size)])
+    walls, inner_walls = _walls(structure)
+    furniture = shapes.together([*_furniture(structure, size), *_partitions(structure, size), *inner_walls])
     return {"floor": shapes.together(solids), "walls": walls, "furniture": furniture, **scan_shapes(structure)}
+
+
+def _walls(structure: Structure) -> tuple[ColouredMesh, list[ColouredMesh]]:
+    """The outer walls; and the gaps in the floor: pillars whole, and a CAD plan's walls cut low like partitions."""
+    walls, outline = next(part for part in shell_surfaces(structure) if part.kind == "outer wall"), structure.outline
+    if not len(walls.triangles):
+        return shapes.back_walls(walls.triangles), []
+    closed = outline.buffer(_THICKEST / 2, join_style="mitre").buffer(-_THICKEST / 2, join_style="mitre")
+    if not (gaps := closed.difference(outline).buffer(-1e-3, join_style="mitre")):
+        return shapes.back_walls(walls.triangles), []
+    outer = walls.triangles[~shapely.dwithin(gaps, shapely.points(walls.triangles[:, :, :2].mean(axis=1)), 3e-3)]
+    if structure.ceiling.constant:  # with no slit where an inner wall meets it
+        outer = triangles.walls(shapely.orient_polygons(closed), structure.lowest, structure.height)
+    cut, parts = max([0.0, *(z for _, z in structure.floor.faces if z is not None)]) + WALL_CUT, []
+    for gap in shapely.get_parts(shapely.orient_polygons(gaps)):
+        pillar = gap.area > 0.5 * shapely.minimum_bounding_circle(gap).area
+        top = structure.height if pillar else min(cut, structure.height)
+        parts.append(shapes.lit(triangles.walls(gap, structure.lowest, top), styles.WALL))
+        parts.append(shapes.lit(triangles.slab(gap, top), styles.CUT))
+    return shapes.back_walls(outer), parts
 
 
 def _floor(structure: Structure, size: float) -> list[ColouredMesh]:

@@ -100,6 +100,21 @@ def test_walls_doors_and_levels_are_drawn_and_reported(tmp_path):
         assert words in page
 
 
+def test_gaps_in_the_floor_are_drawn_as_low_walls_and_whole_pillars():
+    slot = [(0, 0), (4, 0), (4, 4), (4.2, 4), (4.2, 0), (8, 0), (8, 6), (0, 6)]
+    parts = room_shapes(rg.Room.polygon(slot, 3, holes=[[(6, 3), (6.4, 3), (6.4, 3.4), (6, 3.4)]]))
+    solid, outer = parts["furniture"].triangles.reshape(-1, 3), parts["walls"].triangles
+    assert [solid[abs(solid[:, 0] - x) < 0.3, 2].max() for x in (4.1, 6.2)] == [cutaway.WALL_CUT, 3]
+    # The outer walls are those of the rectangle, and are seen from inside it.
+    assert areas(outer).sum() == pytest.approx(2 * (8 + 6) * 3)
+    assert (np.sum(normals(outer) * ((4, 3, 1.5) - outer.mean(axis=1)), axis=1) > 0).all()
+
+
+@pytest.mark.parametrize("aspect", [1.3, 1.8, 2.2])
+def test_the_end_wall_of_an_ordinary_room_does_not_hide_the_ruler(aspect):
+    assert Camera.fitting(rg.Room.rectangle(16, 12), aspect).position[0] < 2
+
+
 def test_the_map_shows_leeway_shadow_between_cells_and_cells_left_out():
     plan = rg.evaluate(SMALL.with_obstacles(rg.Box((2, 2), (0.1, 0.2, 3))), [(1, 2)], grid=1)
     figure = rg.plot(plan)

@@ -65,8 +65,7 @@ def selection(design: Design, pick: Pick, held: str = "") -> Guides:
     if pick[0] in POINTS:
         circle = 2.2 * unit_of(design.room) * np.exp(2j * np.pi * np.arange(25) / 24)
         ring = corners + np.column_stack([circle.real, circle.imag, np.zeros(25)])
-        below = ring[18] - np.array([0, 3.5 * unit_of(design.room), 0])
-        return Guides(lines=[_listed(ring)], labels=[(_listed(below), point_text(corners[0, :2].round(2)))])
+        return Guides(lines=[_listed(ring)], captions=[(_listed(corners[0]), point_text(corners[0, :2].round(2)))])
     guides, grips = Guides(handles, [_listed(corners[[*range(len(corners)), 0]])]), {h.name: h.at for h in handles}
     if isinstance(item, Box):
         guides.lines.append([_listed(corners[1:3].mean(axis=0)), grips["turn"]])

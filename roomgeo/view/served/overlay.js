@@ -46,9 +46,11 @@ window.roomgeo ??= {};
       else add(group, "circle", { r: sign ? 9 : 4.5 });
       if (sign) add(group, "path", { d: sign });
     }
-    for (const [point, text] of guides.labels) {
-      const [x, y] = at(point);
-      add(svg, "text", { x, y: y - 12 }, text);
+    for (const [texts, dy] of [[guides.labels, -12], [guides.captions, 40]]) {
+      for (const [point, text] of texts) {
+        const [x, y] = at(point);
+        add(svg, "text", { x, y, dy }, text);
+      }
     }
   }
 
