@@ -13,7 +13,10 @@ from matplotlib import pyplot
 from PIL import Image
 
 import roomgeo as rg
+from roomgeo.geometry.triangles import areas, normals
 from roomgeo.view import cutaway, layers, scene, styles
+from roomgeo.view.camera import Camera
+from roomgeo.view.room_shapes import room_shapes
 from roomgeo.view.server import running
 from tests.lab import coloured
 from tests.rooms import SMALL, block, square
