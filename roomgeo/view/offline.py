@@ -10,7 +10,7 @@ from roomgeo.view.stream import Stream
 
 # The viewer's trackball would roll the room onto its side.
 _KEEP_LEVEL = """<script>addEventListener("pointermove", event => {
-  if (event.buttons) window.renderWindow?.getRenderers().at(-1).getActiveCamera().setViewUp(0, 0, 1);
+  if (event.buttons) window.global?.renderWindow?.getRenderers().at(-1).getActiveCamera().setViewUp(0, 0, 1);
 })</script>"""
 
 

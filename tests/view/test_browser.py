@@ -139,3 +139,12 @@ def test_the_report_works_offline(folder, page):
     assert page.inner_text("h1").startswith("<b>x</b>: 1 AP")
     until(lambda: count(page.locator("iframe"), layers.SHADOW) > 500)
     assert np.array(page.locator("td").all_inner_texts())[[1, 2, 6, 7]].tolist() == ["5.00", "1.00", "+1.00", "-1.00"]
+    frame = page.locator("iframe").element_handle().content_frame()
+    camera = "global.renderWindow.getRenderers().at(-1).getActiveCamera()"
+    before, box = frame.evaluate(f"{camera}.getPosition()"), page.locator("iframe").bounding_box()
+    page.mouse.move(box["x"] + 200, box["y"] + 200)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 400, box["y"] + 150, steps=4)
+    page.mouse.up()
+    position, up = frame.evaluate(f"[{camera}.getPosition(), {camera}.getViewUp()]")
+    assert position != before and up == [0, 0, 1]

@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 import psutil
 import pytest
+import trimesh
 from matplotlib import pyplot
 from PIL import Image
 
 import roomgeo as rg
-from roomgeo.geometry.triangles import areas, normals
+from roomgeo.geometry.triangles import normals
 from roomgeo.view import cutaway, layers, scene, styles
 from roomgeo.view.camera import Camera
 from roomgeo.view.room_shapes import room_shapes
@@ -109,7 +110,7 @@ def test_gaps_in_the_floor_are_drawn_as_low_walls_and_whole_pillars():
     solid, outer = parts["furniture"].triangles.reshape(-1, 3), parts["walls"].triangles
     assert [solid[abs(solid[:, 0] - x) < 0.3, 2].max() for x in (4.1, 6.2)] == [cutaway.WALL_CUT, 3]
     # The outer walls are those of the rectangle, and are seen from inside it.
-    assert areas(outer).sum() == pytest.approx(2 * (8 + 6) * 3)
+    assert trimesh.triangles.area(outer).sum() == pytest.approx(2 * (8 + 6) * 3)
     assert (np.sum(normals(outer) * ((4, 3, 1.5) - outer.mean(axis=1)), axis=1) > 0).all()
 
 
