@@ -10,6 +10,8 @@ from roomgeo.importing.probe import Probe
 from roomgeo.values import Bools, Floats
 
 _MOST_LINES = 20_000
+# Metres by which the edge of the map may miss a wall.
+_CLEAR = 0.15
 
 
 def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
@@ -26,6 +28,16 @@ def outline(probe: Probe, inside: Bools, triangles: Floats) -> Region:
         if part.area >= CLOSET / 2
     ]
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def _well_inside(probe: Probe, inside: Bools, lines: Floats) -> Bools:
+    """Which lines (n, 2, 2) have floor all round them, as those of furniture do, and so are no part of its edge."""
+    outside = np.pad(~inside, (1, 0)).cumsum(axis=0).cumsum(axis=1)
+    (y0, x0), (y1, x1) = (
+        np.divmod(probe.grid.index(corners), probe.shape[1])
+        for corners in (lines.min(axis=1) - _CLEAR, lines.max(axis=1) + _CLEAR)
+    )
+    return outside[y1 + 1, x1 + 1] + outside[y0, x0] == outside[y0, x1 + 1] + outside[y1 + 1, x0]
 
 
 def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
@@ -48,6 +60,7 @@ def _snapped(probe: Probe, inside: Bools, triangles: Floats) -> Region | None:
     ends = np.concatenate([walls, slab.reshape(-1, 2, 2)]).round(4) @ [1, 1j]
     ends = np.unique(np.sort(ends[ends[:, 0] != ends[:, 1]], axis=1), axis=0)
     lines = np.stack([ends.real, ends.imag], axis=2)
+    lines = lines[~_well_inside(probe, inside, lines)]
     if not 0 < len(lines) < _MOST_LINES:
         return None
     # Each line is drawn a little long, so that one which ends on another crosses it despite rounding.
