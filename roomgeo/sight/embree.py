@@ -21,10 +21,12 @@ from roomgeo.errors import RoomgeoError
 
 # From embree4/rtcore_*.h.
 _SCENE_FLAG_ROBUST = 4
-_GEOMETRY_TRIANGLE = 0
+_GEOMETRY_TRIANGLE = _QUALITY_LOW = 0
 _BUFFER_INDEX, _BUFFER_VERTEX = 0, 1
 _FORMAT_UINT3, _FORMAT_FLOAT3 = 0x5003, 0x9003
 QUERY_COHERENT = 1 << 16
+# Past so many triangles, the best tree takes longer to build than it saves a plan's rays.
+_MANY = 500_000
 
 _HANDLE, _INT, _SIZE = ctypes.c_void_p, ctypes.c_uint, ctypes.c_size_t
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -32,6 +34,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "rtcGetDeviceError": (_INT, _HANDLE),
     "rtcNewScene": (_HANDLE, _HANDLE),
     "rtcSetSceneFlags": (None, _HANDLE, _INT),
+    "rtcSetSceneBuildQuality": (None, _HANDLE, _INT),
+    "rtcSetGeometryBuildQuality": (None, _HANDLE, _INT),
     "rtcNewGeometry": (_HANDLE, _HANDLE, _INT),
     "rtcSetNewGeometryBuffer": (_HANDLE, _HANDLE, _INT, _INT, _INT, _SIZE, _SIZE),
     "rtcCommitGeometry": (None, _HANDLE),
@@ -70,6 +74,9 @@ class Scene:
         weakref.finalize(self, library.rtcReleaseScene, scene).atexit = False
         library.rtcSetSceneFlags(scene, _SCENE_FLAG_ROBUST)
         geometry = library.rtcNewGeometry(device, _GEOMETRY_TRIANGLE)
+        if count > _MANY:
+            library.rtcSetSceneBuildQuality(scene, _QUALITY_LOW)
+            library.rtcSetGeometryBuildQuality(geometry, _QUALITY_LOW)
         if vertices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_VERTEX, 0, _FORMAT_FLOAT3, 12, 3 * count):
             fill(np.ctypeslib.as_array((ctypes.c_float * (9 * count)).from_address(vertices)).reshape(-1, 3, 3))
         if indices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_INDEX, 0, _FORMAT_UINT3, 12, count):

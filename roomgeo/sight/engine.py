@@ -84,7 +84,7 @@ class SightEngine:
 
     def _tiles_of(self, targets: Floats, eyes: Floats, *, inward: bool) -> Tiles | None:
         """The targets in tiles, if a trial shows that this spares rays. It never changes an answer."""
-        if min(len(targets), len(eyes)) < _FEW or not self._rays.has_large_triangles:
+        if min(len(targets), len(eyes)) <= _FEW or not self._rays.has_large_triangles:
             return None
         tiles, some = self._rays.tiled(targets), eyes[np.linspace(0, len(eyes) - 1, 2 * _TRIALS + 1).astype(int)[1::2]]
         seen = np.zeros((_TRIALS, words(len(targets))), np.uint64)
