@@ -41,7 +41,8 @@ def shown(cell):
 def test_a_lesson_has_its_parts_and_its_outputs_and_answers_hold(path, client):
     notebook = nbformat.read(path, 4)
     prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    # A study takes longer than any lesson, and tests/studies runs each of them.
+    code = [cell for cell in notebook.cells if cell.cell_type == "code" and not cell.source.startswith("rg.study(")]
     assert path.stat().st_size < 1e6
     assert "You will learn" in prose
     assert "## Drag it" in prose
