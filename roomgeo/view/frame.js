@@ -116,7 +116,6 @@ function showCopies(box, model, signal) {
       filled().resetCameraClippingRange();
       filled().getRenderWindow().render();
     }
-    own.onModified(() => own.setViewUp(0, 0, 1)); // the viewer would roll the room
     shown?.remove();
     [shown, camera, frame.className, frame.style.cssText] = [frame, own, "roomgeo-view", ""];
   });
