@@ -24,7 +24,7 @@ def room_of(
     walls = [wall for seal in floor.inner if (wall := _wall(seal, origin, height))]
     doorways = sum(wall.name == "doorway" for wall in walls)
     remarks.append(
-        f"Doorways left open, {min(Opening.height, height):g} m high: {doorways}. Windows and outer doors shut: "
+        f"Doorways read as open, {min(Opening.height, height):g} m high: {doorways}. Windows and outer doors shut: "
         f"{len(floor.outer) + len(walls) - doorways}. Furniture is not read."
     )
     region, *spaces = shapely.transform([floor.region, *floor.spaces.values()], lambda xy: (xy - origin).round(4))

@@ -157,9 +157,7 @@ def find_scale(
         note = f"Units: {_name(best)}, as the file says; {_told(measures, best)}."
         return best, note, doubt if fits[rival] > fits[best] else ""
     note = f"Units: {_name(best)}, in which {_told(measures, best)}; {says}. Set units to change that."
-    doubt = (
-        f"It was read in {_name(best)}, as about {lines.size * best:.3g} m across; {says}. If that is wrong, set units."
-    )
+    doubt = f"It was read in {_name(best)}, its sides averaging {lines.size * best:.3g} m; {says}. If that is wrong, set units."
     return best, note, doubt if possible or odds[best] - odds[rival] < _SURE else ""
 
 
@@ -175,6 +173,6 @@ def _name(scale: float) -> str:
 
 
 def _told(measures: dict[str, float], scale: float) -> str:
-    phrases = {"size": "it is about {} m across", "thickness": "walls are {} m thick", "door": "doors are {} m wide"}
+    phrases = {"size": "its sides average {} m", "thickness": "walls are {} m thick", "door": "doors are {} m wide"}
     told = [text.format(f"{measures[name] * scale:.3g}") for name, text in phrases.items() if name in measures]
     return ", ".join(told[:-1]) + " and " * (len(told) > 1) + "".join(told[-1:])
