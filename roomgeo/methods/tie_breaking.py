@@ -10,6 +10,7 @@ import numpy as np
 
 from roomgeo import progress
 from roomgeo.compute.bits import pack, unpack
+from roomgeo.methods.margin import with_margin
 from roomgeo.methods.problem import Problem, no_room_for
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
@@ -44,7 +45,7 @@ def break_ties(problem: Problem, chosen: list[int]) -> list[int]:
         settled = 0 if layout.improve(turn % len(chosen)) else settled + 1
         if settled == len(chosen):
             break
-    return layout.chosen
+    return with_margin(problem, layout.chosen, layout.marginal, clock)
 
 
 class _Layout:
@@ -60,6 +61,11 @@ class _Layout:
         some = np.sort(self._rng.permutation(len(problem.left_out))[: _EXTRAS * (1 + len(chosen) // 4)])
         self._left_out = problem.left_out[some]
         self._lost_by_steps = [self._steps_from(place) for place in range(len(chosen))]
+
+    @property
+    def marginal(self) -> list[Ints]:
+        """For each AP, the points that it would lose by a step."""
+        return [np.unique(lost) for lost, _ in self._lost_by_steps]
 
     def improve(self, place: int) -> bool:
         """Move one AP, if it can do better."""

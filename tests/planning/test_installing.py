@@ -56,6 +56,16 @@ def test_aps_keep_clear_of_walls_tall_things_and_lamps(question):
     assert shapely.contains_xy(free.buffer(-0.499), *plan.positions[:, :2].T).all()
 
 
+@pytest.mark.parametrize("exact", [False, True])
+def test_an_ap_mounted_5_cm_off_loses_nothing_where_its_leeway_has_room(exact):
+    room = rg.Room.l_shape(14, 7, (11, 4))
+    plan = rg.place(room, exact=exact)
+    assert len(plan.positions) == 1
+    for offset in [(0.05, 0), (0, 0.05), (0.04, 0.04)]:
+        assert rg.evaluate(room, plan.positions[:, :2] + offset, exact=exact).coverage == 1
+    assert plan.leeway[0].boundary.distance(shapely.Point(plan.positions[0, :2])) > 0.1
+
+
 def test_an_ap_hangs_from_real_ceiling(load):
     mesh = shell(False).subdivide_to_size(0.4)
     mesh.update_faces(np.linalg.norm(mesh.triangles_center - (3, 2, 3), axis=1) > 1)

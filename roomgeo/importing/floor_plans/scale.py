@@ -157,7 +157,7 @@ def find_scale(
         note = f"Units: {_name(best)}, as the file says; {_told(measures, best)}."
         return best, note, doubt if fits[rival] > fits[best] else ""
     note = f"Units: {_name(best)}, in which {_told(measures, best)}; {says}. Set units to change that."
-    doubt = f"It was read in {_name(best)}, its sides averaging {lines.size * best:.3g} m; {says}. If that is wrong, set units."
+    doubt = f"Read in {_name(best)}, {_told({'size': lines.size}, best)}; {says}. If that is wrong, set units."
     return best, note, doubt if possible or odds[best] - odds[rival] < _SURE else ""
 
 
