@@ -18,6 +18,8 @@ from roomgeo.values import Ints
 
 # For each AP of the plan: scattered candidates, and where every ray must be cast, the points that stand for all.
 _CANDIDATES, _POINTS = 50, 300
+# Among fewer points than this, chance alone makes a layout look half a point better than it is.
+_LEAST_POINTS = 4000
 # At least one candidate in this many is among them.
 _SPARSEST = 20
 # How many neighbours of a chosen candidate join in each round.
@@ -33,7 +35,7 @@ def curve(problem: Problem, chosen: list[int]) -> list[int]:
     sight, need, count = problem.sight, problem.need, len(chosen)
     # It may overrun the time limit by a little.
     clock = Clock(max(problem.clock.left(), problem.clock.limit / 10))
-    points = max(_POINTS * (count + 1), len(need) // 5)
+    points = max(_POINTS * (count + 1), len(need) // 5, _LEAST_POINTS)
     if sampled := not sight.scanline and not problem.has_matrix and len(need) > points:
         some = np.sort(scattered_share(len(need), points))
         sight, need = sight.towards(sight.points[some]), need[some]
