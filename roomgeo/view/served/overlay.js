@@ -102,7 +102,7 @@ window.roomgeo ??= {};
   }
 
   function onMove(event) {
-    if (event.buttons) follow();
+    if (event.buttons && !press?.own) follow();
     if (!press && guides && !event.buttons && !event.target.closest(".panel")) {
       const { held, sent } = pointed(event);
       document.body.className = held ? "over" : guides.drawing ? "drawing" : "";
