@@ -27,7 +27,7 @@ def _wait(page: Page, view: View) -> None:
     """Until the kernel has answered, and the browser has had time to draw that."""
     view.settle()
     python(page, "explorer._display.worker.wait(None)")
-    page.wait_for_timeout(400)
+    page.wait_for_timeout(900)
 
 
 def _numbers(page: Page, code: str) -> np.ndarray:

@@ -17,7 +17,8 @@ import numpy as np
 from PIL import Image
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
+# As on a computer with no GPU: WebGL is emulated, and the rest of the page is drawn without it.
+FLAGS = ["--use-angle=swiftshader-webgl", "--enable-unsafe-swiftshader", "--disable-background-networking"]
 FLAGS += ["--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run"]
 BASE = "/user/Ada/"
 # Runs code in the open notebook's kernel, and gives back what it prints.

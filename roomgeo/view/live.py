@@ -55,10 +55,12 @@ class LiveView(ipywidgets.VBox):
         self.add_class("roomgeo-live")
         self._describe()
 
-    def draw(self, subject: Subject, extra: Drawing, label: str = "", *, refit: bool = False) -> None:
-        """Show something else. The camera stays put, unless it is to be fitted to the room again."""
+    def draw(
+        self, subject: Subject, extra: Drawing, label: str = "", *, refit: bool = False, passing: bool = False
+    ) -> None:
+        """Show something else, perhaps a `passing` step of a drag. The camera stays put, unless it is to be refitted."""
         self.subject, self.parts = subject, parts_of(subject) | extra
-        self.stream.set(self.parts, subject.room)
+        self.stream.set(self.parts, subject.room, passing=passing)
         if refit:
             self._frame.aspect = _aspect_of(subject.room)
             self.stream.fit()

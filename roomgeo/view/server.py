@@ -71,7 +71,8 @@ class Server:
         server.cli.parse_known_args = partial(server.cli.parse_known_args, [])
         html.initialize(server)
         vtk.initialize(server)
-        own = {"scripts": ["roomgeo/projection.js", "roomgeo/overlay.js"], "styles": ["roomgeo/overlay.css"]}
+        scripts = [f"roomgeo/{name}.js" for name in ("projection", "resolution", "overlay")]
+        own = {"scripts": scripts, "styles": ["roomgeo/overlay.css"]}
         server.enable_module({"serve": {"roomgeo": str(Path(__file__).with_name("served"))}, **own})
         server.controller.on_server_bind.add(hide)
         os.environ.setdefault("WSLINK_READY_MSG", "")

@@ -30,7 +30,7 @@ class Stage:
         """Change only the actors whose parts have changed. The camera stays put."""
         for name in {**self._shown, **parts}:
             part, old = parts.get(name), self._shown.get(name)
-            if part is old:
+            if part is old or _alike(part, old):
                 continue
             # Actors are hidden, never removed: a browser would take a new one at the same address for the old.
             if old:
@@ -69,6 +69,14 @@ class Stage:
         for name, part in self._shown.items():
             if part and isinstance(part, Dots):
                 self._actors[name, _kind(part)].prop.point_size = self._dot_size(part)
+
+
+def _alike(part: ColouredMesh | Dots | None, old: ColouredMesh | Dots | None) -> bool:
+    """An edit makes all parts of the room anew, though it changes few."""
+    if not (isinstance(part, ColouredMesh) and isinstance(old, ColouredMesh)) or part.image is not old.image:
+        return False
+    names = ("triangles", "colours", "uv", "one_sided", "opacity")
+    return all(np.array_equal(getattr(part, name), getattr(old, name)) for name in names)
 
 
 def _kind(part: ColouredMesh | Dots) -> str:

@@ -67,13 +67,20 @@ class Stream:
         if self._on_event:
             await asyncio.wrap_future(self._events.submit(self._on_event, Event.of(message)))
 
-    def set(self, parts: Drawing, room: Room) -> None:
-        """Show these parts, and wait until they are sent. The camera stays put."""
+    def set(self, parts: Drawing, room: Room, *, passing: bool = False) -> None:
+        """Show these parts, and wait until they are sent. The camera stays put.
+
+        Of a `passing` scene only the changes are sent, and not also the whole for browsers that come later.
+        """
+        from trame_vtk.modules.vtk import get_helper
 
         def push() -> None:
-            self._room = room
+            self._room, trame = room, self.server.trame
             self._stage.set(parts)
-            self._view.update()
+            if passing:
+                trame.protocol.publish("trame.vtk.delta", get_helper(trame).scene(self._stage.plotter.render_window))
+            else:
+                self._view.update()
 
         self.server.call(push).result()
 

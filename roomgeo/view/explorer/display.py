@@ -75,7 +75,7 @@ class Display:
         started, room, plan = time.monotonic(), wanted.design.room, None
         with suppress(RoomgeoError):  # named when the drag ends, if it still holds
             plan = while_dragging(wanted.design, self._drag_grid)
-        self._draw(0, wanted, plan, Subject.of(plan, wanted.layer) if plan else Subject(room))
+        self._draw(0, wanted, plan, Subject.of(plan, wanted.layer) if plan else Subject(room), passing=True)
         self._slow_steps = self._slow_steps + 1 if time.monotonic() - started > _SLOW_STEP else 0
         if plan and self._slow_steps > 1 and room.area / plan.grid**2 > 2 * _FEWEST_CELLS:
             self._drag_grid, self._slow_steps = round(1.4 * plan.grid, 2), 0
@@ -134,13 +134,11 @@ class Display:
         if side == 0:
             self.on_plan()
 
-    def _draw(self, side: int, wanted: Wanted, plan: Plan | None, subject: Subject, *, refit: bool = False) -> None:
+    def _draw(self, side: int, wanted: Wanted, plan: Plan | None, subject: Subject, **how: bool) -> None:
         extra, words, design = Drawing(), list[str](), wanted.design
         if plan and wanted.spot:
             extra["sight"], words = overlays.sight_lines(plan, np.array(wanted.spot))
-        self.views[side].draw(
-            subject, extra, f"({(design.method, design.rival)[side]})" * bool(design.rival), refit=refit
-        )
+        self.views[side].draw(subject, extra, f"({(design.method, design.rival)[side]})" * bool(design.rival), **how)
         if side == 0:
             self._controls.probe.value = plain(f"<b>{escape(' '.join(words))}</b>") * bool(words)
 

@@ -116,6 +116,7 @@ window.roomgeo ??= {};
     }
     if (press.own) event.stopPropagation();
     if (!press.moved) return;
+    roomgeo.moving(view());
     if (press.own) return send({ ...(press.last = pointed(event).sent), kind: "drag" });
     view().setCamera(projection()[press.turns ? "turned" : "panned"]([p[0] - press.from[0], p[1] - press.from[1]]));
     press.from = p;
