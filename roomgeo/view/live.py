@@ -58,7 +58,7 @@ class LiveView(ipywidgets.VBox):
     def draw(
         self, subject: Subject, extra: Drawing, label: str = "", *, refit: bool = False, passing: bool = False
     ) -> None:
-        """Show something else, perhaps a `passing` step of a drag. The camera stays put, unless it is to be refitted."""
+        """Show something else, perhaps a `passing` step of a drag. The camera stays put unless it is refitted."""
         self.subject, self.parts = subject, parts_of(subject) | extra
         self.stream.set(self.parts, subject.room, passing=passing)
         if refit:
