@@ -53,7 +53,10 @@ def _against_sionna() -> Iterator[Row]:
         rg.export(plan, folder, "sionna")
         for rays, batch in ((10**4, 200), (10**5, 200), (10**6, 25)):
             job = [os.environ.get("SIONNA_PYTHON", sys.executable), Path(__file__).with_name("sionna_job.py")]
-            done = subprocess.run([*job, folder, str(rays), str(batch)], capture_output=True, text=True, check=True)
+            done = subprocess.run([*job, folder, str(rays), str(batch)], capture_output=True, text=True)
+            if done.returncode:
+                advice = "Without a GPU it needs LLVM 19 (Debian's libllvm19), whose path DRJIT_LIBLLVM_PATH may give."
+                raise SystemExit(f"Sionna RT failed: {done.stderr[-300:].strip()}\n{advice}")
             theirs = json.loads(done.stdout.splitlines()[-1])
             errors = []
             for link, delay, gain in zip(paths.link, paths.delay_ns, paths.path_gain_db, strict=True):

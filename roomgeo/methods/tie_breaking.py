@@ -58,6 +58,7 @@ class _Layout:
         self._sample = self._rng.permutation(len(sight.points))[: max(_POINTS, 40 * len(positions))]
         links = _distances(positions, sight.points[self._sample]).astype(float)
         self._links = np.where(self._seen[:, self._sample], links, np.inf)
+        self._shortest = self._links.min(axis=0)
         some = np.sort(self._rng.permutation(len(problem.left_out))[: _EXTRAS * (1 + len(chosen) // 4)])
         self._left_out = problem.left_out[some]
         self._lost_by_steps = [self._steps_from(place) for place in range(len(chosen))]
@@ -78,7 +79,8 @@ class _Layout:
         options = self._keeping_floor(rest, options[options != here])
         if not len(options):
             return False
-        own, others = self._links[place], np.delete(self._links, place, axis=0).min(axis=0, initial=np.inf)
+        own, others = self._links[place], self._shortest.copy()
+        others[own < np.inf] = np.delete(self._links[:, own < np.inf], place, axis=0).min(axis=0, initial=np.inf)
         points, served, mine = sight.points[self._sample], np.isfinite(np.minimum(others, own)), np.isfinite(own)
         share = max(np.count_nonzero(own < others), served.sum() / (2 * len(self.chosen)), 1)
         extras, worth = self._extras(place, rest)
@@ -112,6 +114,7 @@ class _Layout:
                 if not problem.whole_floor or not len(problem.whole_floor.missed_by([*rest, option])):
                     self._in_view += row.astype(int) - self._seen[place]
                     self.chosen[place], self._seen[place], self._links[place] = option, row, links
+                    self._shortest = np.minimum(others, links)
                     self._lost_by_steps[place] = self._steps_from(place)
                     return True
                 options = self._keeping_floor(rest, options)
