@@ -31,4 +31,6 @@ def rows() -> Iterator[Row]:
         f"{1 - best.coverage:.2%} blocked; `covering` {1 - covering.coverage:.2%}",
     )
     plan = rg.place(furnished(20, 0, rg.Room.rectangle(13, 8.5)), 4)
-    yield "`throughput`, 4 APs", timed(partial(rg.throughput, plan), 5)[0], f"{len(plan.points):,} points"
+    for channel in ("traced", "saleh-valenzuela"):
+        seconds = timed(partial(rg.throughput, plan, channel=channel), 5)[0]
+        yield f"`throughput`, 4 APs, {channel}", seconds, f"{len(plan.points):,} points"
