@@ -14,8 +14,8 @@ from tests.importing.test_import import REAL
 from tests.rooms import SHARED
 
 
-def _plan(path: Path, options: dict[str, Any], target: float = 1.0) -> rg.Plan:
-    return rg.place(rg.load(path, **options), target=target)
+def _plan(path: Path, options: dict[str, Any]) -> rg.Plan:
+    return rg.place(rg.load(path, **options))
 
 
 def _meshes() -> Iterator[tuple[int, trimesh.Trimesh]]:
@@ -56,7 +56,5 @@ def rows() -> Iterator[Row]:
         if file.endswith(".pcd"):  # its reader has a kernel of its own
             rg.load(SHARED / "rooms" / file)
         yield name, *alone(_plan, SHARED / "rooms" / file, options)
-    for path in SHARED.glob("rooms/aws-hospital-floor/*.dae"):
-        yield "aws-hospital-floor, target 0.99", *alone(_plan, path, {}, 0.99)
     yield from _growth("triangles", _meshes())
     yield from _growth("points", _clouds())
