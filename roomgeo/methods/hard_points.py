@@ -36,7 +36,7 @@ class HardPoints:
         if sight.scanline:  # the whole room is cast only when the shadows show nothing that embree confirms
             rows = sight.rows(np.array(chosen, int))
             points = self._some(column_sums(rows, np.zeros(len(rows), np.int64), len(need)) < need, len(chosen))
-            seen = unpack(sight.served(sight.candidates[chosen], sight.points[points]), len(points))
+            seen = sight.cast_from(sight.candidates[chosen], sight.points[points])
             points = points[seen.sum(axis=0) < need[points]]
         if not len(points):
             points = self._some(self._problem.short(chosen), len(chosen))

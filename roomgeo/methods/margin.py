@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from roomgeo.compute.bits import unpack
 from roomgeo.methods.problem import Problem
-from roomgeo.sight.engine import SightEngine
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.values import Ints
 
 # Metres: the distance sought from any candidate that would lose a point, and the furthest move to get it.
 _MARGIN, _STEP = 0.19, 0.31
@@ -48,16 +46,17 @@ def _stepped_back(problem: Problem, here: int, rest: list[int], vital: Ints, sha
     if not (allowed & ~own).any() or not (len(vital) or floor):
         return here
     if len(shared):
-        kept = _seen(sight, xyz[allowed], sight.points[shared[:: 1 + len(shared) // (4 * _MOST_POINTS)]])
+        kept = sight.cast_from(xyz[allowed], sight.points[shared[:: 1 + len(shared) // (4 * _MOST_POINTS)]])
         allowed[allowed] = kept.all(axis=1)
     # Only points that are lost somewhere on a ring round the AP can be lost inside it, thin things apart.
     ring = xyz[np.unique(np.linalg.norm((xyz[own] + _RING)[:, None] - xyz, axis=2).argmin(axis=1))]
     points, losing = sight.points[vital], np.zeros(len(near), bool)
-    points = points[~_seen(sight, ring, points).all(axis=0)] if len(points) else points
+    points = points[~sight.cast_from(ring, points).all(axis=0)] if len(points) else points
     for _ in range(_TRIES):
-        points = np.concatenate([points[:: 1 + len(points) // _MOST_POINTS], _between_cells(problem, rest)])
+        points = points[:: 1 + len(points) // _MOST_POINTS]
+        points = np.concatenate([points, floor.short(rest)]) if floor else points
         if len(points):
-            losing |= ~_seen(sight, xyz, points).all(axis=1)
+            losing |= ~sight.cast_from(xyz, points).all(axis=1)
         margins = apart[:, losing].min(axis=1, initial=_MARGIN).round(3)
         options = np.flatnonzero((allowed & ~losing) | own)
         option = int(near[options[np.lexsort((moves[options], -margins[options]))[0]]])
@@ -68,15 +67,3 @@ def _stepped_back(problem: Problem, here: int, rest: list[int], vital: Ints, sha
             return option
         losing |= near == option
     return here
-
-
-def _between_cells(problem: Problem, rest: list[int]) -> Floats:
-    """The points of an exact floor that the `rest` leave short."""
-    if not (floor := problem.whole_floor) or not len(floor.points):
-        return np.empty((0, 3))
-    in_view = _seen(problem.sight, problem.sight.candidates[rest], floor.points).sum(axis=0)
-    return floor.points[in_view < floor.need]
-
-
-def _seen(sight: SightEngine, aps: Floats, points: Floats) -> Bools:
-    return unpack(sight.served(aps, points), len(points))

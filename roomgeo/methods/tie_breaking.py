@@ -132,11 +132,9 @@ class _Layout:
 
     def _keeping_floor(self, rest: list[int], options: Ints) -> Ints:
         """The options that see those points between the cells which the `rest` leave short."""
-        if not (floor := self._problem.whole_floor) or not len(floor.points):
+        if not (floor := self._problem.whole_floor) or not len(short := floor.short(rest)):
             return options
-        sight = self._problem.sight.towards(floor.points)
-        short = sight.cast_from(sight.candidates[rest]).sum(axis=0) < floor.need
-        return sight.seeing_all(np.flatnonzero(short)[::-1], options)
+        return self._problem.sight.towards(short).seeing_all(np.arange(len(short))[::-1], options)
 
     def _steps_from(self, place: int) -> tuple[Ints, Ints]:
         """The points that the AP would lose by each of a few steps away, and for each a number for that step."""

@@ -55,6 +55,12 @@ class WholeFloor:
         self._give_up(shadow)
         return np.empty(0, np.int64)
 
+    def short(self, chosen: list[int]) -> Floats:
+        """Those of the `points` found so far that these candidates leave short."""
+        if not len(self.points):
+            return self.points
+        return self.points[self._sight.cast_from(self._sight.candidates[chosen], self.points).sum(axis=0) < self.need]
+
     def waive(self, points: Floats) -> None:
         """Stop asking for the floor right round these points."""
         discs = shapely.union_all(shapely.buffer(shapely.points(points[:, :2]), _WAIVED, quad_segs=2))

@@ -156,9 +156,10 @@ class SightEngine:
         """`columns` by embree, of all candidates or only `among` these."""
         return self.servers(self.points[index], among)
 
-    def cast_from(self, positions: Floats) -> Bools:
-        """Which points an AP at each position sees, by embree: shape (positions, points)."""
-        return unpack(self.served(positions, self.points), len(self.points))
+    def cast_from(self, positions: Floats, points: Floats | None = None) -> Bools:
+        """Which points, or which of these, an AP at each position sees, by embree: shape (positions, points)."""
+        points = self.points if points is None else points
+        return unpack(self.served(positions, points), len(points))
 
     def seeing_all(self, points: Ints, among: Ints) -> Ints:
         """Those of the candidates `among` that see every one of these points, by the faster engine."""

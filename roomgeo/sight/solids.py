@@ -110,10 +110,8 @@ def _sees_out(rays: Rays, points: Floats, heights: Floats, leak: float, over: Re
     turn = np.arange(_DIRECTIONS) * np.pi * (3 - np.sqrt(5))
     run = np.sqrt(1 - rise**2) / rise
     clear, undecided = np.zeros(len(points)), np.arange(len(points))
-    steps, enough = (
-        np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(_DIRECTIONS)]),
-        int(leak * _DIRECTIONS) + 1,
-    )
+    steps = np.column_stack([run * np.cos(turn), run * np.sin(turn), np.ones(_DIRECTIONS)])
+    enough = int(leak * _DIRECTIONS) + 1
     # Most points are settled by the steepest few directions.
     for batch in np.split(steps, [enough, enough + 3, enough + 11, enough + 35]):
         for some in np.array_split(undecided, 1 + len(undecided) * len(batch) // _MOST_RAYS):
@@ -125,4 +123,4 @@ def _sees_out(rays: Rays, points: Floats, heights: Floats, leak: float, over: Re
             clear[some] += seen.reshape(len(some), len(batch)).sum(axis=1)
         if not len(undecided := undecided[clear[undecided] < enough]):
             break
-    return clear > leak * _DIRECTIONS
+    return clear >= enough
