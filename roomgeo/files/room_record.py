@@ -2,7 +2,9 @@
 
 import base64
 import binascii
+from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
@@ -28,6 +30,8 @@ from roomgeo.values import Floats, number
 
 # The keys of a room's materials, and the fields of Shell that hold them.
 MATERIAL_KEYS = {"walls": "wall_material", "floor": "floor_material", "ceiling": "ceiling_material"}
+# Is given something large, and a function that makes its record. Returns what is to stand in that record's place.
+Bulk = Callable[[object, Callable[[], Record]], Record]
 
 
 def polygon_record(polygon: shapely.Polygon) -> Record:
@@ -116,14 +120,18 @@ def prism_record(item: Box | Wall | Opening) -> Record:
     return {key: forms[key](value) if key in forms else value for key, value in vars(item).items() if value is not None}
 
 
-def room_record(room: Room) -> Record:
-    """The whole room."""
+def _in_place(_source: object, make: Callable[[], Record]) -> Record:
+    return make()
+
+
+def room_record(room: Room, bulk: Bulk = _in_place) -> Record:
+    """The whole room. Its scan, its picture and its meshes go through `bulk`, which may keep them elsewhere."""
     shell = structure_of(room).shell
     record = {
         "name": room.name,
         "height": room.height,
         "floor": [polygon_record(part) for part in shapely.get_parts(room.floor)],
-        "obstacles": list(map(_obstacle_record, room.obstacles)),
+        "obstacles": [_obstacle_record(item, bulk) for item in room.obstacles],
         "rules": rules_record(room.rules),
         "notes": list(room.notes),
         "warnings": list(room.warnings),
@@ -131,12 +139,17 @@ def room_record(room: Room) -> Record:
         "floor_levels": list(map(level_record, shell.floor_levels)),
         "ceiling_levels": list(map(level_record, shell.ceiling_levels)),
         "materials": materials_record(shell),
-        **({"picture": picture_record(room.picture)} if room.picture else {}),
     }
+    if room.picture:
+        record["picture"] = bulk(room.picture, partial(picture_record, room.picture))
     if not isinstance(shell.ceiling, HeightMap):
         to_file = {} if shell.to_file is None else {"to_file": shell.to_file.tolist()}
         return record | {"ceiling": shell.ceiling} | to_file
-    assert shell.mesh and shell.to_file is not None
+    return record | {"scan": bulk(shell.mesh, partial(_scan_record, shell))}
+
+
+def _scan_record(shell: Shell) -> Record:
+    assert shell.mesh and shell.to_file is not None and isinstance(shell.ceiling, HeightMap)
     arrays = {"vertices": shell.mesh.vertices, "faces": shell.mesh.faces, "ceiling": shell.ceiling.heights}
     frame: Record = {"grid": asdict(shell.ceiling.grid), "to_file": shell.to_file.tolist()}
     if isinstance(shell.floor, HeightMap):
@@ -147,7 +160,7 @@ def room_record(room: Room) -> Record:
         frame["parts"] = [vars(part) | {"material": material_record(part.material)} for part in shell.mesh.parts]
     if shell.mesh.look and shell.mesh.look.skins:
         frame["look"] = list(map(skin_record, shell.mesh.look.skins))
-    return record | {"scan": {name: packed(array) for name, array in arrays.items()} | frame}
+    return {name: packed(array) for name, array in arrays.items()} | frame
 
 
 def room_from(record: Record) -> Room:
@@ -206,9 +219,13 @@ def _mesh_from(record: Record) -> Mesh:
     return Mesh(coordinates(vertices, "scan"), faces, parts, owners, look_from(record.get("look", [])))
 
 
-def _obstacle_record(item: Obstacle) -> Record:
+def _obstacle_record(item: Obstacle, bulk: Bulk) -> Record:
     if isinstance(item, Box | Wall):
         return prism_record(item)
+    return bulk(item, partial(_mesh_record, item))
+
+
+def _mesh_record(item: Any) -> Record:
     shape = {"vertices": packed(item.vertices), "faces": packed(item.faces)}
     return {"name": obstacle_name(item), "material": material_record(obstacle_material(item))} | shape
 
