@@ -14,12 +14,17 @@ from contextlib import ExitStack, contextmanager
 
 import nbformat
 import numpy as np
+import pytest
 from PIL import Image
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 # As on a computer with no GPU: WebGL is emulated, and the rest of the page is drawn without it.
 FLAGS = ["--use-angle=swiftshader-webgl", "--enable-unsafe-swiftshader", "--disable-background-networking"]
 FLAGS += ["--disable-component-update", "--disable-sync", "--disable-quic", "--no-first-run"]
+IN_BROWSER = [
+    pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed"),
+    pytest.mark.xdist_group("one JupyterLab"),
+]
 BASE = "/user/Ada/"
 # Runs code in the open notebook's kernel, and gives back what it prints.
 _EXECUTE = """async code => {
@@ -38,7 +43,7 @@ def chromium(*flags):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*FLAGS, *flags])
-        page, outside = browser.new_page(viewport={"width": 1400, "height": 1150}), []
+        page, outside = browser.new_page(viewport={"width": 1440, "height": 900}), []
         page.set_default_timeout(120_000)
         page.route(
             lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),
@@ -59,13 +64,9 @@ def free_ports(count):
 def environment(folder, **sections):
     """Write Jupyter's settings into `folder`, and give the variables for a Jupyter whose kernels can load no OpenGL."""
     home = folder / ".jupyter"
-    for name, values in {
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-        "notebook-extension/tracker": {"windowingMode": "none"},
-    }.items():
-        file = home / f"lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps(values))
+    file = home / "lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
     sections["LabApp"] = {"expose_app_in_browser": True, "extension_manager": "readonly"}
     sections["JupyterNotebookApp"] = {"expose_app_in_browser": True}
     (home / "jupyter_server_config.json").write_text(json.dumps(sections))
@@ -143,7 +144,34 @@ def await_kernel(page):
 
 
 def run_cells(page):
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+    command(page, "notebook:run-all-cells")
+
+
+def command(page, name):
+    """One of JupyterLab's own, as if from its menu."""
+    page.evaluate("name => jupyterapp.commands.execute(name).then(() => null)", name)
+
+
+def reload(page):
+    command(page, "docmanager:save")
+    page.reload()
+    await_kernel(page)
+
+
+def restart_kernel(page):
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+
+
+def scroll_to_cell(page, index):
+    page.evaluate("index => jupyterapp.shell.currentWidget.content.scrollToItem(index, 'start')", index)
+
+
+def complaints(page):
+    """The text of every red output, and of every error in a view or an explorer."""
+    texts = page.locator('[data-mime-type$=".stderr"], [data-mime-type$=".error"], [role="alert"]').all_inner_texts()
+    for frame in page.frames[1:]:
+        texts += [] if frame.is_detached() else frame.locator('[role="alert"]:visible').all_inner_texts()
+    return [text for text in texts if text]
 
 
 def python(page, code):
@@ -160,12 +188,17 @@ def coloured(image, colour, tolerance=6):
     return (np.abs(image - list(bytes.fromhex(colour[1:]))) <= tolerance).all(axis=2)
 
 
+def count(locator, colour):
+    return coloured(pixels(locator), colour).sum()
+
+
 class View:
     """The live view of a page, worked by mouse in the room's coordinates."""
 
-    def __init__(self, page):
-        self.page, self.element = page, page.locator(".roomgeo-view").first
-        self.element.scroll_into_view_if_needed()
+    def __init__(self, page, index=0):
+        frame = page.locator(".roomgeo-frame").nth(index)
+        frame.scroll_into_view_if_needed()
+        self.page, self.element = page, frame.locator(".roomgeo-view")
         self.frame = self.element.element_handle().content_frame()
         self.frame.wait_for_function("roomgeo.isFitted()")
 
@@ -208,4 +241,4 @@ class View:
         return self.frame.evaluate("[roomgeo.projection().eye, roomgeo.projection().ahead]")
 
     def count(self, colour):
-        return coloured(pixels(self.element), colour).sum()
+        return count(self.element, colour)

@@ -2,32 +2,33 @@
 
 import io
 import re
+from contextlib import closing
+from pathlib import Path
 
 from roomgeo.view.camera import Camera
-from roomgeo.view.layers import Subject
-from roomgeo.view.scene import parts_of
-from roomgeo.view.stream import Stream
+from roomgeo.view.scene import Drawing
+from roomgeo.view.vtk_js import BrowserStage
 
+WHEEL_SCRIPT = Path(__file__).with_name("wheel.js")
 # The viewer's trackball would roll the room onto its side.
-_KEEP_LEVEL = """<script>addEventListener("pointermove", event => {
+_KEEP_LEVEL = """addEventListener("pointermove", event => {
   if (event.buttons) window.global?.renderWindow?.getRenderers().at(-1).getActiveCamera().setViewUp(0, 0, 1);
-})</script>"""
+});"""
+_GUARD_WHEEL = "guardWheel(document.documentElement, () => Boolean(parent.document.fullscreenElement));"
 
 
-def viewer_page(subject: Subject, camera: Camera | None = None) -> str:
-    """vtk.js's offline viewer with the scene inside."""
-    stream = Stream(parts_of(subject), subject.room)
-    try:
-        return page_of(stream, camera or Camera.fitting(subject.room, 1.7))
-    finally:
-        stream.close()
-
-
-def page_of(stream: Stream, camera: Camera) -> str:
-    """The same for what a stream shows."""
+def viewer_page(parts: Drawing, camera: Camera) -> str:
+    """The HTML of vtk.js's offline viewer with these parts inside, for the `srcdoc` of an iframe."""
     from trame_vtk.tools.vtksz2html import write_html
 
-    write_html(stream.export(camera), page := io.StringIO())
+    with closing(BrowserStage()) as stage:
+        stage.set(parts)
+        stage.look(camera)
+        archive = stage.archive()
+    page = io.StringIO()
+    write_html(archive, page)
     # The viewer would fetch its icons from the web.
-    head, end, tail = re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue()).rpartition("</body>")
-    return head + _KEEP_LEVEL + end + tail
+    html = re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue())
+    head, end, tail = html.rpartition("</body>")
+    script = "\n".join([WHEEL_SCRIPT.read_text(encoding="utf-8"), _GUARD_WHEEL, _KEEP_LEVEL])
+    return f"{head}<script>{script}</script>{end}{tail}"

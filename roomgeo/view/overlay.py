@@ -1,4 +1,4 @@
-"""What passes between the kernel and served/overlay.js: the pointer's events one way, and marks over the scene back."""
+"""What passes between the kernel and live/page/: the pointer's events one way, and marks over the scene back."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -71,7 +71,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Handle:
-    """A grip on the selected thing. Its `name` comes back in events, and its `look` is a class of overlay.js."""
+    """A grip on the selected thing. Its `name` comes back in events, and its `look` is a class of view.css."""
 
     name: str
     at: list[float]

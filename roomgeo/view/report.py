@@ -33,6 +33,7 @@ from roomgeo.view.dimensions import wall_gaps
 from roomgeo.view.floor_map import draw_curve, fill, png_of
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.offline import viewer_page
+from roomgeo.view.scene import parts_of
 from roomgeo.view.still import framing, still_png
 
 
@@ -81,7 +82,7 @@ def _part(plan: Plan) -> dict[str, Any]:
         "title": subject.title,
         "room": f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
         "findings": summary.findings(plan),
-        "viewer": viewer_page(subject, camera),
+        "viewer": viewer_page(parts_of(subject), camera),
         "aspect": aspect,
         "legend": legend_html(subject),
         "aps": {"columns": columns, "rows": rows},

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from roomgeo.geometry.room import Room
 from roomgeo.view.camera import Camera
@@ -35,21 +36,42 @@ def framing(room: Room) -> tuple[Camera, float]:
     return Camera(focus + 1.1 * (position - focus), focus), aspects[best]
 
 
-def still_png(subject: Subject, parts: Drawing | None = None) -> bytes:
-    """In the room's own shape."""
-    from PIL import Image
+class Still:
+    """A scene drawn once, in the room's own shape and without white margins."""
 
-    (camera, aspect), parts = framing(subject.room), parts or parts_of(subject)
-    width = min(math.sqrt(_AREA * aspect), _WIDEST)
-    pixels = rendered(parts, camera, int(width), int(width / aspect))
-    rows, columns = (np.flatnonzero((pixels < 255).any(axis=other)) for other in ((1, 2), (0, 2)))
-    drawn = _captioned(pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1], subject)
-    picture, packed = Image.open(io.BytesIO(drawn)).convert("RGB"), io.BytesIO()
-    # A palette keeps notebooks small, but would spoil a photograph.
-    if not any(isinstance(part, Dots) or part.image is not None or part.colours.ndim == 3 for part in parts.values()):
-        picture = picture.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    picture.save(packed, "png")
-    return packed.getvalue()
+    def __init__(self, subject: Subject, parts: Drawing) -> None:
+        camera, aspect = framing(subject.room)
+        width = min(math.sqrt(_AREA * aspect), _WIDEST)
+        pixels = rendered(parts, camera, int(width), int(width / aspect))
+        drawn = pixels.min(axis=2) < 255
+        rows = np.flatnonzero(drawn.any(axis=1))
+        columns = np.flatnonzero(drawn.any(axis=0))
+        self._pixels = pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        self._subject = subject
+        self._is_photograph = any(
+            isinstance(part, Dots) or part.image is not None or part.colours.ndim == 3 for part in parts.values()
+        )
+
+    def bare_png(self) -> bytes:
+        """The scene alone, packed quickly, since it is not saved."""
+        file = io.BytesIO()
+        Image.fromarray(self._pixels).save(file, "png", compress_level=1)
+        return file.getvalue()
+
+    def captioned_png(self) -> bytes:
+        """The scene with its title and legend."""
+        picture = Image.open(io.BytesIO(_captioned(self._pixels, self._subject))).convert("RGB")
+        # A palette keeps notebooks small, but would spoil a photograph.
+        if not self._is_photograph:
+            picture = picture.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        file = io.BytesIO()
+        picture.save(file, "png")
+        return file.getvalue()
+
+
+def still_png(subject: Subject) -> bytes:
+    """A picture of the subject, with its title and legend."""
+    return Still(subject, parts_of(subject)).captioned_png()
 
 
 def _captioned(pixels: NDArray[np.uint8], subject: Subject) -> bytes:
@@ -76,8 +98,6 @@ def _captioned(pixels: NDArray[np.uint8], subject: Subject) -> bytes:
 
 def side_by_side(*pngs: bytes) -> bytes:
     """Several pictures as one."""
-    from PIL import Image
-
     pictures = [Image.open(io.BytesIO(png)) for png in pngs]
     sheet = Image.new("RGB", (sum(picture.width for picture in pictures), max(p.height for p in pictures)), "white")
     for index, picture in enumerate(pictures):

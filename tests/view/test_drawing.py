@@ -1,4 +1,5 @@
 import io
+from contextlib import closing
 from dataclasses import replace
 from itertools import combinations
 
@@ -15,9 +16,8 @@ from roomgeo.view.camera import Camera
 from roomgeo.view.floor_map import fill
 from roomgeo.view.layers import Subject
 from roomgeo.view.raster import rendered
-from roomgeo.view.server import running
-from roomgeo.view.stage import Stage
 from roomgeo.view.still import still_png
+from roomgeo.view.vtk_js import BrowserStage
 
 ABOVE = Camera(np.array([0, -1e-3, 3]), np.zeros(3))
 FLOOR = slab(shapely.box(-1, -1, 1, 1), 0)
@@ -40,16 +40,13 @@ def test_corner_colours_blend():
 
 
 def test_the_stage_touches_only_what_changed():
-    def stamps():
-        stage, found = Stage(off_screen=True, notebook=False), []
+    stamps = []
+    with closing(BrowserStage()) as stage:
         for other in (shapes.flat(FLOOR, "#000000"), shapes.Dots(FLOOR[0], QUARTERS[0, [0, 1, 1]], 0.1)):
             stage.set({"picture": PICTURE, "other": other})
             shown = [actor for actor in stage.plotter.actors.values() if actor.visibility]
-            found.append([actor.mapper.GetInput().GetMTime() for actor in shown])
-        stage.plotter.close()
-        return found
-
-    (picture, before), (same, after) = running().call(stamps).result()
+            stamps.append([actor.mapper.GetInput().GetMTime() for actor in shown])
+    (picture, before), (same, after) = stamps
     assert picture == same
     assert before != after
 

@@ -130,14 +130,14 @@ def test_settings_layers_and_comparison(explorer):
     fill(controls.settings, method="ses", aps=1, client_height=0, rival="linear")
     plan = explorer.wait()
     assert (plan.method, len(plan.positions), plan.client_height) == ("ses", 1, 0)
-    assert [view.subject.plan.method for view in controls.views.children] == ["ses", "linear"]
+    assert [view.subject.plan.method for view in explorer._display.views] == ["ses", "linear"]
     for layer in ("in_view", "serving", "throughput"):
         controls.layer.value = layer
         assert explorer.wait() is plan
-        assert controls.views.children[1].subject.layer.name == layer
+        assert explorer._display.views[1].subject.layer.name == layer
     fill(controls.settings, rival="", people=0.3)
     assert explorer.wait().clutter == rg.Clutter(people=0.3)
-    assert [view.subject.layer.name for view in controls.views.children] == ["chance"]
+    assert [view.subject.layer.name for view in explorer._display.views[:1]] == ["chance"]
 
 
 def test_the_room_page_shows_the_room_and_changes_it(explorer):

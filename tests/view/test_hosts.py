@@ -25,18 +25,6 @@ EXPLORER, SHOW = f"{PLAN}explorer = rg.explore(plan)\nexplorer", f"{PLAN}rg.show
 DIRECT = re.compile(r"//127\.0\.0\.1:\d+/[0-9a-f]{48}/")
 
 
-@pytest.fixture
-def page():
-    with lab.chromium() as (page, outside):
-        yield page
-        assert not outside
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("lab")
-
-
 @pytest.fixture(scope="module")
 def no_proxy(folder):
     with lab.jupyter_lab(folder, jpserver_extensions={"jupyter_server_proxy": False}) as server:
@@ -84,6 +72,7 @@ def area(page, colour):
 
 
 def await_room(page):
+    page.locator(".roomgeo-frame").first.scroll_into_view_if_needed()
     page.locator(".roomgeo-view").first.wait_for()
     until(lambda: area(page, layers.SERVED) > 10_000 and area(page, layers.SHADOW) > 1000)
     assert not page.locator(".jp-RenderedImage img").first.is_visible()

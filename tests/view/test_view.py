@@ -17,8 +17,8 @@ import roomgeo as rg
 from roomgeo.geometry.triangles import normals
 from roomgeo.view import cutaway, layers, scene, styles
 from roomgeo.view.camera import Camera
+from roomgeo.view.live.server import running
 from roomgeo.view.room_shapes import room_shapes
-from roomgeo.view.server import running
 from tests.lab import coloured
 from tests.rooms import SMALL, block, square
 
@@ -76,7 +76,7 @@ def test_a_name_stays_text(tmp_path):
 def test_the_view_server_is_on_loopback_and_wants_its_secret():
     server, direct = running(), urllib.request.build_opener(urllib.request.ProxyHandler({}))
     assert {c.laddr.ip for c in psutil.Process().net_connections() if c.laddr.port == server.port} == {"127.0.0.1"}
-    with direct.open(f"http://127.0.0.1:{server.port}/{server.secret}/index.html") as page:
+    with direct.open(f"http://127.0.0.1:{server.port}/{server.secret}/view.html") as page:
         assert page.status == 200
     for path in ("ws", "index.html", "wrong/ws", ""):
         with pytest.raises(urllib.error.HTTPError, match="403"):
@@ -147,7 +147,7 @@ def test_paths_are_drawn_as_rays_beside_their_profile(tmp_path):
 
 
 def test_neither_the_command_line_nor_the_environment_moves_the_view_server():
-    code = "import psutil; from roomgeo.view.server import running; port = running().port\n"
+    code = "import psutil; from roomgeo.view.live.server import running; port = running().port\n"
     code += "print({c.laddr.ip for c in psutil.Process().net_connections() if c.laddr.port == port})"
     settings = {"TRAME_DEFAULT_HOST": "127.0.0.2", "TRAME_ARGS": "--host 127.0.0.3"}
     command = [sys.executable, "-c", code, "--host", "127.0.0.4", "--trame-args=-p", "-p"]

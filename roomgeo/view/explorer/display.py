@@ -75,7 +75,7 @@ class Display:
         started, room, plan = time.monotonic(), wanted.design.room, None
         with suppress(RoomgeoError):  # named when the drag ends, if it still holds
             plan = while_dragging(wanted.design, self._drag_grid)
-        self._draw(0, wanted, plan, Subject.of(plan, wanted.layer) if plan else Subject(room), passing=True)
+        self._draw(0, wanted, plan, Subject.of(plan, wanted.layer) if plan else Subject(room))
         self._slow_steps = self._slow_steps + 1 if time.monotonic() - started > _SLOW_STEP else 0
         if plan and self._slow_steps > 1 and room.area / plan.grid**2 > 2 * _FEWEST_CELLS:
             self._drag_grid, self._slow_steps = round(1.4 * plan.grid, 2), 0
@@ -85,7 +85,7 @@ class Display:
         methods = [design.method, design.rival][: 1 + bool(design.rival)]
         if len(self.views) < len(methods):
             self.views.append(LiveView(Subject(design.room)))
-        self._controls.views.children = self.views[: len(methods)]
+        self._controls.views.children = [view.widget for view in self.views[: len(methods)]]
         self._controls.results[1].layout.display = None if design.rival else "none"
         self._controls.notes.value = plain("<br>".join(map(escape, design.room.notes)))
         waiting = []
@@ -138,7 +138,7 @@ class Display:
         extra, words, design = Drawing(), list[str](), wanted.design
         if plan and wanted.spot:
             extra["sight"], words = overlays.sight_lines(plan, np.array(wanted.spot))
-        self.views[side].draw(subject, extra, f"({(design.method, design.rival)[side]})" * bool(design.rival), **how)
+        self.views[side].draw(subject, extra, label=f"({(design.method, design.rival)[side]})" * bool(design.rival), **how)
         if side == 0:
             self._controls.probe.value = plain(f"<b>{escape(' '.join(words))}</b>") * bool(words)
 

@@ -22,7 +22,7 @@ from roomgeo.view.explorer.editor import Editor
 from roomgeo.view.explorer.marks import targets_of
 from roomgeo.view.explorer.properties import with_value
 from roomgeo.view.explorer.script import script
-from roomgeo.view.explorer.sketch import HINTS, Made
+from roomgeo.view.explorer.sketch import Made
 from roomgeo.view.explorer.uploads import uploaded
 from roomgeo.view.explorer.worker import Worker
 from roomgeo.view.layers import LAYERS
@@ -59,7 +59,7 @@ class Explorer:
         self._display = Display(self._controls, design, self._on_event)
         self._view, self._loader = self._display.views[0], Worker(self._display.tell, self._display.fail)
         self._editor = Editor(design, lambda: self._view.subject.plan)
-        self._widget = self._controls.arranged()
+        self.widget = self._controls.arranged()
         self._wire()
         self._refresh()
 
@@ -84,7 +84,12 @@ class Explorer:
 
     def _ipython_display_(self) -> None:
         self._display.worker.wait(60, for_first=True)
-        present(self._widget, self._view, "Explorer")
+        present(self, self._view, "Explorer")
+
+    def close(self) -> None:
+        """Free the views."""
+        for view in self._display.views:
+            view.close()
 
     def _wire(self) -> None:
         c, editor = self._controls, self._editor
@@ -136,14 +141,12 @@ class Explorer:
         with self._lock:
             if self._syncing:
                 return
-            editor, tool = self._editor, self._editor.tool
+            editor = self._editor
             try:
                 action()
                 self._display.show_error(None if editor.preview else editor.lost)
             except Exception as error:  # Jupyter would hide it in the log console
                 self._display.show_error(error)
-            if editor.tool != tool and editor.tool in HINTS:
-                self._view.stream.from_above()
             self._refresh()
 
     def _on_event(self, event: Event) -> None:
