@@ -38,7 +38,6 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name, jupyter_lab(Path(name)) as lab, chromium() as (page, _):
         rg.save(ROOM, Path(name, "room.toml"))
         write_notebook(Path(name, "a.ipynb"), "import roomgeo as rg\n(explorer := rg.explore(rg.load('room.toml')))")
-        page.set_viewport_size({"width": 1440, "height": 900})
         run_notebook(page, lab, "a.ipynb")
         view, box = View(page), max(ROOM.obstacles, key=lambda box: box.size[2])
         ap = [float(part) for part in python(page, "print(*explorer.wait().positions[0])").split()]
@@ -54,6 +53,6 @@ def rows() -> Iterator[Row]:
             frames = view.frame.evaluate("drawn")
             page.mouse.up()
             view.settle()
-            grid = python(page, "explorer.wait(); print(explorer._display._drag_grid or 0.1)")
+            grid = python(page, "explorer.wait(); print(explorer._panel.display._drag_grid or 0.1)")
             step = (frames[-1] - frames[0]) / (len(frames) - 1)
             yield label, step, f"{1 / step:.1f} updates a second, on a {grid} m grid"

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from roomgeo.radio.paths import trace
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.studies.study import study
-    from roomgeo.view.explorer.panel import explore
+    from roomgeo.view.explorer.explorer import explore
     from roomgeo.view.floor_map import plot
     from roomgeo.view.report import report
     from roomgeo.view.show import show
@@ -75,7 +75,7 @@ _HOMES = {
     "sample": "files.loading",
     "save": "files.saving",
     "show": "view.show",
-    "explore": "view.explorer.panel",
+    "explore": "view.explorer.explorer",
     "report": "view.report",
     "visibility": "planning.visibility",
     "trace": "radio.paths",

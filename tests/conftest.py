@@ -29,6 +29,12 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def in_tmp_path(monkeypatch, tmp_path):
+    """For what writes to the working folder, as an explorer does with its drafts."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
 def load(tmp_path):
     """Export a mesh or cloud, and find the room in the file."""
 

@@ -35,6 +35,8 @@ from roomgeo.values import Bools, Floats, Ints, number, span, whole
 
 # Metres that an installer likes between an AP and a wall; and the shortfall that a gap in the ceiling is as bad as.
 WALL_GAP, _NO_CEILING = 0.5, 0.3
+# The sampled rooms that a plan among clutter needs for a confidence interval.
+FEWEST_SAMPLES = 24
 # A range of client heights is taken as this many, equally likely.
 _LEVELS = 12
 # From this many pairs of a candidate and a cell on, a search begins on a coarser grid.
@@ -91,7 +93,7 @@ class Request:
         clutter = None if clutter is None else as_clutter(clutter)
         if samples is not None and not clutter:
             raise RoomgeoError(f"samples={samples} counts rooms sampled from clutter. Give clutter, or leave it out.")
-        samples = None if samples is None else whole(samples, "samples", least=24, most=100_000)
+        samples = None if samples is None else whole(samples, "samples", least=FEWEST_SAMPLES, most=100_000)
         seed = whole(seed, "seed", least=0)
         heights = _heights(room, client_height, clutter)
         height = sum(heights) / 2

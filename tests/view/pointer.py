@@ -30,7 +30,7 @@ def press(editor, *keys):
 
 def upload(explorer, **files):
     when = datetime.datetime.now(datetime.UTC)
-    explorer._controls.upload.value = [
+    explorer._panel.controls.upload.value = [
         {
             "name": name.replace("_", "."),
             "type": "",

@@ -1,63 +1,29 @@
 """Real JupyterLab in real Chromium: offline, behind a base URL, and with no OpenGL in the kernel."""
 
-import os
 import shutil
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
 import roomgeo as rg
 from roomgeo.view import layers, styles
-from tests.lab import (
-    CHROMIUM,
-    View,
-    chromium,
-    coloured,
-    jupyter_lab,
-    pixels,
-    python,
-    run_notebook,
-    until,
-    write_notebook,
-)
+from tests import lab as labs
+from tests.lab import View, complaints, count, python, run_notebook, until
 from tests.rooms import ROOT, SMALL, shell
 
-pytestmark = [
-    pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed"),
-    pytest.mark.xdist_group("one JupyterLab"),
-]
+pytestmark = labs.IN_BROWSER
 EXPLORER = """import roomgeo as rg
 room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name="shelf"))
 explorer = rg.explore(rg.evaluate(room, [(3, 3)]))
 explorer"""
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("lab")
-
-
-@pytest.fixture(scope="module")
-def lab(folder):
-    with jupyter_lab(folder) as lab:
-        yield lab
-
-
-@pytest.fixture
-def page():
-    with chromium() as (page, outside):
-        yield page
-        assert not outside
-
-
-def count(view, colour):
-    return coloured(pixels(view), colour).sum()
+HOLD_BACK = """import threading
+from roomgeo.view.explorer import solving
+go_on = threading.Event()
+solving.evaluate = lambda *args, **options: go_on.wait() and rg.evaluate(*args, **options)"""
 
 
 def drawn(page):
-    view = page.locator(".roomgeo-view").first
-    view.scroll_into_view_if_needed()
+    view = View(page).element
     until(lambda: count(view, layers.SERVED) > 10_000)
     return view
 
@@ -71,14 +37,12 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
     run_notebook(page, lab, name)
     assert count(drawn(page), styles.FURNITURE) > 1000
     assert not still.is_visible()
-    assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+    assert not complaints(page)
 
 
-def test_the_explorer_by_mouse(folder, lab, page):
-    write_notebook(folder / "explorer.ipynb", EXPLORER)
-    run_notebook(page, lab, "explorer.ipynb")
+def test_the_explorer_by_mouse(folder, run_cells, page):
+    run_cells(EXPLORER)
     view, hand = drawn(page), View(page)
-    assert view.bounding_box()["width"] > 0.9 * page.locator(".jp-OutputArea-output").first.bounding_box()["width"]
     camera, shadow = hand.camera(), count(view, layers.SHADOW)
 
     hand.hold((3, 3, 3), (7.5, 3, 3))
@@ -110,12 +74,8 @@ def test_the_explorer_by_mouse(folder, lab, page):
     hand.click((1.04, 5.97))
     assert python(page, "w = explorer.room.obstacles[1]; print(w.start, w.end)") == "(1.0, 0.0) (1.0, 6.0)"
 
-    page.get_by_role("button", name="Full screen").click()
-    until(lambda: view.bounding_box()["width"] > 0.97 * page.viewport_size["width"])
-    page.get_by_role("button", name="Leave full screen").click()
-
     with page.expect_download() as download:
-        page.get_by_role("tab", name="Plan").click()
+        page.get_by_role("tab", name="Save").click()
         page.get_by_role("button", name="APs (CSV)").click()
     assert len(rg.load_points(download.value.path())) == 2
 
@@ -129,7 +89,75 @@ def test_the_explorer_by_mouse(folder, lab, page):
     page.get_by_text("Up: z, judged from the shape.").wait_for()
     assert python(page, "print(round(explorer.room.area), explorer.wait().room.name)") == "24 upload"
     until(lambda: count(view, styles.WALL) != floor and count(view, layers.SERVED) > 10_000)
-    assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"], [role="alert"]:visible').count() == 0
+    assert not complaints(page)
+
+
+def assert_on_one_screen(page):
+    """With the explorer's top in sight, all of it is, and no page of controls needs scrolling."""
+    pane = page.locator(":fullscreen, .jp-WindowedPanel-outer").last.bounding_box()
+    for tab in ("Rules", "Room", "Edit", "Save", "Plan"):
+        page.get_by_role("tab", name=tab).click()
+        assert page.locator(".widget-tab-contents").evaluate("page => page.scrollHeight <= page.clientHeight + 1"), tab
+    for part in ("tools", "frame", "legend", "tabs", "curve"):
+        box = page.locator(f".roomgeo-{part}").bounding_box()
+        assert pane["y"] <= box["y"] and box["y"] + box["height"] <= pane["y"] + pane["height"], part
+        assert pane["x"] <= box["x"] and box["x"] + box["width"] <= pane["x"] + pane["width"], part
+
+
+def test_the_explorer_fits_one_screen_and_keeps_its_work(run_cells, page):
+    run_cells(EXPLORER)
+    hand = View(page)
+    page.locator(".roomgeo-explorer").evaluate("explorer => explorer.scrollIntoView()")
+    assert_on_one_screen(page)
+    small = hand.element.bounding_box()
+    page.get_by_role("button", name="Full screen").click()
+    until(lambda: hand.element.bounding_box()["height"] > small["height"] + 100)
+    assert_on_one_screen(page)
+    page.get_by_role("button", name="Leave full screen").click()
+    until(lambda: hand.element.bounding_box()["height"] == small["height"])
+
+    page.get_by_role("button", name="+ Furniture").click()
+    page.get_by_role("button", name="Pillar").click()
+    hand.frame.get_by_text("Choose a piece").wait_for()
+    hand.click((6, 2))
+    names = "print(*[box.name for box in explorer.room.obstacles])"
+    assert python(page, names) == "shelf pillar"
+
+    labs.restart_kernel(page)
+    page.get_by_text("Run the cell again").wait_for()
+    labs.run_cells(page)
+    page.get_by_text("Your earlier work is kept").wait_for()
+    assert python(page, names) == "shelf"
+    page.get_by_role("button", name="Restore it").click()
+    until(lambda: python(page, names) == "shelf pillar")
+
+    page.evaluate("jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'})")
+    page.locator('body[data-jp-theme-light="false"]').wait_for(state="attached")
+    page.locator("#jupyterlab-splash").wait_for(state="detached")
+    for part in ("title", "legend", "findings", "tabs"):
+        brightness = labs.pixels(page.locator(f".roomgeo-{part}")).mean(axis=2)
+        assert np.median(brightness) < 80 and brightness.max() > 180, part
+    page.evaluate("jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Light'})")
+    page.locator('body[data-jp-theme-light="true"]').wait_for(state="attached")
+
+
+def test_the_explorer_says_that_it_works_and_keeps_shadows_in_a_drag_among_people(run_cells, page):
+    run_cells(EXPLORER)
+    hand = View(page)
+    python(page, HOLD_BACK)
+    page.get_by_role("slider").last.focus()
+    page.keyboard.press("ArrowRight")
+    notice = page.locator(".roomgeo-busy", has_text="The result on show is the old one")
+    until(lambda: notice.evaluate("notice => getComputedStyle(notice).opacity") == "1")
+    assert page.locator(".roomgeo-title b").evaluate("title => getComputedStyle(title, ':after').content") == '" (old)"'
+    python(page, "go_on.set(); explorer.wait()")
+    page.locator(".roomgeo-busy").wait_for(state="hidden")
+    title = page.inner_text(".roomgeo-title")
+    hand.hold((3, 3, 3), (7.5, 3, 3))
+    until(lambda: page.inner_text(".roomgeo-title") != title)
+    assert "% covered" in page.inner_text(".roomgeo-title")
+    assert "Chance" in page.inner_text(".roomgeo-legend")
+    assert not complaints(page)
 
 
 def test_the_report_works_offline(folder, page):

@@ -8,9 +8,10 @@ import shapely
 
 import roomgeo as rg
 from roomgeo.view.explorer.design import Design
+from roomgeo.view.explorer.distances import distance_in
 from roomgeo.view.explorer.editor import Editor
+from roomgeo.view.explorer.history import History
 from roomgeo.view.explorer.marks import handles_of, targets_of
-from roomgeo.view.explorer.sketch import distance_in
 from roomgeo.view.overlay import Event
 from tests.view.pointer import click, drag, event, press
 
@@ -19,7 +20,7 @@ ROOM = rg.Room.rectangle(8, 6).with_obstacles(DESK, WALL)
 
 
 def editing(room=ROOM, tool="move", pick=None, **settings):
-    editor = Editor(Design(room, **settings), lambda: None)
+    editor = Editor(History(Design(room, **settings)), lambda: None)
     editor.use(tool)
     editor.select(pick)
     return editor
@@ -181,9 +182,25 @@ def test_all_in_a_sample_can_be_picked_and_has_guides(name):
         assert editor.guides().lines
 
 
+def test_escape_after_a_wall_that_ended_itself_keeps_the_tool():
+    editor = Editor(History(Design(rg.Room.rectangle(6, 4))), lambda: None)
+    editor.use("wall")
+    click(editor, (2, 0), (2, 4))
+    press(editor, "Escape")
+    assert (editor.tool, len(editor.design.room.obstacles)) == ("wall", 1)
+    press(editor, "Escape")
+    assert editor.tool == "move"
+
+
 def test_distances_are_read_as_typed():
-    typed = ("4.2", " 4,2 m", "420 CM", "4200mm", "13' 9.354\"", "13.78 ft")
-    assert list(map(distance_in, typed)) == pytest.approx([4.2] * 6, abs=1e-3)
-    for text in ("", "0", "-3", "4,200", "four", "nan", "4 2"):
+    typed = ("4.2", " 4,2 m", "420 CM", "4200mm", "13' 9.354\"", "13.78 ft", "4.2 metres", "4.200", "165.35 in")
+    typed += ("13\u2019-9 3/8\u201d", "13 ft 9.354 in", "13\u2032 9.354\u2033", '165.35"', "13.78'", "13' 9.354")
+    assert list(map(distance_in, typed)) == pytest.approx([4.2] * len(typed), abs=1e-3)
+    grouped = ("20 000 mm", "20\u00a0000 mm", "20\u202f000mm", "20,000 mm", "20.000 mm", "20'000 mm", "2 000,0 cm")
+    grouped += ("2,000.0 cm", "2.000,0 cm")
+    assert list(map(distance_in, grouped)) == pytest.approx([20] * len(grouped))
+    for text in ("", "0", "-3", "four", "nan", "4 2", "20 00 mm", "4 parsecs", "1.2.3", "4 1/2"):
         with pytest.raises(rg.RoomgeoError, match="no distance"):
             distance_in(text)
+    with pytest.raises(rg.RoomgeoError, match=r"might be 4\.200 or 4200"):
+        distance_in("4,200")

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ipywidgets.widgets import widget as widget_module
 
 import roomgeo as rg
 from roomgeo import progress
 from roomgeo.files.room_record import room_record
+from roomgeo.planning.place import METHODS
+from roomgeo.view.explorer import solving
 from roomgeo.view.explorer.design import Design
 from roomgeo.view.explorer.script import script
 from roomgeo.view.explorer.worker import Worker
@@ -16,6 +19,7 @@ from roomgeo.view.overlay import Event
 from tests.rooms import SMALL, shell
 from tests.view.pointer import event, file_of, floor_plan, upload
 
+pytestmark = pytest.mark.usefixtures("in_tmp_path")
 ROOM = SMALL.with_obstacles(rg.Box((3, 2), (0.4, 2, 2), name="<i>shelf</i>"))
 
 
@@ -28,9 +32,9 @@ def explorer():
 
 def click(explorer, tool, *points):
     if tool:
-        explorer._controls.tools[tool].value = True
+        explorer._panel.controls.tools[tool].value = True
     for point in points:
-        explorer._on_event(event("click", *point))
+        explorer._panel.on_event(event("click", *point))
     return explorer.wait()
 
 
@@ -54,32 +58,32 @@ def rebuilt(design, folder, monkeypatch):
 
 def test_it_starts_with_the_proven_plan_or_with_the_one_given(explorer):
     assert np.array_equal(explorer.plan.positions, rg.place(ROOM).positions)
-    assert "Proved" in explorer._controls.results[0].value
+    assert "Proved" in explorer._panel.controls.results[0].value
     plan = rg.evaluate(ROOM, [(1, 1, 2)], clients=[(5, 2), (1, 3)], rules=rg.Rules(existing=[(2, 2)], max_range=4))
     again = rg.explore(plan, "serving")
     assert repr(again.wait()) == repr(plan)
-    assert again._view.subject.layer.name == "serving"
+    assert again._panel.view.subject.layer.name == "serving"
 
 
 def test_the_shadows_follow_a_drag_and_furniture_is_planned_for_on_release(explorer):
     aps = explorer.plan.positions
-    explorer._on_event(event("grab", 3, 2, pick=("obstacle", 0)))
-    explorer._on_event(event("drag", 4, 1))
+    explorer._panel.on_event(event("grab", 3, 2, pick=("obstacle", 0)))
+    explorer._panel.on_event(event("drag", 4, 1))
     room = SMALL.with_obstacles(replace(ROOM.obstacles[0], center=(4, 1)))
-    assert np.array_equal(explorer._view.subject.plan.covered, rg.evaluate(room, aps).covered)
+    assert np.array_equal(explorer._panel.view.subject.plan.covered, rg.evaluate(room, aps).covered)
     assert explorer.room is ROOM
-    explorer._on_event(event("drop", 4, 1))
+    explorer._panel.on_event(event("drop", 4, 1))
     assert np.array_equal(explorer.wait().positions, rg.place(room).positions)
-    assert explorer._controls.fields["x"].value == 4
-    explorer._on_event(event("grab", 4, 1, pick=("obstacle", 0)))
-    explorer._on_event(event("drag", 2, 2))
-    explorer._on_event(Event("key", text="Escape"))
-    assert explorer.wait() is explorer._view.subject.plan
+    assert explorer._panel.controls.fields["x"].value == 4
+    explorer._panel.on_event(event("grab", 4, 1, pick=("obstacle", 0)))
+    explorer._panel.on_event(event("drag", 2, 2))
+    explorer._panel.on_event(Event("key", text="Escape"))
+    assert explorer.wait() is explorer._panel.view.subject.plan
 
 
 def test_everything_can_be_made_and_changed_by_numbers_and_undone(explorer):
-    c = explorer._controls
-    c.add.value = "furniture"
+    c = explorer._panel.controls
+    c.add.value = "cabinet"
     fill(c.fields, x=1, y=1, angle=45, length=2, material="metal")
     c.add.value = "wall"
     fill(c.fields, x1=5, x2=5, top="1,5")
@@ -103,7 +107,7 @@ def test_everything_can_be_made_and_changed_by_numbers_and_undone(explorer):
 
 
 def test_every_rule_and_material_can_be_set(explorer):
-    c, rules = explorer._controls, {"max_range": 6.5, "min_spacing": 1, "clearance": 0.1, "wall_height": 2}
+    c, rules = explorer._panel.controls, {"max_range": 6.5, "min_spacing": 1, "clearance": 0.1, "wall_height": 2}
     click(explorer, "client", (1, 3), (5, 1))
     click(explorer, "existing", (0.5, 0.5))
     fill(c.rules, mount="both", redundancy=2, min_mbps="1000", capacity="5", **{k: str(v) for k, v in rules.items()})
@@ -121,27 +125,32 @@ def test_every_rule_and_material_can_be_set(explorer):
 def test_a_click_names_what_blocks():
     explorer = rg.explore(rg.evaluate(ROOM, [(0.5, 2)]))
     click(explorer, "", (3.5, 2))
-    assert "AP 1 is blocked by obstacle 1 (&quot;&lt;i&gt;shelf" in explorer._controls.probe.value
-    assert "The best path is" in explorer._controls.probe.value
+    words, legend = explorer._panel.controls.probe.value, explorer._panel.view.widget.children[-1]
+    assert "AP 1 is blocked by the box &quot;&lt;i&gt;shelf&lt;/i&gt;&quot; at (3, 2)." in words
+    assert "The best path is" in words
+    assert [f"</i>{kind}" in legend.value for kind in ("blocked", "1 bounce", "in sight")] == [True, True, False]
+    click(explorer, "wall", (1, 0), (1, 4))
+    click(explorer, "sight", (2, 3.5))
+    assert "AP 1 is blocked by the wall from (1, 0) to (1, 4)." in explorer._panel.controls.probe.value
 
 
 def test_settings_layers_and_comparison(explorer):
-    controls = explorer._controls
+    controls, views = explorer._panel.controls, explorer._panel.display.views
     fill(controls.settings, method="ses", aps=1, client_height=0, rival="linear")
     plan = explorer.wait()
     assert (plan.method, len(plan.positions), plan.client_height) == ("ses", 1, 0)
-    assert [view.subject.plan.method for view in explorer._display.views] == ["ses", "linear"]
+    assert [view.subject.plan.method for view in views] == ["ses", "linear"]
     for layer in ("in_view", "serving", "throughput"):
         controls.layer.value = layer
         assert explorer.wait() is plan
-        assert explorer._display.views[1].subject.layer.name == layer
+        assert views[1].subject.layer.name == layer
     fill(controls.settings, rival="", people=0.3)
     assert explorer.wait().clutter == rg.Clutter(people=0.3)
-    assert [view.subject.layer.name for view in explorer._display.views[:1]] == ["chance"]
+    assert (controls.views.children, views[0].subject.layer.name) == ((views[0].widget,), "chance")
 
 
 def test_the_room_page_shows_the_room_and_changes_it(explorer):
-    c = explorer._controls
+    c = explorer._panel.controls
     assert shown(c.sizes) == {"length": 6, "width": 4, "height": 3}
     c.shape.value = "L"
     fill(c.sizes, **{"length": 10, "notch x": 3, "notch y": 1})
@@ -161,20 +170,20 @@ def test_the_room_page_shows_the_room_and_changes_it(explorer):
 
 def test_a_picture_is_scaled_traced_and_planned(explorer, tmp_path, monkeypatch):
     upload(explorer, plan_pdf=file_of(floor_plan().rotate(180), "pdf", save_all=True, append_images=[floor_plan()]))
-    explorer._controls.options["page"].value = 2
+    explorer._panel.controls.options["page"].value = 2
     assert "only a guess" in repr(explorer.wait())
     click(explorer, "", (3, 1), (9, 1))
-    explorer._on_event(Event("answer", text="wide"))
-    assert "no distance" in explorer._controls.error.value
-    explorer._on_event(Event("answer", text="400 cm"))
+    explorer._panel.on_event(Event("answer", text="wide"))
+    assert "no distance" in explorer._panel.controls.error.value
+    explorer._panel.on_event(Event("answer", text="400 cm"))
     click(explorer, "", (1, 1), (9, 1.05), (9, 6), (1.05, 6), (1, 1))
     plan = click(explorer, "", (4, 0.1), (4.1, 4.9))
     assert (plan.room.floor.bounds, plan.room.obstacles) == ((0, 0, 8, 5), (rg.Wall((4, 0), (4, 5)),))
     assert (plan.room.picture.width, plan.room.picture.origin, plan.room.warnings) == (10, (-1, -1), ())
     assert plan.room.picture.pixels[480, 720, 1] < 50
-    assert (len(plan.positions), explorer._view.subject.plan) == (2, None)
-    assert click(explorer, "move") is explorer._view.subject.plan
-    assert rebuilt(explorer._editor.design, tmp_path, monkeypatch).room.picture.bounds == plan.room.picture.bounds
+    assert (len(plan.positions), explorer._panel.view.subject.plan) == (2, None)
+    assert click(explorer, "move") is explorer._panel.view.subject.plan
+    assert rebuilt(explorer._panel.editor.design, tmp_path, monkeypatch).room.picture.bounds == plan.room.picture.bounds
 
 
 @pytest.mark.parametrize("name", ["flat", "lecture-hall", "u-lab", "living-room", "simulated-scan"])
@@ -192,11 +201,11 @@ def test_the_code_rebuilds_the_room_and_the_plan(name, tmp_path, monkeypatch):
 
 def test_errors_show_in_the_panel_and_lose_nothing(explorer):
     assert click(explorer, "ap", (9, 9)).method == "best"
-    assert "outside the room" in explorer._controls.error.value
-    explorer._controls.settings["method"].value = "cls"
+    assert "outside the room" in explorer._panel.controls.error.value
+    explorer._panel.controls.settings["method"].value = "cls"
     assert explorer.wait() is None
     assert click(explorer, "client") is None
-    assert "Give clients" in explorer._controls.error.value
+    assert "Give clients" in explorer._panel.controls.error.value
     assert click(explorer, "client", (1, 1)).method == "cls"
 
 
@@ -206,20 +215,20 @@ def test_downloads_open_again(explorer, write, monkeypatch):
     def send(message, buffers=None):
         sent.append(write(message["name"], buffers[0]) if buffers else message["text"])
 
-    for kind, button in explorer._controls.downloads.items():
+    for kind, button in explorer._panel.controls.downloads.items():
         monkeypatch.setattr(button, "send", send)
-        explorer._download(kind)
+        explorer._panel.download(kind)
     assert rg.load(sent[0]).obstacles == ROOM.obstacles
     assert np.array_equal(rg.load_plan(sent[1]).positions, explorer.plan.positions)
     assert [path.suffix for path in sent[:4]] == [".toml", ".json", ".csv", ".html"]
     assert "rg.Room.rectangle(6, 4, height=3" in sent[4]
-    assert "&lt;i&gt;shelf" in explorer._controls.code.value
+    assert "&lt;i&gt;shelf" in explorer._panel.controls.code.value
 
 
 def test_the_last_of_many_quick_changes_wins(explorer):
-    explorer._controls.item.value = ("obstacle", 0)
+    explorer._panel.controls.item.value = ("obstacle", 0)
     for x in np.arange(1, 5.01, 0.25):
-        explorer._controls.fields["x"].value = x
+        explorer._panel.controls.fields["x"].value = x
     assert explorer.plan.room.obstacles == (replace(ROOM.obstacles[0], center=(5, 2)),)
     assert explorer.wait().optimal
 
@@ -238,3 +247,95 @@ def test_a_newer_job_stops_an_older_one():
     worker.submit(lambda: done.append("new"))
     assert worker.wait(30)
     assert done == ["new"]
+
+
+def test_the_shadows_follow_a_drag_among_people(explorer):
+    panel = explorer._panel
+    fill(panel.controls.settings, people=0.3)
+    explorer.wait()
+    panel.on_event(event("grab", 3, 2, pick=("obstacle", 0)))
+    panel.on_event(event("drag", 4, 1))
+    panel.display.worker.wait(None)
+    plan = panel.view.subject.plan
+    assert (plan.room.obstacles[0].center, plan.clutter.people, panel.controls.error.value) == ((4, 1), 0.3, "")
+
+
+@pytest.mark.parametrize("kind", [rg.RoomgeoError, ZeroDivisionError])
+def test_an_error_in_a_drag_is_shown(explorer, monkeypatch, kind):
+    def fail(*_args, **_options):
+        raise kind("out of order")
+
+    monkeypatch.setattr(solving, "evaluate", fail)
+    explorer._panel.on_event(event("grab", 3, 2, pick=("obstacle", 0)))
+    explorer._panel.on_event(event("drag", 4, 1))
+    assert "out of order" in explorer._panel.controls.error.value
+
+
+def test_a_drag_that_can_go_no_further_says_why(explorer):
+    panel = explorer._panel
+    click(explorer, "keep_out", (2.5, 0.5), (3.5, 0.5), (3.5, 3.5), (2.5, 3.5), (2.5, 0.5))
+    ap = click(explorer, "move").positions[0, :2]
+    panel.on_event(event("grab", *ap, pick=("ap", 0)))
+    panel.on_event(event("drag", 3, 3.2))
+    assert "keep-out area" in panel.view.stream.guides.hint
+    panel.on_event(event("drop", 3, 3.2))
+    assert "keep-out area" in panel.controls.error.value
+
+
+def test_while_it_works_it_says_so_and_marks_the_old_result(explorer, monkeypatch):
+    controls, go_on = explorer._panel.controls, threading.Event()
+    monkeypatch.setattr(solving, "place", lambda *args, **options: go_on.wait() and rg.place(*args, **options))
+    fill(controls.rules, max_range="3")
+    assert "The result on show is the old one" in controls.busy.value
+    assert "roomgeo-old" in controls.views._dom_classes and "roomgeo-old" in controls.findings._dom_classes
+    go_on.set()
+    explorer.wait()
+    assert not controls.busy.value
+    assert "roomgeo-old" not in controls.views._dom_classes + controls.findings._dom_classes
+
+
+def test_every_piece_of_the_palette_can_be_put_down(explorer):
+    explorer._panel.controls.tools["furniture"].value = True
+    for index, name in enumerate(("desk", "cabinet", "shelf", "screen", "pillar", "person")):
+        explorer._panel.controls.palette.value = name
+        click(explorer, "", (1.2 + 3.6 * (index % 2), 0.8 + index // 2))
+        assert explorer.room.obstacles[-1].name == name
+    assert [box.size[2] for box in explorer.room.obstacles[1:]] == [0.75, 1.8, 2.1, 1.5, 3, 1.75]
+
+
+def test_every_method_has_plain_words(explorer):
+    menu = explorer._panel.controls.settings["method"]
+    assert set(menu.options.values()) == {*METHODS, "by hand"}
+    menu.value = "ses"
+    assert menu.label == "Greedy on shadow (ses)"
+    assert "removes the most shadow" in explorer._panel.controls.method_help.value
+
+
+def test_the_options_of_one_upload_do_not_stick_to_the_next(explorer):
+    controls = explorer._panel.controls
+    assert not shown(controls.options)
+    upload(explorer, feet_stl=shell().apply_scale(1 / 0.3048).export(file_type="stl"))
+    fill(controls.options, units="ft", storey=3)
+    explorer.wait()
+    assert "storey" in controls.error.value
+    upload(explorer, metres_stl=shell().export(file_type="stl"))
+    assert shown(controls.options) == {"units": "", "up": "", "storey": ""}
+    assert (explorer.room.name, round(explorer.room.area), controls.error.value) == ("metres", 24, "")
+
+
+def test_a_plan_among_clutter_keeps_its_samples(tmp_path, monkeypatch):
+    plan = rg.evaluate(ROOM, [(1, 1)], clutter=rg.Clutter(people=0.3), samples=48, grid=0.5)
+    again = rg.explore(plan).wait()
+    assert (again.samples, again.coverage) == (48, plan.coverage)
+    assert rebuilt(Design.of(plan), tmp_path, monkeypatch).samples == 48
+
+
+def test_a_freed_explorer_leaves_no_widget_and_can_be_shown_again():
+    before = set(widget_module._instances)
+    explorer = rg.explore(ROOM)
+    fill(explorer._panel.controls.settings, rival="linear")
+    click(explorer, "client", (1, 1))
+    explorer._panel.close()
+    assert set(widget_module._instances) == before
+    assert explorer.wait().points[:, :2].tolist() == [[1, 1]]
+    assert not explorer._panel.controls.undo.disabled

@@ -1,5 +1,6 @@
-"""The explorer's widgets and their layout. They hold no logic."""
+"""The explorer's widgets. They hold no logic, and layout.py arranges them."""
 
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,10 @@ from roomgeo.geometry.rules import MOUNTS
 from roomgeo.planning.place import METHODS
 from roomgeo.units import METRES
 from roomgeo.view.explorer.design import BY_HAND
+from roomgeo.view.explorer.furniture import PIECES, size_text
+from roomgeo.view.explorer.method_names import method_label
 from roomgeo.view.layers import LAYERS
+from roomgeo.view.live import plain
 
 TOOLS = {
     "move": "Move",
@@ -33,7 +37,8 @@ TOOLS = {
 }
 DOWNLOADS = {"room": "Room", ".json": "Plan (JSON)", ".csv": "APs (CSV)", ".html": "Report", ".py": "Copy as Python"}
 TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 1.0)
-_ON_RULES_PAGE = ("existing", "mounting_points")
+_MOST_APS = 20
+_MOST_STOREYS = 20
 
 
 class Download(anywidget.AnyWidget):
@@ -47,117 +52,140 @@ class Optional(w.Text):
     """A number that may be left empty."""
 
 
-def _look(width: int = 190, label: int = 84) -> dict[str, Any]:
-    return {"style": {"description_width": f"{label}px"}, "layout": {"width": f"{width}px"}}
-
-
-def _slider(label: str, low: float, high: float) -> Any:
-    return w.FloatSlider(min=low, max=high, step=0.05, description=label, **_look(290))
-
-
-def _menu(label: str, options: Any, width: int = 220) -> Any:
-    return w.Dropdown(options=options, description=label, **_look(width))
-
-
-def _number(label: str, step: float = 0.05) -> Any:
-    return w.FloatText(description=label, step=step, **_look(150, 70))
-
-
-def _optional(label: str, otherwise: str) -> Any:
-    return Optional(description=label, placeholder=otherwise, continuous_update=False, **_look(230, 130))
-
-
-def _materials(label: str, otherwise: str) -> Any:
-    return _menu(label, {otherwise: ""} | {name.replace("_", " "): name for name in THICKNESSES})
-
-
-def _button(label: str, icon: str = "") -> Any:
-    return w.Button(description=label, icon=icon, layout={"width": "auto"})
-
-
-def _row(*children: Any) -> Any:
-    return w.Box(children, layout={"flex_flow": "row wrap", "align_items": "center"})
-
-
 class Controls:
     """Every widget by name."""
 
     def __init__(self) -> None:
-        self.tools = {name: w.ToggleButton(description=text, layout={"width": "auto"}) for name, text in TOOLS.items()}
-        self.undo, self.redo = _button("Undo", "undo"), _button("Redo", "repeat")
-        self.downloads = {kind: Download(label=label) for kind, label in DOWNLOADS.items()}
-        self.status, self.error, self.probe, self.notes, self.code = (w.HTML() for _ in range(5))
-        self.results = [w.HTML(layout={"flex": "1 1 0", "min_width": "0"}) for _ in range(2)]
+        self._make_toolbar()
+        self._make_output()
+        self._make_plan_page()
+        self._make_rules_page()
+        self._make_room_page()
+        self._make_edit_page()
+        self._make_save_page()
+        self.tabs = w.Tab()
+
+    def open_tab(self, title: str) -> None:
+        """Bring a page to the front."""
+        self.tabs.selected_index = self.tabs.titles.index(title)
+
+    def show_offer(self, text: str | None) -> None:
+        """Show the banner that offers earlier work, with these words; or hide it."""
+        self.offer.value = plain(escape(text or ""))
+        set_visible(self.banner, bool(text))
+
+    def set_busy(self, *, busy: bool, old_view: bool, old_result: bool) -> None:
+        """Give the output the classes by which explorer.css shows that work is going on."""
+        _set_class(self.busy, "roomgeo-working", busy)
+        _set_class(self.views, "roomgeo-old", old_view)
+        _set_class(self.findings, "roomgeo-old", old_result)
+
+    def _make_toolbar(self) -> None:
+        self.tools = {name: w.ToggleButton(description=text) for name, text in TOOLS.items()}
+        self.undo = w.Button(description="Undo", icon="undo")
+        self.redo = w.Button(description="Redo", icon="repeat")
+        pieces = {name.title(): name for name in PIECES}
+        self.palette = w.ToggleButtons(options=pieces, tooltips=[size_text(name) for name in PIECES])
+
+    def _make_output(self) -> None:
         self.views = w.HBox()
-        pages = {"Plan": self._plan(), "Rules": self._rules(), "Room": self._room(), "Edit": self._edit()}
-        self.tabs = w.Tab([w.VBox(page) for page in pages.values()], titles=list(pages))
+        self.busy = w.HTML()
+        self.error = w.HTML()
+        self.probe = w.HTML()
+        self.results = [w.HTML(), w.HTML()]
+        self.findings = w.VBox([self.probe, *self.results])
+        self.notes = w.HTML()
 
-    def _plan(self) -> list[Any]:
-        counts = {"fewest": 0} | {str(n): n for n in range(1, 21)}
+    def _make_plan_page(self) -> None:
+        methods = {method_label(method): method for method in METHODS}
+        counts = {"fewest": 0} | {str(count): count for count in range(1, _MOST_APS + 1)}
         self.settings = {
-            "method": _menu("Method", [*METHODS, BY_HAND]),
-            "aps": w.SelectionSlider(options=counts, description="APs", **_look(290)),
-            "target": w.SelectionSlider(
-                options={f"{100 * t:g}%": t for t in TARGETS}, description="Target", **_look(290)
-            ),
-            "exact": w.Checkbox(description="No shadow between cells", indent=False, layout={"width": "190px"}),
-            "rival": _menu("Compare", {"nothing": ""} | {method: method for method in METHODS}),
-            "client_height": _slider("Client height", 0, 1.8),
-            "people": _slider("People / m²", 0, 1),
+            "method": _menu("Method", methods | {method_label(BY_HAND): BY_HAND}),
+            "aps": w.SelectionSlider(options=counts, description="APs"),
+            "target": w.SelectionSlider(options={f"{100 * t:g}%": t for t in TARGETS}, description="Target"),
+            "exact": w.Checkbox(description="No shadow between cells"),
+            "client_height": w.FloatSlider(min=0, max=1.8, step=0.05, description="Client height"),
+            "people": w.FloatSlider(min=0, max=1, step=0.05, description="People / m²"),
+            "rival": _menu("Compare", {"nothing": ""} | methods),
         }
-        self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()}, 260)
-        settings = list(self.settings.values())
-        saving = _row(w.Label("Save:", layout={"margin": "2px 8px 2px 52px"}), *self.downloads.values())
-        return [_row(*settings[:4]), _row(*settings[4:], self.layer), saving, self.code]
+        self.method_help = w.HTML()
+        self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()})
 
-    def _rules(self) -> list[Any]:
+    def _make_rules_page(self) -> None:
         self.rules = {
             "max_range": _optional("Longest link (m)", "any"),
             "min_mbps": _optional("Least Mbit/s", "line of sight"),
-            "redundancy": w.IntText(description="APs in view", **_look(230, 130)),
+            "redundancy": w.IntText(description="APs in view"),
             "capacity": _optional("Clients for an AP", "any"),
-            "mount": w.Dropdown(options=MOUNTS, description="Mount on", **_look(230, 130)),
+            "mount": _menu("Mount on", MOUNTS),
             "wall_height": _optional("Height on wall (m)", "usual"),
             "min_spacing": _optional("AP spacing (m)", "usual"),
             "clearance": _optional("Clearance (m)", "usual"),
         }
-        return [_row(*self.rules.values(), *(self.tools[name] for name in _ON_RULES_PAGE))]
 
-    def _room(self) -> list[Any]:
+    def _make_room_page(self) -> None:
         self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
-        self.upload = w.FileUpload(description="Upload a room or a picture", multiple=True, layout={"width": "250px"})
+        self.upload = w.FileUpload(description="Upload a room, scans or a picture", multiple=True)
         self.options = {
-            "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}, 180),
-            "up": _menu("Its up axis", {"find out": ""} | {a: a for a in ("z", "y", "x", "-z", "-y", "-x")}, 180),
-            "storey": _menu("Its storey", {"the only one": ""} | {str(n): n for n in range(20)}, 200),
-            "page": _menu("Its page", [1], 150),
+            "units": _menu("Its units", {"find out": ""} | {unit: unit for unit in METRES}),
+            "up": _menu("Its up axis", {"find out": ""} | {axis: axis for axis in ("z", "y", "x", "-z", "-y", "-x")}),
+            "storey": _menu("Its storey", {"the only one": ""} | {str(n): n for n in range(_MOST_STOREYS)}),
+            "page": _menu("Its page", [1]),
         }
         self.shape = _menu("Shape", ["rectangle", "L", "U", "other"])
         names = ("length", "width", "height", "notch x", "notch y", "picture")
         self.sizes = {name: _number(name.capitalize(), 0.1) for name in names}
         self.sizes["picture"].tooltip = "The width of the whole picture, in metres"
         self.materials = {name: _materials(name.title(), "usual") for name in ("walls", "floor", "ceiling")}
-        opening = _row(self.sample, self.upload, *self.options.values())
-        return [opening, _row(self.shape, *self.sizes.values()), _row(*self.materials.values())]
 
-    def _edit(self) -> list[Any]:
-        self.item, self.delete = _menu("Selected", {"nothing": ()}, 290), _button("Delete", "trash")
-        addable = {text.removeprefix("+ "): name for name, text in TOOLS.items()}
-        addable = {text: name for text, name in addable.items() if name not in ("move", "sight", "outline", "scale")}
+    def _make_edit_page(self) -> None:
+        self.item = _menu("Selected", {"nothing": ()})
+        self.delete = w.Button(description="Delete", icon="trash")
+        tools = ("ap", "client", "wall", "door", "window", "zones", "keep_out", "existing", "mounting_points")
+        addable = {TOOLS[tool].removeprefix("+ "): tool for tool in tools} | {name.title(): name for name in PIECES}
         self.add = _menu("Add", {"choose…": ""} | addable)
         self.fields = {name: _number(name) for name in ("x", "y", "z", "x1", "y1", "x2", "y2")}
-        names = ("at", "length", "width", "height", "thickness", "base", "sill", "angle")
-        self.fields |= {name: _number(name.title(), 5 if name == "angle" else 0.05) for name in names}
-        self.fields["top"], self.fields["material"] = _optional("Height", "to ceiling"), _materials("Material", "none")
-        self.fields["name"] = w.Text(description="Name", continuous_update=False, **_look(220))
-        self.fields["corners"] = w.Text(description="Corners", continuous_update=False, **_look(760))
-        return [_row(self.item, self.delete, self.add), _row(*self.fields.values())]
+        for name in ("at", "length", "width", "height", "thickness", "base", "sill"):
+            self.fields[name] = _number(name.title())
+        self.fields["angle"] = _number("Angle", 5)
+        self.fields["top"] = _optional("Height", "to ceiling").add_class("roomgeo-half")
+        self.fields["material"] = _materials("Material", "none")
+        self.fields["name"] = w.Text(description="Name", continuous_update=False)
+        self.fields["corners"] = w.Text(description="Corners", continuous_update=False)
 
-    def arranged(self) -> Any:
-        """The panel."""
-        tools = [button for name, button in self.tools.items() if name not in _ON_RULES_PAGE]
-        for name in ("ap", "wall"):
-            self.tools[name].layout.margin = "2px 2px 2px 14px"
-        self.undo.layout.margin = "2px 2px 2px 14px"
-        output = [self.error, self.probe, self.tabs, self.status, w.HBox(self.results), self.notes]
-        return w.VBox([_row(*tools, self.undo, self.redo), self.views, *output]).add_class("roomgeo-explorer")
+    def _make_save_page(self) -> None:
+        self.downloads = {kind: Download(label=label) for kind, label in DOWNLOADS.items()}
+        self.code = w.HTML()
+        self.drafts = _menu("Earlier work", {"choose…": ""})
+        self.offer = w.HTML()
+        self.restore = w.Button(description="Restore it", button_style="primary")
+        self.dismiss = w.Button(description="Not now", tooltip="It stays on the Save tab")
+        self.banner = w.HBox([self.offer, self.restore, self.dismiss])
+
+
+def set_visible(widget: Any, visible: bool) -> None:
+    """Show a widget, or hide it."""
+    widget.layout.display = None if visible else "none"
+
+
+def _set_class(widget: Any, name: str, wanted: bool) -> None:
+    if wanted:
+        widget.add_class(name)
+    else:
+        widget.remove_class(name)
+
+
+def _menu(label: str, options: Any) -> Any:
+    return w.Dropdown(options=options, description=label)
+
+
+def _number(label: str, step: float = 0.05) -> Any:
+    return w.FloatText(description=label, step=step).add_class("roomgeo-half")
+
+
+def _optional(label: str, otherwise: str) -> Any:
+    return Optional(description=label, placeholder=otherwise, continuous_update=False)
+
+
+def _materials(label: str, otherwise: str) -> Any:
+    return _menu(label, {otherwise: ""} | {name.replace("_", " "): name for name in THICKNESSES})

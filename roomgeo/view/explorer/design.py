@@ -8,14 +8,14 @@ import shapely
 
 from roomgeo.clutter.model import Clutter
 from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.box import Box
 from roomgeo.geometry.floor import ON_SURFACE, rings, within
-from roomgeo.geometry.obstacles import obstacle_name, outline_of
+from roomgeo.geometry.obstacles import outline_of
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.planning.plan import Plan
 from roomgeo.sight import mounts, sites
 from roomgeo.values import Floats, point_text
+from roomgeo.view.explorer.wording import name_and_place
 from roomgeo.view.overlay import Pick
 
 BY_HAND = "by hand"
@@ -48,6 +48,7 @@ class Design:
     grid: float | None = None
     client_height: float | tuple[float, float] = 1.0
     clutter: Clutter | None = None
+    samples: int | None = None
     positions: tuple[Point, ...] = ()
     clients: tuple[Point, ...] = ()
 
@@ -55,7 +56,8 @@ class Design:
     def of(cls, plan: Plan) -> "Design":
         """With the plan's APs placed by hand."""
         room = plan.room if plan.rules == plan.room.rules else replace(plan.room, rules=plan.rules)
-        design = cls(room, exact=plan.exact, grid=plan.grid, clutter=plan.clutter).showing(plan)
+        design = cls(room, exact=plan.exact, grid=plan.grid, clutter=plan.clutter, samples=plan.samples or None)
+        design = design.showing(plan)
         if plan.client_height is None:
             return replace(design, method=BY_HAND, clients=tuple(map(tuple, plan.points.tolist())))
         return replace(design, method=BY_HAND, client_height=plan.client_height)
@@ -64,7 +66,18 @@ class Design:
     def options(self) -> dict[str, Any]:
         """Those that `place` and `evaluate` share."""
         known = {"clients": self.clients or None, "client_height": self.client_height}
-        return known | {"clutter": self.clutter, "grid": self.grid, "exact": self.exact}
+        random = {"clutter": self.clutter, "samples": self.samples if self.clutter else None}
+        return known | random | {"grid": self.grid, "exact": self.exact}
+
+    @property
+    def methods(self) -> list[str]:
+        """The method, and any rival with which it is compared."""
+        return [self.method, self.rival] if self.rival else [self.method]
+
+    @property
+    def is_by_hand(self) -> bool:
+        """Whether the APs are the user's own."""
+        return self.method == BY_HAND
 
     def showing(self, plan: Plan | None) -> "Design":
         """The design with a plan's new APs as its `positions`, ready to be edited; those on the ceiling as (x, y)."""
@@ -79,8 +92,9 @@ class Design:
     def in_room(self, room: Room) -> "Design":
         """The same settings in another room."""
         height = min(float(np.mean(self.client_height)), room.height / 2)
-        fresh: dict[str, Any] = {"positions": (), "clients": (), "grid": None, "client_height": height}
-        method, exact = "best" if self.method == BY_HAND else self.method, self.exact and structure_of(room).all_prisms
+        fresh: dict[str, Any] = {"positions": (), "clients": (), "grid": None, "samples": None, "client_height": height}
+        method = "best" if self.is_by_hand else self.method
+        exact = self.exact and structure_of(room).all_prisms
         return replace(self, room=room, method=method, exact=exact, **fresh)
 
     def items(self, kind: str) -> tuple[Any, ...]:
@@ -108,10 +122,10 @@ class Design:
         return pick is not None and pick[0] in KINDS and 0 <= pick[1] < len(self.items(pick[0]))
 
     def label(self, pick: Pick) -> str:
-        """Its name and number."""
+        """Its name, and its number or its place."""
         (kind, index), item = pick, self.item(pick)
         if kind == "obstacle":
-            return f"{obstacle_name(item) or ('wall' if isinstance(item, Wall) else 'obstacle')} {index + 1}"
+            return name_and_place(item)
         noun = "window" if isinstance(item, Opening) and item.sill else KINDS[kind]
         return noun if kind == "outline" else f"{noun} {index + 1 + len(self.room.rules.existing) * (kind == 'ap')}"
 
@@ -173,11 +187,6 @@ class Design:
             usual = floor + np.mean(self.client_height) if kind == "client" else mounts.on_ceiling(room, middle)[0, 2]
             z = item[2] if len(item) == 3 else float(usual)
         return (room.height, room.height) if kind == "keep_out" else (z, z)
-
-
-def cabinet(room: Room, spot: Point) -> Box:
-    """What new furniture starts as."""
-    return Box(spot, (1.2, 0.6, min(1.8, room.height)), name="cabinet")
 
 
 def _replaced(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:

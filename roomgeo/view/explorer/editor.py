@@ -1,7 +1,6 @@
 """The state of editing, and what each event in the view does to it. It knows no widgets."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 import shapely
@@ -13,12 +12,14 @@ from roomgeo.geometry.wall import Wall, length_of
 from roomgeo.planning.plan import Plan
 from roomgeo.values import Floats
 from roomgeo.view.explorer import marks, sketch
-from roomgeo.view.explorer.design import POINTS, Design, cabinet
+from roomgeo.view.explorer.design import POINTS, Design
 from roomgeo.view.explorer.dragging import Drag, height_hit, moved, place_of
+from roomgeo.view.explorer.furniture import PIECES, piece_at
 from roomgeo.view.explorer.history import History
 from roomgeo.view.explorer.reshaping import UNSCALED
 from roomgeo.view.explorer.sketch import Made, Sketch
 from roomgeo.view.explorer.snapping import lines_of, rounded
+from roomgeo.view.explorer.wording import reworded
 from roomgeo.view.overlay import Event, Guides, Pick
 
 _HINTS = {
@@ -28,28 +29,36 @@ _HINTS = {
     "existing": "Click the floor under an AP that is already installed.",
     "mounting_points": "Click the floor under each place where an AP may go. No others are then used.",
     "client": "Click the floor under a client. Only clients then need service.",
-    "furniture": "Click the floor to put a cabinet there.",
+    "furniture": "Choose a piece on the left, then click the floor to put it there.",
 }
 _SELECTED = "Drag it or its handles. Arrow keys nudge it, Delete removes it, and Ctrl+Z undoes."
 _NUDGES = {"ArrowLeft": (-0.05, 0), "ArrowRight": (0.05, 0), "ArrowUp": (0, 0.05), "ArrowDown": (0, -0.05)}
+# Metres from the middle of the room: where to try a new thing when the middle itself is taken.
+_BESIDE = ((0.8, 0), (0, 0.8), (-0.8, 0), (0, -0.8))
 
 
 class Editor:
     """The design and its history, the tool, the selection, and any drag or drawing that is under way.
 
     Attributes:
+        piece: The kind of furniture that its tool puts down.
         pick: The selected thing.
         spot: The point whose sight lines are shown.
         preview: While something is dragged, the design as it would be if that were dropped.
         lost: A sentence on what the last edit removed, until it is read.
     """
 
-    def __init__(self, design: Design, shown_plan: Callable[[], Plan | None]) -> None:
-        self.history, self._shown_plan, self.tool, self.lost = History(design), shown_plan, "move", ""
+    def __init__(self, history: History, shown_plan: Callable[[], Plan | None]) -> None:
+        self.history = history
+        self.tool = "move"
+        self.piece = next(iter(PIECES))
+        self.lost = ""
         self.pick: Pick | None = None
         self.spot: Floats | None = None
         self.preview: Design | None = None
+        self._shown_plan = shown_plan
         self._drag: Drag | None = None
+        self._refusal = ""
         self._sketch: Sketch | None = None
 
     @property
@@ -73,6 +82,10 @@ class Editor:
         self._drag = self.preview = None
         if self._sketch:
             self.select(None)
+
+    def choose_piece(self, piece: str) -> None:
+        """Take another kind of furniture from the palette."""
+        self.piece = piece
 
     def select(self, pick: Pick | None) -> None:
         """Select a thing, or nothing."""
@@ -101,7 +114,7 @@ class Editor:
         self.use(self.tool if self.design.room.picture or self.tool != "scale" else "move")
 
     def add(self, tool: str) -> None:
-        """Add what a tool makes, near the middle of the room, for whoever does not use the pointer."""
+        """Add a piece of furniture or what a tool makes, near the middle of the room. It needs no pointer."""
         design = self.pinned
         middle = np.round(shapely.get_coordinates(shapely.maximum_inscribed_circle(design.room.floor, 0.05))[0], 1)
         if tool in sketch.OPENINGS:
@@ -114,11 +127,7 @@ class Editor:
         elif tool in ("zones", "keep_out"):
             self.commit(Made(*design.added(tool, shapely.box(*middle - 1, *middle + 1))))
         else:
-            for offset in (0, 0), (0.8, 0), (0, 0.8), (-0.8, 0), (0, -0.8):  # the middle itself may be taken
-                with suppress(RoomgeoError):
-                    return self._put(tool, (middle + offset).round(2))
-            self._put(tool, middle)
-        return None
+            self._put_near(tool, middle)
 
     def handle(self, event: Event) -> None:
         """Act on an event."""
@@ -132,13 +141,9 @@ class Editor:
             design, pick = self.pinned, self.pick if event.handle else event.pick
             if pick and design.holds(pick):
                 self._drag, self.preview, self.pick = Drag.of(design, pick, event), design, pick
+                self._refusal = ""
         elif self._drag and self.preview and event.kind in ("drag", "drop"):
-            with suppress(RoomgeoError):  # it stays at the last place where it could be
-                self.preview, self.lost = self._drag.to(event)
-            if event.kind == "drop":
-                if self.preview is not self._drag.design:
-                    self.commit(Made(self.preview, self.pick, self.lost))
-                self._drag = self.preview = None
+            self._follow(self._drag, event)
 
     def guides(self) -> Guides:
         """What to draw over the scene."""
@@ -152,7 +157,23 @@ class Editor:
             return Guides(hint=_HINTS[self.tool])
         guides = marks.selection(design, self.pick, self._drag.handle if self._drag else "")
         guides.hint = _SELECTED if self.tool == "move" and self.pick[0] != "outline" else _HINTS[self.tool]
+        if self._drag and self._refusal:
+            guides.hint = self._refusal
         return guides
+
+    def _follow(self, drag: Drag, event: Event) -> None:
+        """Where a thing cannot go, it stays at the last place where it could be, and the user is told why."""
+        try:
+            self.preview, self.lost = drag.to(event)
+            self._refusal = ""
+        except RoomgeoError as error:
+            self._refusal = f"It goes no further: {reworded(str(error), drag.design.room)}"
+        if event.kind != "drop":
+            return
+        if self.preview and self.preview is not drag.design:
+            self.commit(Made(self.preview, self.pick, self.lost))
+        self.lost = f"{self.lost} {self._refusal}".strip()
+        self._drag = self.preview = None
 
     def _key(self, key: str) -> None:
         drawing = self._sketch if self._sketch and self._sketch.points else None
@@ -166,7 +187,9 @@ class Editor:
         elif key in ("Undo", "Redo"):
             self.step(back=key == "Undo")
         elif key == "Escape":
-            self.use(self.tool if drawing else "move")
+            # Whoever presses Esc to end a wall may not have seen that it ended itself.
+            was_drawing = drawing or (self._sketch and self._sketch.ended_itself)
+            self.use(self.tool if was_drawing else "move")
             self.select(None)
         elif key in ("Delete", "Backspace"):
             self.delete()
@@ -201,17 +224,30 @@ class Editor:
         on_thing = pick and pick[0] == "obstacle" and not isinstance(design.item(pick), Wall)
         spot = event.at(height_hit(design, pick, event)) if pick and on_thing else _on_floor(design, event)
         if self.tool not in ("move", "sight"):
-            self._put(self.tool, rounded(spot, event))
+            self._put(self.piece if self.tool == "furniture" else self.tool, rounded(spot, event))
         elif within(design.room.floor, spot[None], 0)[0] and (self.tool == "sight" or not self.pick):
             z = design.room.floor_at(spot) + np.mean(design.client_height)
             self.pick, self.spot = None, np.array([*spot.round(2), z])
         else:
             self.select(None)
 
-    def _put(self, tool: str, spot: Floats) -> None:
-        design, point = self.pinned, tuple(spot.tolist())
-        kind, item = ("obstacle", cabinet(design.room, point)) if tool == "furniture" else (tool, point)
-        self.commit(Made(*design.added(kind, item)))
+    def _put(self, kind: str, spot: Floats) -> None:
+        """Add a piece of furniture, or a point of one of the kinds in POINTS."""
+        design = self.pinned
+        point = tuple(spot.tolist())
+        if kind in PIECES:
+            self.commit(Made(*design.added("obstacle", piece_at(kind, design.room, point))))
+        else:
+            self.commit(Made(*design.added(kind, point)))
+
+    def _put_near(self, kind: str, middle: Floats) -> None:
+        refusals = []
+        for offset in ((0, 0), *_BESIDE):
+            try:
+                return self._put(kind, (middle + offset).round(2))
+            except RoomgeoError as error:
+                refusals.append(error)
+        raise refusals[0]
 
 
 def _on_floor(design: Design, event: Event) -> Floats:

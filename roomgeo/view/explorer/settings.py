@@ -13,11 +13,13 @@ from roomgeo.geometry.room import structure_of, with_shell
 from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.values import number
 from roomgeo.view.explorer import reshaping
-from roomgeo.view.explorer.controls import Controls, Optional
+from roomgeo.view.explorer.controls import Controls, Optional, set_visible
 from roomgeo.view.explorer.design import BY_HAND, KINDS, Design
+from roomgeo.view.explorer.distances import distance_in, number_in
 from roomgeo.view.explorer.editor import Editor
+from roomgeo.view.explorer.method_names import method_sentence
 from roomgeo.view.explorer.properties import name_of, values_of
-from roomgeo.view.explorer.sketch import Made, distance_in
+from roomgeo.view.explorer.sketch import Made
 
 
 def value_of(widget: Any) -> Any:
@@ -27,7 +29,10 @@ def value_of(widget: Any) -> Any:
     if (text := widget.value.strip()) in ("", "0"):
         return int(text) if text else None
     try:
-        return int(text) if text.isdecimal() else distance_in(text)
+        typed = number_in(text)
+        if typed is None:
+            return distance_in(text)
+        return int(typed) if typed.is_integer() else typed
     except RoomgeoError:
         raise RoomgeoError(f'{widget.description}: "{text[:40]}" is no number. Type one, or leave it empty.') from None
 
@@ -88,6 +93,7 @@ def show_state(c: Controls, editor: Editor) -> None:
     for name, value in {"people": people, "client_height": height}.items():
         c.settings[name].max = max(c.settings[name].max, value)
     _fill(c.settings, vars(design) | {"people": people, "client_height": height})
+    c.method_help.value = method_sentence(design.method)
     c.settings["target"].disabled = bool(design.aps)
     c.settings["exact"].disabled = not design.exact and not structure_of(room).all_prisms
     _fill(c.rules, vars(room.rules))
@@ -99,6 +105,8 @@ def show_state(c: Controls, editor: Editor) -> None:
     _fill(c.tools, {name: name == editor.tool for name in c.tools if name != "scale" or room.picture})
     for button in c.tools.values():
         button.button_style = "primary" if button.value else ""
+    c.palette.value = editor.piece
+    set_visible(c.palette, editor.tool == "furniture")
     c.undo.disabled, c.redo.disabled, c.add.value = not editor.history.past, not editor.history.future, ""
     picks = [(kind, index) for kind in KINDS for index in range(len(design.items(kind)))]
     if (options := (("nothing", ()), *((design.label(pick), pick) for pick in picks))) != c.item.options:
@@ -111,7 +119,7 @@ def show_state(c: Controls, editor: Editor) -> None:
 def _fill(widgets: dict[str, Any], values: dict[str, Any]) -> None:
     """Those that have no value are hidden."""
     for name, widget in widgets.items():
-        widget.layout.display = None if name in values else "none"
+        set_visible(widget, name in values)
         if name in values:
             value = round(values[name], 3) + 0 if isinstance(values[name], float) else values[name]
             widget.value = ("" if value is None else f"{value:g}") if isinstance(widget, Optional) else value

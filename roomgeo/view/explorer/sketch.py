@@ -1,7 +1,6 @@
 """The drawing tools: what a run of clicks makes."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,10 +10,10 @@ from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.floor import as_polygon
 from roomgeo.geometry.triangles import at_height
 from roomgeo.geometry.wall import Opening, Wall, length_of
-from roomgeo.units import METRES
 from roomgeo.values import Floats
 from roomgeo.view.explorer import reshaping
 from roomgeo.view.explorer.design import Design
+from roomgeo.view.explorer.distances import distance_in
 from roomgeo.view.explorer.marks import lengths
 from roomgeo.view.explorer.snapping import REACH, Snap, lines_of, nearest_on, rounded, snapped
 from roomgeo.view.overlay import Event, Guides, Pick
@@ -27,7 +26,7 @@ HINTS = {
     "zones": f"The floor that needs service: {_AREA}",
     "keep_out": f"Ceiling where no AP may go: {_AREA}",
     "outline": f"The inside of the outer walls: {_AREA}",
-    "scale": "Click two points of the picture whose distance you know. Scroll to zoom in; shift-drag pans.",
+    "scale": "Click two points of the picture whose distance you know. Ctrl and the wheel zoom in; shift-drag pans.",
 }
 OPENINGS = {"door": Opening(0, 0.9, material="wood"), "window": Opening(0, 1.2, 1.2, 0.9, "glass")}
 _AREAS = ("zones", "keep_out", "outline")
@@ -43,10 +42,16 @@ class Made:
 
 
 class Sketch:
-    """The points that were clicked with one tool, and where the pointer is."""
+    """The points that were clicked with one tool, and where the pointer is.
+
+    Attributes:
+        ended_itself: Whether the last click ended a run of walls without being told to, as on meeting another wall.
+    """
 
     def __init__(self, tool: str) -> None:
-        self.tool, self.points = tool, list[Floats]()
+        self.tool = tool
+        self.points: list[Floats] = []
+        self.ended_itself = False
         self._pointer: Snap | None = None
         self._dragging = False
 
@@ -65,14 +70,18 @@ class Sketch:
             self.points += [snap.point] * self._dragging
         if event.kind not in ("click", "drop"):
             return None
-        dragged, self._dragging = self._dragging, False
+        dragged = self._dragging
+        self._dragging = False
+        self.ended_itself = False
         if self.tool in OPENINGS:
             ends, self.points = np.array([*self.points, snap.point]), []
             return _with_opening(design, OPENINGS[self.tool], ends, REACH * event.pixel)
         if self.points and math.dist(self.points[-1], snap.point) < REACH * event.pixel / 2:
             return self.finish(design) if self.tool != "scale" else None
         if self.tool == "wall" and self.points:
-            start, self.points = self.points[-1], [] if snap.on_line or dragged else [snap.point]
+            start = self.points[-1]
+            self.ended_itself = snap.on_line or dragged
+            self.points = [] if self.ended_itself else [snap.point]
             return Made(*design.added("obstacle", Wall(tuple(start), tuple(snap.point))))
         if self.tool in _AREAS and dragged:
             self.points = list(_rectangle(self.points[0], snap.point))
@@ -121,19 +130,6 @@ class Sketch:
         drawn = np.reshape(list(zip(self.points, self.points[1:], strict=False)), (-1, 2, 2))
         lines = drawn if self.tool == "outline" else np.concatenate([lines_of(design.room), drawn])
         return snapped(spot, event, lines, None if self._dragging and self.tool in _AREAS else anchor)
-
-
-def distance_in(text: str) -> float:
-    """Metres from "4.2", "4,2", "420 cm" or 13' 9"."""
-    if imperial := re.fullmatch(r"""\s*(\d+)\s*'[\s-]*(?:(\d+(?:\.\d+)?)\s*"?)?\s*""", text):
-        length = int(imperial[1]) * METRES["ft"] + float(imperial[2] or 0) * METRES["in"]
-    else:
-        # A comma before three digits might part thousands as well as decimals.
-        plain = re.fullmatch(rf"\s*(\d*\.?\d+|\d+,\d{{1,2}})\s*({'|'.join(METRES)})?\s*", text.lower())
-        length = float(plain[1].replace(",", ".")) * METRES[plain[2] or "m"] if plain else 0
-    if not length:
-        raise RoomgeoError(f'"{text[:40]}" is no distance. Type metres, as in 4.2, or add a unit, as in 4200 mm.')
-    return length
 
 
 def with_opening(design: Design, index: int, usual: Opening, at: float, width: float) -> Made:
