@@ -26,7 +26,7 @@ def _explored(page: Page, lab: tuple[str, str], file: Path, call: str) -> View:
 def _wait(page: Page, view: View) -> None:
     """Until the kernel has answered, and the browser has had time to draw that."""
     view.settle()
-    python(page, "explorer._display.worker.wait(None)")
+    python(page, "explorer._panel.display.worker.wait(None)")
     page.wait_for_timeout(900)
 
 
