@@ -16,6 +16,7 @@ from roomgeo.planning.crowd import Crowd
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.summary import too_long
 from roomgeo.radio import antenna
+from roomgeo.radio.interference import Schedule
 from roomgeo.radio.network import Radio, Steered, along_best_path, decibels, serve, statistical
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
@@ -81,6 +82,7 @@ def throughput(
     shared: bool | None = None,
     seed: int = 0,
     channel: str | None = None,
+    aims: str | None = None,
 ) -> Throughput:
     """SNR, MCS and Mbit/s at each point of a plan, by a link-level model of 802.11ad.
 
@@ -94,9 +96,12 @@ def throughput(
         interference: Whether the other APs transmit at the same time on the same channel.
         shared: Whether an AP's points share its airtime equally. None means yes for known clients, and no for
             cells, which then show what a lone client would get.
-        seed: For the clutter, the statistical channel, and where interfering APs aim.
+        seed: For the clutter, the statistical channel, and random aims.
         channel: "traced" follows the room's own paths; "saleh-valenzuela" is the paper's statistical model. None is
             traced unless `reflectivity` or `clusters` is given.
+        aims: Where interfering APs aim. "even" spreads their beams evenly over their own points, in the same slots
+            for every client. "random" draws nine slots for each client, which speckles a map. None is even on the
+            traced channel, and random on the statistical one, which is itself drawn anew for each client.
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"throughput takes a Plan, not {reprlib.repr(plan)}. Get one from place or evaluate.")
@@ -111,6 +116,8 @@ def throughput(
         )
     shared = plan.client_height is None if shared is None else shared
     radio = Radio(phy=phy, power_dbm=power_dbm, interference=interference, shared=shared, **given)
+    if aims is not None:
+        radio = replace(radio, aims=aims)
     rng, tracer, notes = np.random.default_rng(whole(seed, "seed", least=0)), None, tuple[str, ...]()
     if channel == "traced" or not (channel or given):
         faintest = -float(decibels(np.array(radio.sent * antenna.MOST_GAIN))) - _FAINT
@@ -119,12 +126,20 @@ def throughput(
         if channel or not tracer or plan.rules.min_mbps or _too_large(plan, radio, None):
             raise RoomgeoError(refusal)
         tracer, notes = None, (f"These rates are from the statistical channel, since {refusal}",)
-    rates = _rates(plan, radio, tracer, rng)
-    left_out = _rates(plan.left_out, replace(radio, shared=False), tracer, rng) if plan.left_out else None
+    if aims is None and not tracer:
+        radio = replace(radio, aims="random")
+    rates, schedule = _rates(plan, radio, tracer, rng)
+    left_out = None
+    if plan.left_out:
+        # No AP aims at a cell that needs no service, so these meet the same beams as their neighbours.
+        left_out, _ = _rates(plan.left_out, replace(radio, shared=False), tracer, rng, schedule)
     return replace(rates, notes=notes + rates.notes, left_out=left_out)
 
 
-def _rates(plan: Plan, radio: Radio, tracer: Tracer | None, rng: np.random.Generator) -> Throughput:
+def _rates(
+    plan: Plan, radio: Radio, tracer: Tracer | None, rng: np.random.Generator, schedule: Schedule | None = None
+) -> tuple[Throughput, Schedule | None]:
+    """The service at the plan's own points, and the schedule that the APs followed. See `serve` for that."""
     rays, points = rays_for(plan.room), _stances(plan, rng)
     crowd = Crowd(plan.clutter, plan.room, points, rng) if plan.clutter else None
     los = unpack(rays.fan(plan.positions, points), len(points))
@@ -138,10 +153,10 @@ def _rates(plan: Plan, radio: Radio, tracer: Tracer | None, rng: np.random.Gener
     channels = (
         _traced(plan, tracer, points, crowd) if tracer else statistical(rays, plan.positions, points, los, radio, rng)
     )
-    service = serve(channels, los, allowed, radio, rng)
+    service = serve(channels, los, allowed, radio, rng, schedule)
     notes = (*too_long(plan, radio.reach), *_range_note(plan, in_range, service.ap, bool(tracer)))
-    arrays = {name: frozen(array) for name, array in vars(service).items()}
-    return Throughput(plan, **arrays, notes=notes + (tracer.scene.notes if tracer else ()))
+    arrays = {name: frozen(array) for name, array in vars(service).items() if name != "schedule"}
+    return Throughput(plan, **arrays, notes=notes + (tracer.scene.notes if tracer else ())), service.schedule
 
 
 def _traced(plan: Plan, tracer: Tracer, points: Floats, crowd: Crowd | None) -> Iterator[Steered]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.compute.kernels import inner
 from roomgeo.values import Floats
 
 _RINGS = 4
@@ -22,6 +23,7 @@ ELEMENTS = np.array(
         for place in range(2 * _RINGS + 1 - abs(row))
     ]
 )
+_ONE_ELEMENT = np.float32(1 / len(ELEMENTS))
 
 
 def _baselines() -> tuple[Floats, Floats]:
@@ -54,3 +56,35 @@ def pattern(beam: NDArray[np.floating[Any]], direction: NDArray[np.floating[Any]
         shifts.append(2 * y * shifts[-1] - shifts[-2])
     field = rows[-1] + 2 * sum(shifts[row] * rows[-1 - row] for row in range(1, _RINGS + 1))
     return (field / len(ELEMENTS)) ** 2
+
+
+def phasors(directions: NDArray[np.floating[Any]]) -> NDArray[np.float32]:
+    """Shape (4, n): for directions (n, 2), the cosine and sine of the phase in `pattern`'s x, then of that in its y."""
+    along = (np.pi / 2 * directions[:, 0]).astype(np.float32)
+    across = (np.pi * 3**0.5 / 2 * directions[:, 1]).astype(np.float32)
+    return np.stack([np.cos(along), np.sin(along), np.cos(across), np.sin(across)])
+
+
+@inner
+def field_at(x: np.float32, y: np.float32) -> np.float32:
+    """For kernels: the field whose square is `pattern`, from that function's x and y.
+
+    It stays in single precision, in which the processor works on twice as many numbers at once.
+    """
+    one = np.float32(1)
+    two = np.float32(2)
+    # The sums along rows of 2 to 9 elements.
+    row2 = two * x
+    row3 = row2 * row2 - one
+    row4 = row2 * row3 - row2
+    row5 = row2 * row4 - row3
+    row6 = row2 * row5 - row4
+    row7 = row2 * row6 - row5
+    row8 = row2 * row7 - row6
+    row9 = row2 * row8 - row7
+    # The sums of the phases of the two rows that lie 1 to 4 steps to either side of the middle one.
+    pair1 = two * y
+    pair2 = pair1 * pair1 - two
+    pair3 = pair1 * pair2 - pair1
+    pair4 = pair1 * pair3 - pair2
+    return (row9 + pair1 * row8 + pair2 * row7 + pair3 * row6 + pair4 * row5) * _ONE_ELEMENT

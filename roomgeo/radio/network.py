@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roomgeo import progress
+from roomgeo.compute.kernels import spread
 from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.radio import antenna, rates
+from roomgeo.radio.interference import Leaks, Schedule, ScheduledLeakage, even_schedule, random_leakage
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.paths import unit
 from roomgeo.radio.saleh_valenzuela import REFLECTIVITIES, draw_clusters, friis
@@ -20,8 +22,10 @@ from roomgeo.values import Bools, Floats, Ints, number
 
 # Thermal noise over 2,160 MHz with a noise figure of 10 dB.
 NOISE_DBM = 10 * math.log10(1.380649e-23 * 290 * 2160e6 * 1e3) + 10
-# Each client is served in this many slots, while every other busy AP aims at a random client of its own.
-_SLOTS = 9
+AIMS = ("even", "random")
+# Nanoseconds, over all the slots of a schedule: to find one client's rates, and to add one path's interference.
+_CLIENT_COST = 8000
+_PATH_COST = 200
 # A path of this gain leaks a fiftieth of the noise at 10 dBm, even through the main lobe.
 _FAINTEST_INTERFERENCE = 1e-12
 
@@ -36,9 +40,10 @@ class Radio:
     power_dbm: float = 10.0
     interference: bool = True
     shared: bool = False
+    aims: str = "even"
 
     def __post_init__(self) -> None:
-        for name, options in (("reflectivity", REFLECTIVITIES), ("phy", rates.SCHEMES)):
+        for name, options in (("reflectivity", REFLECTIVITIES), ("phy", rates.SCHEMES), ("aims", AIMS)):
             if not isinstance(value := getattr(self, name), str) or value not in options:
                 raise unknown(name, value, options)
         if number(self.clusters, "clusters", least=0) > 20:
@@ -65,7 +70,7 @@ class Radio:
 
 @dataclass(frozen=True)
 class Service:
-    """What each client gets; `Throughput` describes the fields."""
+    """What each client gets, as `Throughput` describes it; and the schedule that the APs followed, if any."""
 
     ap: Ints
     los: Bools
@@ -73,6 +78,7 @@ class Service:
     sinr_db: Floats
     mcs: Ints
     mbps: Floats
+    schedule: Schedule | None
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,7 @@ class Steered:
     beam: Floats
     received: Floats
     client: Ints
-    direction: NDArray[np.floating[Any]]
+    direction: NDArray[np.float32]
     power: Floats
 
 
@@ -129,33 +135,81 @@ def _strongest(client: Ints, power: Floats) -> Ints:
     return order[np.diff(client[order], append=-1) != 0]
 
 
-def serve(channels: Iterable[Steered], los: Bools, allowed: Bools, radio: Radio, rng: np.random.Generator) -> Service:
-    """Each client joins the strongest of the APs that it is `allowed` to. That and `los` have shape (APs, clients)."""
-    count, sent = los.shape[1], radio.sent
-    ap, strongest, beams = np.full(count, -1), np.zeros(count), np.zeros((count, 2))
+def serve(
+    channels: Iterable[Steered],
+    los: Bools,
+    allowed: Bools,
+    radio: Radio,
+    rng: np.random.Generator,
+    schedule: Schedule | None = None,
+) -> Service:
+    """Each client joins the strongest of the APs that it is `allowed` to. That and `los` have shape (APs, clients).
+
+    With even aims, the APs follow the `schedule` if one is given, and else aim at these clients.
+    """
+    count = los.shape[1]
+    ap = np.full(count, -1)
+    strongest = np.zeros(count)
+    beams = np.zeros((count, 2))
     leaks = []
     for index, channel in enumerate(channels):
         progress.report("Finding each client's beam", index / len(los))
         better = (channel.received > strongest) & allowed[index]
-        ap[better], strongest[better], beams[better] = index, channel.received[better], channel.beam[better]
-        leaks += [(channel.client, channel.direction, channel.power)] * bool(radio.interference)
-    snr_db = decibels(sent * strongest)
+        ap[better] = index
+        strongest[better] = channel.received[better]
+        beams[better] = channel.beam[better]
+        if radio.interference:
+            leaks.append(Leaks(channel.client, channel.direction, channel.power))
+    snr_db = decibels(radio.sent * strongest)
     ap[rates.choose(radio.phy, snr_db)[0] == rates.NO_LINK] = -1
 
-    noise, gains = np.ones((_SLOTS if radio.interference else 1, count)), antenna.peak_gain(beams)
+    # An AP does not interfere with its own clients.
     for index, (client, direction, power) in enumerate(leaks):
-        if len(own := np.flatnonzero(ap == index)):
-            others = ap[client] != index
-            client, direction, power = client[others], direction[others], power[others]
-            for slot in noise:
-                aimed = rng.choice(own, count)[client]
-                leak = gains[aimed] * antenna.pattern(beams[aimed].astype(np.float32), direction)
-                slot += sent * np.bincount(client, leak * power, count)
-    sinr_db = np.sort(decibels(sent * strongest / noise), axis=0)
-    mcs, mbps = rates.choose(radio.phy, sinr_db)
-    airtime = 1 / np.bincount(ap + 1)[ap + 1] if radio.shared else 1
-    direct = np.vstack([los, np.zeros(count, bool)])[ap, np.arange(count)]
-    return Service(ap, direct, snr_db, sinr_db[len(noise) // 2], mcs[len(noise) // 2], mbps.mean(axis=0) * airtime)
+        others = np.flatnonzero(ap[client] != index)
+        others = others[np.argsort(client[others], kind="stable")]
+        leaks[index] = Leaks(client[others], direction[others], power[others])
+
+    if not radio.interference:
+        sinr_db, mbps = _over_slots(strongest, np.zeros((count, 1)), radio)
+    elif radio.aims == "random":
+        sinr_db, mbps = _over_slots(strongest, random_leakage(leaks, ap, beams, rng), radio)
+    else:
+        if schedule is None:
+            schedule = even_schedule(ap, beams)
+        sinr_db, mbps = _over_schedule(strongest, leaks, schedule, radio)
+
+    if radio.shared:
+        sharers = np.bincount(ap + 1)[ap + 1]
+        mbps = mbps / sharers
+    linked = np.flatnonzero(ap >= 0)
+    direct = np.zeros(count, bool)
+    direct[linked] = los[ap[linked], linked]
+    return Service(ap, direct, snr_db, sinr_db, rates.choose(radio.phy, sinr_db)[0], mbps, schedule)
+
+
+def _over_slots(signal: Floats, leakage: NDArray[np.floating[Any]], radio: Radio) -> tuple[Floats, Floats]:
+    """Each client's SINR in dB in the median slot, and its mean Mbit/s.
+
+    The `signal` (clients,) and the `leakage` (clients, slots) are shares of the power that an AP sends.
+    """
+    worst_first = np.sort(leakage, axis=1)[:, ::-1].astype(float)
+    sinr_db = decibels(radio.sent * signal[:, None] / (1 + radio.sent * worst_first))
+    mbps = rates.choose(radio.phy, sinr_db)[1]
+    return sinr_db[:, leakage.shape[1] // 2], mbps.mean(axis=1)
+
+
+def _over_schedule(signal: Floats, leaks: list[Leaks], schedule: Schedule, radio: Radio) -> tuple[Floats, Floats]:
+    """Each client's median SINR in dB and its mean Mbit/s while the APs follow a schedule, on all cores."""
+    leakage = ScheduledLeakage(leaks, schedule)
+    sinr_db = np.empty(len(signal))
+    mbps = np.empty(len(signal))
+
+    def work(clients: slice) -> None:
+        sinr_db[clients], mbps[clients] = _over_slots(signal[clients], leakage.at(clients), radio)
+
+    paths_each = sum(len(own.client) for own in leaks) / max(len(signal), 1)
+    spread(work, len(signal), _CLIENT_COST + _PATH_COST * paths_each, "Adding up interference")
+    return sinr_db, mbps
 
 
 def decibels(ratio: Floats) -> Floats:

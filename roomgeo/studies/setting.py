@@ -80,7 +80,7 @@ class Run:
 
     def mbps(self, room: Room, aps: Floats, clients: Floats, **radio: Any) -> Floats:
         """Each client's rate in its own airtime, with no interference unless asked for."""
-        settings = replace(Radio(interference=False), **radio)
+        settings = replace(Radio(interference=False, aims="random"), **radio)
         los, rng = sees(room, aps, clients), self.rng(3)
         return serve(
             statistical(rays_for(room), aps, clients, los, settings, rng), los, np.ones_like(los), settings, rng
