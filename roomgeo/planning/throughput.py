@@ -17,7 +17,7 @@ from roomgeo.planning.plan import Plan
 from roomgeo.planning.summary import too_long
 from roomgeo.radio import antenna
 from roomgeo.radio.interference import Schedule
-from roomgeo.radio.network import Radio, Steered, along_best_path, decibels, serve, statistical
+from roomgeo.radio.network import NOISE_DBM, Radio, Steered, along_best_path, decibels, serve, statistical
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Tracer
@@ -59,6 +59,11 @@ class Throughput:
     mbps: Floats
     notes: tuple[str, ...]
     left_out: "Throughput | None" = None
+
+    @property
+    def signal_dbm(self) -> Floats:
+        """The power that each point receives from the strongest AP, in dBm; minus infinity where nothing arrives."""
+        return frozen(self.snr_db + NOISE_DBM)
 
     def __repr__(self) -> str:
         low, median = np.quantile(self.mbps, [0.05, 0.5])

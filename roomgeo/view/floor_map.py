@@ -45,10 +45,10 @@ def png_of(figure: Figure, dpi: int) -> bytes:
     return file.getvalue()
 
 
-def map_png(x: Drawable) -> bytes:
-    """What `plot` draws by default, as a PNG."""
+def map_png(x: Drawable, layer: str | None = None) -> bytes:
+    """What `plot` draws, as a PNG."""
     figure = Figure()
-    fill(figure, Subject.of(x), curve=isinstance(x, Plan))
+    fill(figure, Subject.of(x, layer), curve=layer is None and isinstance(x, Plan))
     return png_of(figure, 120)
 
 
@@ -65,7 +65,8 @@ def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
 
     Args:
         x: What to draw.
-        layer: "shadow", "in_view", "serving", "chance" or "throughput"; or "curve" for the curve alone.
+        layer: "shadow", "in_view", "serving", "chance", "throughput", "signal" or "snr"; or "curve" for the curve
+            alone.
         ax: Matplotlib axes to draw the map, or the curve, into.
 
     Returns:

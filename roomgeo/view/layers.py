@@ -2,6 +2,7 @@
 
 import reprlib
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
-from roomgeo.planning.throughput import Throughput, throughput
+from roomgeo.planning.throughput import Throughput
 from roomgeo.radio.paths import Paths
 from roomgeo.values import Floats, Ints
+from roomgeo.view.link_figures import LINK_LAYERS, LinkFigures, link_figures
 from roomgeo.view.styles import BOUNCES, ENDS, legend_of
 
 LAYERS = {
@@ -22,6 +24,8 @@ LAYERS = {
     "serving": "Serving AP",
     "chance": "Chance of line of sight",
     "throughput": "Throughput",
+    "signal": "Signal",
+    "snr": "SNR",
 }
 SERVED, SHADOW, UNREACHABLE = "#d6ebe4", "#33286b", "#e0559b"
 # Laid thinly over a scan's own floor, this reads as SERVED.
@@ -31,6 +35,9 @@ LEFT_OUT = "#a79fcf"
 KEEP_OUT, ZONE = "#b3261e", "#007a5e"
 _RAMP = ("#3b528b", "#2a788e", "#22a884", "#7ad151", "#e9ec6a")
 _BY_AP = ("#88ccee", "#ddcc77", "#44aa99", "#cc6677", "#bbcc33", "#aa88dd", "#ee9966", "#99ddcc", "#6699cc", "#ffbbcc")
+# The unit of each layer in decibels, and the edges between its colours. They span what matters to 802.11ad: the
+# single-carrier rates need an SNR of -1.6 to 12.7 dB, which is a signal of -72 to -58 dBm, and OFDM up to 7 dB more.
+_DECIBEL_BANDS = {"signal": ("dBm", (-65, -60, -55, -50)), "snr": ("dB", (5, 10, 15, 20))}
 Drawable = Room | Plan | Throughput | Paths
 
 
@@ -75,12 +82,14 @@ class Subject:
             return cls(item) if isinstance(item, Room) else cls(item.room, paths=item)
         plan = item if isinstance(item, Plan) else item.plan
         name = layer or ("throughput" if plan is not item else "chance" if plan.clutter else "shadow")
-        rates = (item if isinstance(item, Throughput) else throughput(plan)) if name == "throughput" else None
-        if rates:
-            own, rest = _by_rate(rates), _by_rate(rates.left_out) if rates.left_out else None
+        if name in LINK_LAYERS:
+            figures = link_figures(item)
+            own = _by_link(name, plan, figures)
+            rest = _by_link(name, plan.left_out, figures.left_out) if plan.left_out and figures.left_out else None
         else:
             paint = {"shadow": _by_shadow, "in_view": _by_count, "serving": _by_ap, "chance": _by_chance}[name]
-            own, rest = paint(plan), paint(plan.left_out) if plan.left_out else None
+            own = paint(plan)
+            rest = paint(plan.left_out) if plan.left_out else None
         return cls(plan.room, plan, _joined(own, rest, plan) if rest else own)
 
     @property
@@ -174,10 +183,22 @@ def _by_chance(plan: Plan) -> Layer:
     return _layer("chance", plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
 
 
-def _by_rate(rates: Throughput) -> Layer:
+def _by_link(name: str, plan: Plan, figures: LinkFigures) -> Layer:
+    """One of the layers that come from `throughput`."""
+    if name == "throughput":
+        return _by_rate(plan, figures.values[name])
+    unit, edges = _DECIBEL_BANDS[name]
+    between = [f"{low} to {high} {unit}" for low, high in pairwise(edges)]
+    labels = ["no link", f"under {edges[0]} {unit}", *between, f"{edges[-1]} {unit} or more"]
+    labels = [label.replace("-", "\N{MINUS SIGN}") for label in labels]
+    bins = np.where(figures.linked, 1 + np.digitize(figures.values[name], edges), 0)
+    return _layer(name, plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
+
+
+def _by_rate(plan: Plan, mbps: Floats) -> Layer:
     labels = ("no link", "under 1 Gbit/s", "1 to 2 Gbit/s", "2 to 3 Gbit/s", "3 to 3.5 Gbit/s", "3.5 Gbit/s or more")
-    bins = np.digitize(rates.mbps, (1e-9, 1000, 2000, 3000, 3500))
-    return _layer("throughput", rates.plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
+    bins = np.digitize(mbps, (1e-9, 1000, 2000, 3000, 3500))
+    return _layer("throughput", plan, list(zip(labels, (SHADOW, *_RAMP), strict=True)), bins)
 
 
 def sharp_patches(plan: Plan) -> list[tuple[Region, float, str]]:

@@ -20,7 +20,8 @@ def show(x: Drawable, layer: str | None = None, *, png: PathLike | None = None) 
 
     Args:
         x: What to show.
-        layer: "shadow", "in_view", "serving", "chance" or "throughput". None is the one that suits `x`.
+        layer: "shadow", "in_view", "serving", "chance", "throughput", "signal" or "snr". None is the one that
+            suits `x`.
         png: Write a picture to this file instead. That needs no display.
     """
     subject = Subject.of(x, layer)
