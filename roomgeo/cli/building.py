@@ -26,6 +26,7 @@ def plan_building(
     planned: Callable[[Room], tuple[Plan, Any]],
     outputs: list[Path],
     as_json: bool,
+    layer: str | None = None,
 ) -> str:
     """Plan every storey with `planned`, which gives a plan and its rates. Write the outputs, and give what to print."""
     from roomgeo.files.loading import load_storeys
@@ -52,7 +53,7 @@ def plan_building(
             write_bytes(path, building_html(plans).encode())
         else:
             for name, target in zip(plans, targets[path], strict=True):
-                write(plans[name], rates[name], target)
+                write(plans[name], rates[name], target, layer)
     if not as_json:
         return "\n".join([_text(plans, rates), *(f"Wrote {path}" for path in written)])
     storeys: list[dict[str, Any]] = [

@@ -26,7 +26,7 @@ from roomgeo.cli.terminal import (
     showing_progress,
 )
 from roomgeo.disk import check_writable
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, unknown
 
 if TYPE_CHECKING:
     from roomgeo.geometry.room import Room
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
 _METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
+_LAYERS = "What a .png shows: shadow, in_view, serving, chance, throughput, signal or snr."
 _AREA = "X0,Y0,X1,Y1"
 
 
@@ -84,6 +85,7 @@ def plan(
     ] = None,
     throughput: Annotated[bool, option("Also print Mbit/s.", "Output", None, "--throughput")] = False,
     as_json: Json = False,
+    layer: Annotated[str | None, option(_LAYERS, "Output", "NAME")] = None,
 ) -> None:
     """Place access points in a room, and say what is covered and what is proved.
 
@@ -93,6 +95,9 @@ def plan(
     lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
     outputs = _outputs(out or [], report, [room, *lists])
     exports = _exports(export or [], bool(clients))
+    if layer is not None:
+        _check_layer(layer, outputs)
+        throughput = throughput or _needs_rates(layer)
     whole_building = (storey or "").strip().lower() == "all"
     if whole_building and (any(lists) or exports):
         raise RoomgeoError(
@@ -138,12 +143,12 @@ def plan(
             return result, rg.throughput(result, seed=seed) if throughput else None
 
         if whole_building:
-            text = plan_building(room, importing | {"encoding": encoding}, planned, outputs, as_json)
+            text = plan_building(room, importing | {"encoding": encoding}, planned, outputs, as_json, layer)
         else:
             found = opened(room, with_lists=any(lists), encoding=encoding, **importing)
             result, rates = planned(found.with_obstacles(*rg.load_boxes(boxes, encoding=encoding)) if boxes else found)
             for path in outputs:
-                write(result, rates, path)
+                write(result, rates, path, layer)
             for to, folder in exports:
                 rg.export(result, folder, to)
                 outputs.append(folder)
@@ -163,6 +168,23 @@ def _outputs(out: list[Path], report: Path | None, inputs: list[Any]) -> list[Pa
         if any(source and os.path.realpath(source) == os.path.realpath(path) for source in inputs):
             raise RoomgeoError(f"{path} is an input, and would be lost. Choose another name.")
     return paths
+
+
+def _check_layer(layer: str, outputs: list[Path]) -> None:
+    """Refuse a layer that does not exist, or that no file would show."""
+    from roomgeo.view.layers import LAYERS
+
+    if layer not in LAYERS:
+        raise RoomgeoError(f"{unknown('--layer', layer, LAYERS)} The layers of a CAD plan go in --layers.")
+    if not any(path.suffix.lower() == ".png" for path in outputs):
+        raise RoomgeoError(f"--layer {layer} says what a map shows, and none is written. Add --out map.png.")
+
+
+def _needs_rates(layer: str) -> bool:
+    """Whether the layer is drawn from the result of `throughput`."""
+    from roomgeo.view.link_figures import LINK_LAYERS
+
+    return layer in LINK_LAYERS
 
 
 def _exports(values: list[str], with_clients: bool) -> list[tuple[str, Path]]:

@@ -17,12 +17,12 @@ if TYPE_CHECKING:
 _TARGETS = (0.99, 0.98, 0.97, 0.95, 0.9)
 
 
-def write(result: Plan, rates: Any, path: Path) -> None:
-    """A picture, a report or a saved plan, by the suffix."""
+def write(result: Plan, rates: Any, path: Path, layer: str | None = None) -> None:
+    """A map of the layer, a report or a saved plan, by the suffix."""
     if path.suffix.lower() == ".png":
         from roomgeo.view.floor_map import map_png
 
-        write_bytes(path, map_png(rates or result))
+        write_bytes(path, map_png(rates or result, layer))
     elif path.suffix.lower().startswith(".htm"):
         rg.report(result, path)
     else:
