@@ -40,35 +40,62 @@ class Stage:
         self._shown = dict(parts)
 
     def _fill(self, name: str, part: ColouredMesh | Dots, old: ColouredMesh | Dots | None) -> None:
-        mesh, key = _poly_data(part), (name, _kind(part))
+        key = (name, _kind(part))
         if key not in self._actors:
-            look = {"scalars": "colour", "rgb": True, "lighting": False}
-            self._actors[key] = self.plotter.add_mesh(
-                mesh, name=" ".join(key), reset_camera=False, render=False, **look
-            )
-        actor = self._actors[key]
-        actor.mapper.SetInputData(mesh)
-        actor.visibility = True
-        if isinstance(part, Dots):
-            actor.prop.point_size = self._dot_size(part)
+            self._actors[key] = add_part(self.plotter, " ".join(key), part, self._pixel)
             return
-        actor.prop.SetBackfaceCulling(part.one_sided)
-        actor.prop.opacity = part.opacity
-        if part.image is not None and part.image is not getattr(old, "image", None):
-            _lay(actor, part.image)
-
-    def _dot_size(self, dots: Dots) -> float:
-        return float(np.clip(dots.spacing / self._pixel, 2, 9))
+        actor = self._actors[key]
+        actor.mapper.SetInputData(_poly_data(part))
+        actor.visibility = True
+        _dress(actor, part, old, self._pixel)
 
     def look(self, camera: Camera) -> None:
         """Move the camera."""
-        distance = math.dist(camera.position, camera.focus)
-        self.plotter.camera_position = [tuple(camera.position), tuple(camera.focus), (0, 0, 1)]
-        self.plotter.camera.view_angle, self.plotter.camera.clipping_range = VIEW_ANGLE, (0.2 * distance, 3 * distance)
-        self._pixel = 2 * distance * math.tan(math.radians(VIEW_ANGLE / 2)) / _USUAL_HEIGHT
+        look_from(self.plotter, camera)
+        self._pixel = pixel_size(camera)
         for name, part in self._shown.items():
             if part and isinstance(part, Dots):
-                self._actors[name, _kind(part)].prop.point_size = self._dot_size(part)
+                self._actors[name, _kind(part)].prop.point_size = _dot_size(part, self._pixel)
+
+
+def add_part(plotter: Any, name: str, part: ColouredMesh | Dots, pixel: float) -> Any:
+    """Add an actor of this name to a plotter, and return it. A `pixel` of the view is so many metres wide."""
+    mesh = _poly_data(part)
+    look = {"scalars": "colour", "rgb": True, "lighting": False}
+    actor = plotter.add_mesh(mesh, name=name, reset_camera=False, render=False, **look)
+    actor.mapper.SetInputData(mesh)
+    _dress(actor, part, None, pixel)
+    return actor
+
+
+def look_from(plotter: Any, camera: Camera) -> None:
+    """Move a plotter's camera to ours."""
+    distance = math.dist(camera.position, camera.focus)
+    plotter.camera_position = [tuple(camera.position), tuple(camera.focus), (0, 0, 1)]
+    plotter.camera.view_angle = VIEW_ANGLE
+    plotter.camera.clipping_range = (0.2 * distance, 3 * distance)
+
+
+def pixel_size(camera: Camera) -> float:
+    """The metres that a pixel of a usual view spans, where the camera looks."""
+    distance = math.dist(camera.position, camera.focus)
+    return 2 * distance * math.tan(math.radians(VIEW_ANGLE / 2)) / _USUAL_HEIGHT
+
+
+def _dress(actor: Any, part: ColouredMesh | Dots, old: ColouredMesh | Dots | None, pixel: float) -> None:
+    """Give an actor the look of its part. It keeps the texture of the `old` part if that is the same."""
+    if isinstance(part, Dots):
+        actor.prop.point_size = _dot_size(part, pixel)
+        return
+    actor.prop.SetBackfaceCulling(part.one_sided)
+    actor.prop.opacity = part.opacity
+    if part.image is not None and part.image is not getattr(old, "image", None):
+        _lay(actor, part.image)
+
+
+def _dot_size(dots: Dots, pixel: float) -> float:
+    """The width of each dot, in pixels."""
+    return float(np.clip(dots.spacing / pixel, 2, 9))
 
 
 def _alike(part: ColouredMesh | Dots | None, old: ColouredMesh | Dots | None) -> bool:
