@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from roomgeo.radio.paths import trace
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.studies.study import study
+    from roomgeo.view.blocks import to_pyvista
     from roomgeo.view.explorer.panel import explore
     from roomgeo.view.floor_map import plot
     from roomgeo.view.report import report
@@ -57,6 +58,7 @@ __all__ = [
     "show",
     "study",
     "throughput",
+    "to_pyvista",
     "trace",
     "visibility",
 ]
@@ -75,6 +77,7 @@ _HOMES = {
     "sample": "files.loading",
     "save": "files.saving",
     "show": "view.show",
+    "to_pyvista": "view.blocks",
     "explore": "view.explorer.panel",
     "report": "view.report",
     "visibility": "planning.visibility",

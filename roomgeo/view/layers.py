@@ -68,10 +68,7 @@ class Subject:
     @classmethod
     def of(cls, item: Drawable, layer: str | None = None) -> "Subject":
         """With the layer that suits the item, unless one is named."""
-        if not isinstance(item, Drawable):
-            raise RoomgeoError(
-                f"can draw a Room, a Plan, or the result of throughput or trace, not {reprlib.repr(item)}."
-            )
+        check_drawable(item)
         if layer is not None and (not isinstance(layer, str) or layer not in LAYERS):
             raise unknown("layer", layer, LAYERS)
         if isinstance(item, Room | Paths):
@@ -134,6 +131,12 @@ class Subject:
             ("zone", ZONE): rules.zones,
         }
         return entries + [entry for entry, shown in present.items() if shown]
+
+
+def check_drawable(item: object) -> None:
+    """Refuse what is not a room, a plan or a result."""
+    if not isinstance(item, Drawable):
+        raise RoomgeoError(f"can draw a Room, a Plan, or the result of throughput or trace, not {reprlib.repr(item)}.")
 
 
 def rgb(colour: str) -> Floats:
