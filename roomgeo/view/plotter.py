@@ -55,13 +55,13 @@ def _aspect(plotter: Any) -> float:
 
 
 def _write_legend(plotter: Any, subject: Subject) -> None:
-    """The title in the upper left corner, and the meaning of each colour in the lower left."""
+    """The title in the upper right corner, clear of pyvista's toolbar, and the colours' meanings in the lower left."""
     ink = "white" if np.mean(plotter.renderer.background_color.float_rgb) < _DARK else "black"
 
     def write(name: str, text: str, **look: Any) -> Any:
         return plotter.add_text(text, name=_OURS + name, render=False, **look)
 
-    write("title", f"{subject.title}\n{subject.caption}", font_size=11, color=ink)
+    write("title", f"{subject.title}\n{subject.caption}", position="upper_right", font_size=11, color=ink)
     for line, (label, colour) in enumerate(reversed(subject.legend)):
         y = _MARGIN + _LINE * line
         # A swatch is text on a background of its own colour.
