@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+# The test processes fill the cores, so idle BLAS threads would only spin against them.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: lab test hosts lint bench
@@ -8,9 +10,9 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
-# The test processes fill the cores, so idle BLAS threads would only spin against them.
+# Everything, with the notebooks held against their saved outputs.
 test: .venv/with-dev
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(PYTEST) --nbval $(ARGS)
 
 # Live views in Notebook 7, under JupyterHub, without the proxy and without WebGL.
 hosts: .venv/with-hosts .venv/hub-proxy
