@@ -31,7 +31,7 @@ bench: .venv/with-dev .venv/with-bench
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("roomgeo needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(INSTALL) '.[formats]'
+	$(INSTALL) '.[formats,open3d]'
 	$(BIN)/python -c 'import roomgeo as rg; room = rg.sample("l-office"); rg.place(room); rg.place(room, 2)'
 	touch $@
 
