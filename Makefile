@@ -5,10 +5,18 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: lab test hosts lint bench
+.PHONY: lab quick test hosts lint bench
 
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
+
+# For daily work: the fast tests of most layers. No browser, notebook, study or large scan.
+QUICK := geometry sight radio files cli methods/test_methods.py \
+	planning/test_rules.py planning/test_given_points.py planning/test_service.py \
+	importing/test_formats.py importing/test_plain_formats.py importing/test_labels.py \
+	view/test_drawing.py view/test_editor.py view/test_layers.py view/test_pyvista.py
+quick: .venv/with-dev
+	$(PYTEST) $(addprefix tests/,$(QUICK)) $(ARGS)
 
 # Everything, with the notebooks held against their saved outputs.
 test: .venv/with-dev
