@@ -1,16 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+# The test processes fill the cores, so idle BLAS threads would only spin against them.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: lab test hosts lint bench
+.PHONY: lab quick test hosts lint bench
 
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
-# The test processes fill the cores, so idle BLAS threads would only spin against them.
+# For daily work: the fast tests of most layers. No browser, notebook, study or large scan.
+QUICK := geometry sight radio files cli \
+	planning/test_rules.py planning/test_given_points.py planning/test_service.py \
+	importing/test_plain_formats.py importing/test_labels.py \
+	view/test_drawing.py view/test_editor.py view/test_layers.py view/test_pyvista.py
+quick: .venv/with-dev
+	$(PYTEST) $(addprefix tests/,$(QUICK)) $(ARGS)
+
+# Everything, with the notebooks held against their saved outputs.
 test: .venv/with-dev
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 $(ARGS)
+	$(PYTEST) --nbval $(ARGS)
 
 # Live views in Notebook 7, under JupyterHub, without the proxy and without WebGL.
 hosts: .venv/with-hosts .venv/hub-proxy
@@ -29,7 +39,7 @@ bench: .venv/with-dev .venv/with-bench
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("roomgeo needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(INSTALL) '.[formats]'
+	$(INSTALL) '.[formats,open3d]'
 	$(BIN)/python -c 'import roomgeo as rg; room = rg.sample("l-office"); rg.place(room); rg.place(room, 2)'
 	touch $@
 
