@@ -1,4 +1,4 @@
-"""Each lesson has its parts, and is saved so that nbval compares all of it. The root's conftest.py runs the lessons."""
+"""Each lesson has its parts, and is saved so that nbval compares all of it. nbval_plugin.py runs the lessons."""
 
 import re
 import subprocess
@@ -57,7 +57,7 @@ def test_nbval_fails_a_changed_output_a_wrong_answer_and_a_broken_slider_and_lea
     write_lesson(tmp_path / "good.ipynb", saved=2, divisor=1, answer=True)
     write_lesson(tmp_path / "bad.ipynb", saved=3, divisor=0, answer=False)
     lessons = sorted(tmp_path.iterdir())
-    options = ["--nbval", "-c", "pyproject.toml", "-p", "conftest", "-p", "no:cacheprovider", "--tb=no", "--color=no"]
+    options = ["--nbval", "-c", "pyproject.toml", "-p", "no:cacheprovider", "--tb=no", "--color=no"]
     command = [sys.executable, "-m", "pytest", *options, *lessons]
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     assert "3 failed, 11 passed" in printed
