@@ -61,12 +61,11 @@ def _save_gif(frames: list[Image.Image], path: Path) -> None:
 
 def _main(folder: Path) -> None:
     with jupyter_lab(folder) as lab, chromium() as (page, _):
-        page.set_viewport_size({"width": 1200, "height": 1500})
         view = _explored(page, lab, folder / "still.ipynb", 'rg.explore(rg.place(rg.sample("flat"), 4))')
         view.click((2, 6.2, 0.4))
         _wait(page, view)
-        page.locator(".jp-OutputArea-output").first.screenshot(path=_HERE / "explorer.png")
-        page.set_viewport_size({"width": 1200, "height": 900})
+        page.locator(".roomgeo-explorer").screenshot(path=_HERE / "explorer.png")
+        page.set_viewport_size({"width": 1500, "height": 800})
         call = 'rg.explore(rg.evaluate(rg.sample("cubicles"), [(3.5, 6)]))'
         _save_gif(_drag(page, _explored(page, lab, folder / "moving.ipynb", call)), _HERE / "dragging.gif")
 

@@ -15,7 +15,8 @@ from roomgeo.view.still import still_png
 def show(x: Drawable, layer: str | None = None, *, png: PathLike | None = None, plotter: Any = None) -> None:
     """Show a room, a plan, rates or traced paths in 3D: live in a notebook, in a window from a script.
 
-    Drag to turn, scroll to zoom, and shift-drag to pan. Each cell's colour lies on the surface under it.
+    Drag to turn, and shift-drag to pan. The wheel zooms, in a notebook after a click in the view. Each cell's colour
+    lies on the surface under it.
 
     Args:
         x: What to show.
