@@ -13,26 +13,74 @@ from roomgeo.view.camera import VIEW_ANGLE, Camera
 from roomgeo.view.scene import Drawing
 from roomgeo.view.shapes import ColouredMesh, Dots
 
+# Where in a pixel its rays pass, from its upper left corner.
 _SAMPLES = ((0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875))
+# Pixels round a change of colour within which all four rays are cast.
+_EDGE_REACH = 2
 
 
 def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray[np.uint8]:
-    """Pixels (height, width, 3) on white, with four rays to each."""
-    step, far = 2 * math.tan(math.radians(VIEW_ANGLE / 2)) / height, 3 * math.dist(camera.position, camera.focus)
-    meshes = [_Facing(part, camera, step) for part in parts.values() if isinstance(part, ColouredMesh) and len(part)]
-    layers = [_Layer([mesh for mesh in meshes if (mesh.opacity < 1) == clear]) for clear in (False, True)]
-    total = np.zeros((height * width, 3))
-    for dx, dy in _SAMPLES:
-        x, y = np.meshgrid((np.arange(width) + dx - width / 2) * step, (height / 2 - np.arange(height) - dy) * step)
-        directions = np.column_stack([x.ravel(), y.ravel(), np.ones(x.size)])
-        ends, lengths = camera.position + directions @ (far * camera.axes), np.sqrt(1 + x * x + y * y).ravel()
-        colours, depths = np.full(total.shape, 255.0), np.full(len(total), np.inf)
-        for dots in (part for part in parts.values() if isinstance(part, Dots)):
-            _splat(dots, camera, step, (dx, dy), colours, depths.reshape(height, width))
-        for layer in layers:
+    """Pixels (height, width, 3) on white, with four rays to each that is not in a patch of one colour."""
+    picture = _Picture(parts, camera, width, height)
+    if picture.dots:
+        colours = np.empty((height * width, 3))
+        edges: Ints = np.arange(height * width)
+    else:
+        colours = picture.sketch()
+        edges = _near_edges(colours.reshape(height, width, 3))
+    colours[edges] = sum(picture.sample(edges, offset) for offset in _SAMPLES) / len(_SAMPLES)
+    return np.rint(colours).astype(np.uint8).reshape(height, width, 3)
+
+
+def _near_edges(colours: Floats) -> Ints:
+    """The numbers of the pixels near which the colour changes."""
+    from scipy.ndimage import maximum_filter
+
+    shades = colours @ (1, 256, 256**2)
+    changes = np.zeros(shades.shape, bool)
+    changes[:-1] = shades[:-1] != shades[1:]
+    changes[:, :-1] |= shades[:, :-1] != shades[:, 1:]
+    return np.flatnonzero(maximum_filter(changes, 2 * _EDGE_REACH + 1))
+
+
+class _Picture:
+    """A drawing in front of a camera. Its pixels are numbered row by row."""
+
+    def __init__(self, parts: Drawing, camera: Camera, width: int, height: int) -> None:
+        self._camera = camera
+        self._width = width
+        self._height = height
+        self._step = 2 * math.tan(math.radians(VIEW_ANGLE / 2)) / height
+        meshes = [part for part in parts.values() if isinstance(part, ColouredMesh) and len(part)]
+        facing = [_Facing(mesh, camera, self._step) for mesh in meshes]
+        opaque = _Layer([mesh for mesh in facing if mesh.opacity == 1])
+        translucent = _Layer([mesh for mesh in facing if mesh.opacity < 1])
+        self._layers = (opaque, translucent)
+        self.dots = [part for part in parts.values() if isinstance(part, Dots)]
+
+    def sketch(self) -> Floats:
+        """One ray to each pixel. Neighbours take the four offsets in turn, so that no thin line slips between rows."""
+        pixels = np.arange(self._height * self._width)
+        rows, columns = np.divmod(pixels, self._width)
+        offsets = np.array(_SAMPLES)[2 * (rows % 2) + columns % 2]
+        return self.sample(pixels, offsets.T)
+
+    def sample(self, pixels: Ints, offset: Any) -> Floats:
+        """The colour that one ray through each of these pixels finds. With dots, they must be all the pixels."""
+        camera = self._camera
+        rows, columns = np.divmod(pixels, self._width)
+        x = (columns + offset[0] - self._width / 2) * self._step
+        y = (self._height / 2 - rows - offset[1]) * self._step
+        far = 3 * math.dist(camera.position, camera.focus)
+        ends = camera.position + np.column_stack([x, y, np.ones(len(pixels))]) @ (far * camera.axes)
+        lengths = np.sqrt(1 + x * x + y * y)
+        colours = np.full((len(pixels), 3), 255.0)
+        depths = np.full(len(pixels), np.inf)
+        for dots in self.dots:
+            _splat(dots, camera, self._step, offset, colours, depths.reshape(self._height, self._width))
+        for layer in self._layers:
             layer.paint(camera.position, ends, lengths, colours, depths)
-        total += colours
-    return np.rint(total / len(_SAMPLES)).astype(np.uint8).reshape(height, width, 3)
+        return colours
 
 
 class _Facing:
