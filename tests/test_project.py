@@ -59,5 +59,6 @@ def test_conda_and_pip_install_the_same_project():
     assert environment[-1] == {"pip": ["--constraint constraints.txt", "--editable .[dev]"]}
     lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
     pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
-    for wanted in map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"][1:]):
+    extras = PROJECT["optional-dependencies"]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras["dev"][1:] + extras["open3d"]):
         assert pins[canonicalize_name(wanted.name)] in wanted.specifier
