@@ -2,11 +2,14 @@
 
 import ctypes
 import json
+import os
 import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.errors import RoomgeoError, located, unknown
@@ -20,17 +23,28 @@ from roomgeo.geometry.picture import is_picture
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.importing.floor_plans.plans import Plans
 from roomgeo.importing.readers.model import Model
+from roomgeo.importing.readers.objects import object_name, object_pieces, read_object
 from roomgeo.importing.readers.reading import format_of, read_model
+from roomgeo.importing.returning import room_of_scene
 from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
 from roomgeo.text import decode, wide_encoding
 
 _LARGE = 500_000  # triangles
+_MODEL_OPTIONS = ("units", "up", "height", "storey")
+
+
+class _Opened(NamedTuple):
+    """What was read, before any storey is chosen; the name for its room; and the options, known to suit it."""
+
+    source: Room | Plans | Model
+    name: str
+    options: Options
 
 
 @interruptible()
 def load(
-    path: PathLike,
+    path: Any,
     *,
     units: str | float | None = None,
     up: str | None = None,
@@ -42,7 +56,9 @@ def load(
     """Open a room file, or find the room in a scan, a model or a CAD plan. `room.notes` lists every guess.
 
     Args:
-        path: The file.
+        path: The file. Or an object in memory, which is taken as metres with z up unless it states otherwise or that
+            makes no room: a trimesh Scene, Trimesh or PointCloud, a pyvista dataset or MultiBlock, an Open3D mesh or
+            cloud, or an (n, 3) array of points. `load(room.scene)` gives the room back, with any changes.
         units: "m", "cm", "mm", "in" or "ft", or a number: metres per unit of the file. None finds out.
         up: The file's vertical axis, such as "z", "y" or "-y". None finds out.
         height: The ceiling's height in metres, for a model that has none, or to keep APs lower.
@@ -50,29 +66,26 @@ def load(
         layers: The layers of a CAD plan that are walls, by name or by a pattern such as "A-WALL*". None finds out.
         encoding: That of a room file or a CAD plan which is not in Unicode, such as "cp1251". None finds out.
     """
-    file, options = as_path(path), Options(units, up, height, storey, layers, encoding)
-    with located(path):
-        data = read_bytes(file)
-        room = (_typed if _is_room_file(data, file) else _imported)(data, file, options)
+    options = Options(units, up, height, storey, layers, encoding)
+    with located(_place(path)):
+        room = _room_in(_opened(path, options))
     if (mesh := structure_of(room).shell.mesh) and len(mesh.faces) > _LARGE:
         _return_memory()
     return room
 
 
 @interruptible()
-def load_storeys(path: PathLike, **options: Any) -> dict[str, Room]:
+def load_storeys(path: Any, **options: Any) -> dict[str, Room]:
     """The room of every storey by its name, from one reading of the file. The options are those of `load`."""
-    file, given = as_path(path), Options(**options | {"storey": None})
-    with located(path):
-        data = read_bytes(file)
-        source, given = (_typed(data, file, given), given) if _is_room_file(data, file) else _source(data, file, given)
+    with located(_place(path)):
+        source, name, given = _opened(path, Options(**options | {"storey": None}))
         if isinstance(source, Room):
             return {"0": source}
         if isinstance(source, Plans):
             return source.by_name()
         from roomgeo.importing.importer import find_rooms
 
-        return find_rooms(source, file.stem, given.units, given.up, given.height)
+        return find_rooms(source, name, given.units, given.up, given.height)
 
 
 def sample(name: str) -> Room:
@@ -127,6 +140,35 @@ def _return_memory() -> None:
         trim(0)
 
 
+def _place(item: object) -> str:
+    """How messages refer to what `load` was given."""
+    if isinstance(item, str | os.PathLike):
+        as_path(item)  # refuses what cannot be printed
+        return str(item)
+    return "the array" if isinstance(item, np.ndarray) else f"the {type(item).__name__}"
+
+
+def _opened(item: Any, options: Options) -> _Opened:
+    """Read anything that `load` takes."""
+    if not isinstance(item, str | os.PathLike):
+        return _opened_object(item, options)
+    file = as_path(item)
+    data = read_bytes(file)
+    if _is_room_file(data, file):
+        return _Opened(_typed(data, file, options), file.stem, options)
+    return _opened_file(data, file, options)
+
+
+def _opened_object(item: object, options: Options) -> _Opened:
+    """Read a mesh, a scene or points in memory. Any option has the room in a `room.scene` found anew."""
+    pieces = object_pieces(item)
+    options = options.checked()
+    options.refuse("an object in memory", but=_MODEL_OPTIONS)
+    if options == Options() and (room := room_of_scene(pieces)):
+        return _Opened(room, room.name, options)
+    return _Opened(read_object(item, pieces), object_name(item, pieces), options)
+
+
 def _is_room_file(data: bytes, path: Path) -> bool:
     head = data[:4000].decode(wide_encoding(data) or "utf-8", "replace").lstrip("\ufeff")
     if re.search(r"(?im)^\s*\[(room|import)\]\s*(#|$)", head.replace("\r", "\n")):
@@ -169,26 +211,26 @@ def _is_dxf(data: bytes, path: Path) -> bool:
 
 def _pointed_to(path: Path, **options: Any) -> Room:
     with located(path.name):
-        return _imported(read_bytes(path), path, Options(**options))
+        return _room_in(_opened_file(read_bytes(path), path, Options(**options)))
 
 
-def _imported(data: bytes, path: Path, options: Options) -> Room:
-    source, options = _source(data, path, options)
+def _room_in(opened: _Opened) -> Room:
+    source, name, options = opened
     if isinstance(source, Room):
         return source
     if isinstance(source, Plans):
         return source.chosen(options.storey)
     from roomgeo.importing.importer import find_room  # scipy takes a while to import, and drawn rooms need none
 
-    return find_room(source, path.stem, options.units, options.up, options.height, options.storey)
+    return find_room(source, name, options.units, options.up, options.height, options.storey)
 
 
-def _source(data: bytes, path: Path, options: Options) -> tuple[Room | Plans | Model, Options]:
-    """What a file holds before any storey is chosen, and the options once they are known to suit it."""
+def _opened_file(data: bytes, path: Path, options: Options) -> _Opened:
+    """Read any file but a room file."""
     if record := _record(data, path):
         options.refuse("a room that roomgeo saved")
         with undamaged():
-            return room_from(record["room"]), options
+            return _Opened(room_from(record["room"]), path.stem, options)
     if is_picture(data):
         raise RoomgeoError(
             "this is a picture, which has no walls to read. Upload it in the explorer (`roomgeo lab`), set its scale "
@@ -197,11 +239,11 @@ def _source(data: bytes, path: Path, options: Options) -> tuple[Room | Plans | M
     options = options.checked()
     if not _is_dxf(data, path):
         model = read_model(data, path)
-        options.refuse("a 3D model", but=("units", "up", "height", "storey"))
-        return model, options
+        options.refuse("a 3D model", but=_MODEL_OPTIONS)
+        return _Opened(model, path.stem, options)
     from roomgeo.importing.floor_plans.reading import read_plans  # ezdxf takes a while too
 
     found = read_plans(data, path.stem, options.units, options.height, options.layers, options.encoding)
     if isinstance(found, Plans) and options.up != "z":
         options.refuse("a 2D plan", but=("units", "height", "storey", "layers", "encoding"))
-    return found, options
+    return _Opened(found, path.stem, options)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, located
 from roomgeo.geometry.box import Box, footprints
 from roomgeo.geometry.floor import Region
 from roomgeo.geometry.material import Material, as_material
+from roomgeo.geometry.objects import Piece, pieces_of
 from roomgeo.geometry.wall import Wall, length_of, stretches
 from roomgeo.values import Floats, point_text
 
@@ -69,15 +70,47 @@ def outline_of(obstacle: Obstacle) -> Floats:
     return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
 
 
-def admitted(obstacle: Any, index: int, floor: Region, lowest: float, highest: float) -> Obstacle:
-    """The obstacle, or a private copy of a mesh, once it is known to fit a room from z = `lowest` to `highest`."""
+def obstacles_in(item: Any, index: int) -> list[Obstacle]:
+    """A Box or a Wall as it is, or private copies of the meshes in an object of trimesh, pyvista or Open3D.
+
+    `index` is the number by which messages refer to it.
+    """
+    if isinstance(item, Box | Wall):
+        return [item]
+    with located(f"obstacle {index}"):
+        pieces = pieces_of(item)
+    if pieces is None:
+        raise RoomgeoError(
+            f"obstacle {index} is a {type(item).__name__}, not a Box, a Wall or a mesh of trimesh, pyvista or Open3D. "
+            "Unpack a list with *."
+        )
+    if not pieces:
+        raise RoomgeoError(f"obstacle {index} is an empty or broken mesh. Give triangles with finite corners.")
+    return [mesh_from(piece, number) for number, piece in enumerate(pieces, index)]
+
+
+def mesh_from(piece: Piece, index: int) -> Trimesh:
+    """A piece as obstacle number `index`, where its scene puts it and with its name and material."""
+    name = piece.name or str(piece.metadata.get("name") or "")
+    label = f'obstacle {index} ("{name}")' if name else f"obstacle {index}"
+    vertices, faces = piece.placed(), piece.faces
+    if not len(faces) and (piece.lines or len(vertices)):
+        raise RoomgeoError(f"{label} has only points or lines, which block nothing. Give a mesh, or a Box round them.")
+    if not len(faces) or not np.isfinite(vertices).all() or faces.min() < 0 or faces.max() >= len(vertices):
+        raise RoomgeoError(f"{label} is an empty or broken mesh. Give triangles with finite corners.")
+    if np.linalg.det(piece.transform) < 0:  # a mirror turns the normals inwards
+        faces = faces[:, ::-1]
+    return mesh_of(vertices, faces, name, piece.material)
+
+
+def admitted(obstacle: Obstacle, index: int, floor: Region, lowest: float, highest: float) -> Obstacle:
+    """The obstacle, once it is known to fit a room from z = `lowest` to `highest`."""
     height = highest - lowest
     if isinstance(obstacle, Box):
         length, base, tall = max(obstacle.size[:2]), obstacle.base + lowest, obstacle.size[2]
     elif isinstance(obstacle, Wall):
         length, base, tall = length_of(obstacle), lowest, obstacle.height or height
     else:
-        obstacle = _mesh_copy(obstacle, index)
         low, high = obstacle.bounds
         length, base, tall = max((high - low)[:2]), low[2], high[2] - low[2]
     label, footprint = obstacle_label(obstacle, index), shapely.multipoints(outline_of(obstacle)).convex_hull
@@ -101,17 +134,3 @@ def admitted(obstacle: Any, index: int, floor: Region, lowest: float, highest: f
             f"{point_text((x0, y0))} to {point_text((x1, y1))}. Move it onto the floor."
         )
     return obstacle
-
-
-def _mesh_copy(mesh: Any, index: int) -> Trimesh:
-    import trimesh
-
-    if not isinstance(mesh, trimesh.Trimesh):
-        raise RoomgeoError(
-            f"obstacle {index} is a {type(mesh).__name__}, not a Box, a Wall or a trimesh.Trimesh. "
-            "Unpack a list with *, and flatten a scene with .to_mesh()."
-        )
-    vertices, faces = mesh.vertices, mesh.faces
-    if not len(faces) or not np.isfinite(vertices).all() or faces.min() < 0 or faces.max() >= len(vertices):
-        raise RoomgeoError(f"obstacle {index} is an empty or broken mesh. Give triangles with finite corners.")
-    return mesh_of(vertices, faces, obstacle_name(mesh), obstacle_material(mesh))

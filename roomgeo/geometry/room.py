@@ -9,7 +9,6 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
@@ -18,13 +17,13 @@ from roomgeo.errors import RoomgeoError, located, unknown
 from roomgeo.geometry.floor import Region, as_polygons, canonical, floor_plan
 from roomgeo.geometry.levels import HeightMap, Level, Levels
 from roomgeo.geometry.material import Material, as_material
-from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name
+from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name, obstacles_in
 from roomgeo.geometry.picture import Picture, picture_data
 from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.scene import scene_of
 from roomgeo.geometry.shell import Mesh, Shell
 from roomgeo.geometry.spaces import Spaces
 from roomgeo.geometry.structure import Structure
-from roomgeo.geometry.surfaces import surfaces
 from roomgeo.points import coordinates
 from roomgeo.values import Floats, check_name, counted, number, numbers, point_text
 
@@ -34,8 +33,6 @@ if TYPE_CHECKING:
 # Embree works in float32. Past this side, its rounding nears the millimetre that grazing is allowed.
 MAX_SIDE = 1000.0
 MAX_HEIGHT = 100.0
-# The time that trimesh takes over a scene grows with the square of its parts, so more than this are merged by kind.
-_MOST_SCENE_PARTS = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,12 +107,19 @@ class Room:
         """Any outline of (x, y) `corners` in either winding; `holes` are pillars or shafts. Metres."""
         return cls(floor_plan(corners, holes), height, name=name)
 
-    def with_obstacles(self, *obstacles: Obstacle) -> Room:
-        """A new room that also holds these boxes, walls and meshes. They may overlap each other and the outer walls."""
+    def with_obstacles(self, *obstacles: Any) -> Room:
+        """A new room that also holds these boxes, walls and meshes. They may overlap each other and the outer walls.
+
+        A mesh may be of trimesh, pyvista or Open3D, in the room's coordinates; it is copied. Each part of a Scene or
+        a MultiBlock becomes an obstacle of its own, under its name.
+        """
         base = self._shell.ceiling
         limits = self._structure.lowest, max(self.height, base if isinstance(base, float) else 0)
-        added = [admitted(item, n, self.floor, *limits) for n, item in enumerate(obstacles, len(self.obstacles) + 1)]
-        return replace(self, obstacles=(*self.obstacles, *added))
+        held = list(self.obstacles)
+        for item in obstacles:
+            for obstacle in obstacles_in(item, len(held) + 1):
+                held.append(admitted(obstacle, len(held) + 1, self.floor, *limits))
+        return replace(self, obstacles=tuple(held))
 
     def with_ceiling(self, region: Any, height: float) -> Room:
         """A new room whose ceiling is at z = `height` over a polygon: a bulkhead, a suspended part, an atrium."""
@@ -180,17 +184,8 @@ class Room:
 
     @property
     def scene(self) -> Scene:
-        """A new trimesh scene of the room: the surfaces at which rays are cast."""
-        import trimesh
-
-        scene, structure = trimesh.Scene(), self._structure
-        if (imported := self._shell.mesh) and len(imported.parts) > _MOST_SCENE_PARTS:
-            structure = replace(structure, shell=replace(self._shell, mesh=imported.unnamed()))
-        for part in surfaces(structure):
-            corners = part.triangles.reshape(-1, 3)
-            mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3))
-            scene.add_geometry(mesh, geom_name=part.name, node_name=part.name)
-        return scene
+        """A new trimesh scene of the room: the surfaces at which rays are cast. `load` takes it back."""
+        return scene_of(self, self._structure)
 
     @cached_property
     def _structure(self) -> Structure:

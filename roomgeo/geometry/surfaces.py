@@ -39,6 +39,7 @@ class Surface:
         material: What its user or its file said that it is made of.
         facing: 1 if it is boxes, whose normals point to the air; -1 if its normals point out of the room; else 0.
         in_mesh: Whether it is part of the shell's mesh, of which nothing may be assumed.
+        obstacle: The index of the obstacle that it belongs to; None in the shell.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Surface:
     material: Material | None = None
     facing: int = 0
     in_mesh: bool = False
+    obstacle: int | None = None
 
 
 def surfaces(structure: Structure) -> list[Surface]:
@@ -120,15 +122,15 @@ def _obstacle_surfaces(structure: Structure) -> Iterator[Surface]:
             faces = structure.meshes.get(index, solids[rows].reshape(-1, 3, 3))
             facing = int(index not in structure.meshes)
             if index in structure.soffits.owners:
-                yield Surface(name, label, "ceiling", faces, material or structure.shell.ceiling_material, facing)
+                material = material or structure.shell.ceiling_material
+                yield Surface(name, label, "ceiling", faces, material, facing, obstacle=index)
             else:
-                yield Surface(name, label, "furniture", faces, material, facing)
+                yield Surface(name, label, "furniture", faces, material, facing, obstacle=index)
             continue
         faces = solids[rows][prisms.opening[rows] == SOLID].reshape(-1, 3, 3)
-        yield Surface(name, label, "wall", faces, material or structure.shell.wall_material, 1)
+        yield Surface(name, label, "wall", faces, material or structure.shell.wall_material, 1, obstacle=index)
         for number, opening in enumerate(item.openings):
             kind: Kind = "window" if opening.sill else "door"
             faces = solids[rows][prisms.opening[rows] == number].reshape(-1, 3, 3)
-            yield Surface(
-                f"{name} ({kind} {number + 1})", f"a {kind} of {label}", kind, faces, as_material(opening.material), 1
-            )
+            leaf = f"{name} ({kind} {number + 1})"
+            yield Surface(leaf, f"a {kind} of {label}", kind, faces, as_material(opening.material), 1, obstacle=index)

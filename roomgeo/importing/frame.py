@@ -22,6 +22,9 @@ _UNIT_ODDS = {"m": 0.0, "mm": 0.0, "cm": -0.3, "in": -1.0, "ft": -3.0}
 _USUAL_HEIGHTS = (1.9, 5.5)
 _DESK = (0.69, 0.79)
 _CLOSE_CALL = 1.0
+# A reading whose shape has this much lower odds than another's is a room on its side. Tall, empty rooms lose less.
+_ON_ITS_SIDE = 2.0
+_IN_MEMORY = "as usual for an object in memory"
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,14 @@ def find_frame(samples: Samples, model: Model, units: str | float | None, up: st
             f"it measures {sides}, which is not the size of a room {how}. It may hold one object and no room; "
             f"otherwise set units and up. {_by_one_length(best)}"
         )
-    if not stated:
+    doubts: list[str] = []
+    z_up = readings[0]
+    by_custom = model.in_memory and not up and not model.up and _may_stand(z_up, best, given or model.unit or 1.0)
+    if by_custom:
+        if best is not z_up and odds(best) > odds(z_up) + _CLOSE_CALL:
+            doubts.append('Took z as up, though it looks more like a room with y up. Set up="y" or up="z".')
+        best = z_up
+    elif not stated:
         if not model.up:
             others.append(_read(samples, f"-{best.up}"))
         for rival in others:
@@ -87,6 +97,7 @@ def find_frame(samples: Samples, model: Model, units: str | float | None, up: st
                 )
     scale, why = (given, "as given") if given else _scale(best, model, samples)
     source = "as given" if up else "as the file states" if best.up == model.up else "judged from the shape"
+    source = _IN_MEMORY if by_custom else source
     notes = [f"Units: {_unit_text(scale)}, {why}.", f"Up: {best.up}, {source}."]
     if (tilt := math.degrees(math.acos(min(best.rotation[2] @ turn(best.up)[2], 1)))) > 0.01:
         notes.append(f"Levelled a tilt of {tilt:.1f}°.")
@@ -94,8 +105,13 @@ def find_frame(samples: Samples, model: Model, units: str | float | None, up: st
     rough = np.mean(np.abs(samples.normals @ best.rotation[2]) % (1 - 1e-6) < 1e-6) < 0.2
     if rough and not given and not model.certain and not 2.1 <= best.height * scale <= _USUAL_HEIGHTS[1]:
         doubt = f"The scan is {best.size(scale)}, which is unusual. If that is wrong, set units. {_by_one_length(best)}"
-        return Frame(best.rotation, scale, tuple(notes), (doubt,))
-    return Frame(best.rotation, scale, tuple(notes))
+        doubts.append(doubt)
+    return Frame(best.rotation, scale, tuple(notes), tuple(doubts))
+
+
+def _may_stand(reading: _Reading, best: _Reading, scale: float) -> bool:
+    """Whether a reading, if it is not the best, still makes a room: of a possible size, and not lying on its side."""
+    return reading is best or (reading.odds_at(scale) > -math.inf and best.odds - reading.odds < _ON_ITS_SIDE)
 
 
 def _by_one_length(reading: _Reading) -> str:
@@ -109,6 +125,8 @@ def _by_one_length(reading: _Reading) -> str:
 
 def _scale(reading: _Reading, model: Model, samples: Samples) -> tuple[float, str]:
     """Metres per unit, and why."""
+    if model.in_memory and not model.unit and reading.odds_at(1.0) > -math.inf:
+        return 1.0, _IN_MEMORY
     possible = [scale for scale in METRES.values() if reading.odds_at(scale) > -math.inf]
     usual = [scale for scale in possible if _USUAL_HEIGHTS[0] <= reading.height * scale <= _USUAL_HEIGHTS[1]]
     # Exporters write "metres" whatever the numbers mean, so that claim alone does not make a room a great hall.

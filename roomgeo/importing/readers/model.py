@@ -57,6 +57,7 @@ class Model:
         spaces: The rooms that it names.
         storeys: The height of each storey that it names, along `up` and in its own unit.
         paint: Gives the surfaces or points again with their colours, if the format has any.
+        in_memory: Whether it is an object and no file. What that does not state is metres and z up, if it can be.
     """
 
     vertices: Floats
@@ -70,6 +71,7 @@ class Model:
     spaces: tuple[Space, ...] = ()
     storeys: dict[str, float] = field(default_factory=dict)
     paint: Paint | None = None
+    in_memory: bool = False
 
 
 def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:

@@ -136,7 +136,7 @@ def read_model(data: bytes, path: Path) -> Model:
     if name in _CLOUDS:
         source = (lambda: data) if len(data) <= _HELD else partial(_unchanged, path.resolve(), _stamp(path))
         model = replace(model, paint=partial(_read_again, reader, source, path))
-    return _finite(model)
+    return finite(model)
 
 
 def _read_again(reader: Callable[..., Model], source: Callable[[], bytes], path: Path) -> list[Coat]:
@@ -153,7 +153,8 @@ def _unchanged(path: Path, stamp: tuple[int, int]) -> bytes:
     return read_bytes(path) if _stamp(path) == stamp else b""
 
 
-def _finite(model: Model) -> Model:
+def finite(model: Model) -> Model:
+    """The model without unused vertices and NaN points. A mesh with a NaN corner, or an empty model, is refused."""
     sound = np.ones(len(model.vertices), bool)
     if not -1e12 < model.vertices.min(initial=0) <= model.vertices.max(initial=0) < 1e12:
         sound = np.all(np.abs(model.vertices) < 1e12, axis=1)

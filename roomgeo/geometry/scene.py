@@ -1,0 +1,60 @@
+"""A room as a trimesh scene, whose geometries remember the surface that each was made from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from roomgeo.geometry.objects import Piece
+from roomgeo.geometry.structure import Structure
+from roomgeo.geometry.surfaces import Surface, surfaces
+
+if TYPE_CHECKING:
+    from trimesh import Scene
+
+# The key in a geometry's metadata. trimesh leaves keys that begin with an underscore out of the files that it writes.
+_KEY = "_roomgeo"
+# The time that trimesh takes over a scene grows with the square of its parts, so more than this are merged by kind.
+_MOST_PARTS = 300
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Origin:
+    """What a geometry was made from: `surface`, which is one of all the `surfaces` of `room`."""
+
+    room: Any
+    surfaces: list[Surface]
+    surface: Surface
+
+    def __deepcopy__(self, _: object) -> Origin:
+        """It never changes, so the copies of a geometry share it."""
+        return self
+
+
+def scene_of(room: object, structure: Structure) -> Scene:
+    """A new scene with one geometry for each surface of a room, whose structure this is."""
+    import trimesh
+
+    imported = structure.shell.mesh
+    if imported and len(imported.parts) > _MOST_PARTS:
+        structure = replace(structure, shell=replace(structure.shell, mesh=imported.unnamed()))
+    scene = trimesh.Scene()
+    parts = surfaces(structure)
+    for part in parts:
+        corners = part.triangles.reshape(-1, 3).copy()
+        mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3))
+        mesh.metadata[_KEY] = Origin(room, parts, part)
+        scene.add_geometry(mesh, geom_name=part.name, node_name=part.name)
+    return scene
+
+
+def origin_of(piece: Piece) -> Origin | None:
+    """What a piece of a scene was made from, if it came from `room.scene`."""
+    origin = piece.metadata.get(_KEY)
+    if not isinstance(origin, Origin):
+        return None
+    # trimesh gives a merged mesh the metadata of its last part. That mesh has neither the part's size nor its name.
+    same = len(piece.faces) == len(origin.surface.triangles) or piece.name == origin.surface.name
+    return origin if same else None

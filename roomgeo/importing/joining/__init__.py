@@ -1,0 +1,1 @@
+"""Overlapping scans of one room, registered to one another and joined into one model."""
