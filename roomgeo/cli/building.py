@@ -21,7 +21,7 @@ _ONE_FILE = (".csv", ".html", ".htm")
 
 
 def plan_building(
-    file: str,
+    files: list[str],
     importing: dict[str, Any],
     planned: Callable[[Room], tuple[Plan, Any]],
     outputs: list[Path],
@@ -31,13 +31,13 @@ def plan_building(
     from roomgeo.files.loading import load_storeys
     from roomgeo.planning.by_space import building_coverage
 
-    source, options = to_load(file, **importing)
-    rooms = load_storeys(source, **options)
+    sources, options = to_load(files, **importing)
+    rooms = load_storeys(sources, **options)
     targets = {path: _targets(path, len(rooms)) for path in outputs}
     written = [target for some in targets.values() for target in some]
     for target in written:
         check_writable(target)
-        if target.resolve() == Path(source).resolve():
+        if any(target.resolve() == Path(source).resolve() for source in sources):
             raise RoomgeoError(f"{target} is an input, and would be lost. Choose another name.")
     plans, rates = dict[str, "Plan"](), dict[str, Any]()
     for name, room in rooms.items():

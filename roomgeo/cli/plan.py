@@ -91,7 +91,7 @@ def plan(
     --storey all plans every storey of a building.
     """
     lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
-    outputs = _outputs(out or [], report, [room, *lists])
+    outputs = _outputs(out or [], report, [*room, *lists])
     exports = _exports(export or [], bool(clients))
     whole_building = (storey or "").strip().lower() == "all"
     if whole_building and (any(lists) or exports):

@@ -22,7 +22,12 @@ def option(text: str, panel: str, metavar: str | None = None, *names: str) -> An
     return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
 
 
-RoomName = Annotated[str, typer.Argument(help="A room file, scan, model or CAD plan, or a sample such as classroom.")]
+RoomName = Annotated[
+    list[str],
+    typer.Argument(
+        help="A room file, scan, model or CAD plan, or a sample such as classroom. Several scans of a room are joined."
+    ),
+]
 Units = Annotated[str | None, option("m, cm, mm, in, ft, or metres per unit.", "Importing", "UNIT")]
 Up = Annotated[str | None, option("The file's vertical axis, such as z, y or -y.", "Importing", "AXIS")]
 Height = Annotated[float | None, option("The ceiling's height, if the model has none.", "Importing", "M")]
@@ -36,27 +41,34 @@ Encoding = Annotated[str | None, option("The encoding of text files, such as cp1
 Json = Annotated[bool, option("Print only JSON.", "Output", None, "--json")]
 
 
-def opened(name: str, *, with_lists: bool = False, **options: Any) -> Room:
-    """The room in a file, or the sample of that name if there is no such file."""
-    path, options = to_load(name, with_lists=with_lists, **options)
-    return roomgeo.load(path, **options)
+def opened(names: list[str], *, with_lists: bool = False, **options: Any) -> Room:
+    """The room in a file or in several scans, or the sample of that name if there is no such file."""
+    paths, options = to_load(names, with_lists=with_lists, **options)
+    return roomgeo.load(paths, **options)
 
 
-def to_load(name: str, *, with_lists: bool = False, **options: Any) -> tuple[str | Path, dict[str, Any]]:
-    """The path and the options for `load`. `with_lists` says that the encoding may be meant for CSV lists alone."""
-    from roomgeo.files.loading import sample_files, takes_encoding
+def to_load(names: list[str], *, with_lists: bool = False, **options: Any) -> tuple[list[str | Path], dict[str, Any]]:
+    """The paths and the options for `load`. `with_lists` says that the encoding may be meant for CSV lists alone."""
+    from roomgeo.files.loading import takes_encoding
 
-    samples = sample_files()
-    path: str | Path = name
-    if not Path(name).suffix and re.fullmatch(r"[\w-]{1,60}", name) and not Path(name).exists():
-        if name not in samples:
-            raise roomgeo.RoomgeoError(f'there is no file "{name}", and no such sample: {", ".join(samples)}.')
-        path = samples[name]
+    paths = [_file_or_sample(name) for name in names]
     if re.fullmatch(r"-?\d{1,9}", options.get("storey") or ""):
         options["storey"] = int(options["storey"])
-    if with_lists and options.get("encoding") and not takes_encoding(path):
+    if with_lists and options.get("encoding") and not takes_encoding(paths[0]):
         options["encoding"] = None
-    return path, options
+    return paths, options
+
+
+def _file_or_sample(name: str) -> str | Path:
+    """The name itself, unless it is a bare word that names no file: then the file of that sample."""
+    from roomgeo.files.loading import sample_files
+
+    if Path(name).suffix or not re.fullmatch(r"[\w-]{1,60}", name) or Path(name).exists():
+        return name
+    samples = sample_files()
+    if name not in samples:
+        raise roomgeo.RoomgeoError(f'there is no file "{name}", and no such sample: {", ".join(samples)}.')
+    return samples[name]
 
 
 def printable(text: str) -> str:

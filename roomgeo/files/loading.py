@@ -6,6 +6,8 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +24,7 @@ from roomgeo.files.room_record import room_from
 from roomgeo.geometry.picture import is_picture
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.importing.floor_plans.plans import Plans
-from roomgeo.importing.readers.model import Model
+from roomgeo.importing.readers.model import Model, check_size
 from roomgeo.importing.readers.objects import object_name, object_pieces, read_object
 from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.importing.returning import room_of_scene
@@ -59,6 +61,8 @@ def load(
         path: The file. Or an object in memory, which is taken as metres with z up unless it states otherwise or that
             makes no room: a trimesh Scene, Trimesh or PointCloud, a pyvista dataset or MultiBlock, an Open3D mesh or
             cloud, or an (n, 3) array of points. `load(room.scene)` gives the room back, with any changes.
+            Or a list of overlapping scans of one room, as files or objects, which are registered and joined in the
+            coordinates of the first. That needs the extra `open3d`.
         units: "m", "cm", "mm", "in" or "ft", or a number: metres per unit of the file. None finds out.
         up: The file's vertical axis, such as "z", "y" or "-y". None finds out.
         height: The ceiling's height in metres, for a model that has none, or to keep APs lower.
@@ -67,7 +71,7 @@ def load(
         encoding: That of a room file or a CAD plan which is not in Unicode, such as "cp1251". None finds out.
     """
     options = Options(units, up, height, storey, layers, encoding)
-    with located(_place(path)):
+    with _naming(path):
         room = _room_in(_opened(path, options))
     if (mesh := structure_of(room).shell.mesh) and len(mesh.faces) > _LARGE:
         _return_memory()
@@ -77,7 +81,7 @@ def load(
 @interruptible()
 def load_storeys(path: Any, **options: Any) -> dict[str, Room]:
     """The room of every storey by its name, from one reading of the file. The options are those of `load`."""
-    with located(_place(path)):
+    with _naming(path):
         source, name, given = _opened(path, Options(**options | {"storey": None}))
         if isinstance(source, Room):
             return {"0": source}
@@ -140,16 +144,32 @@ def _return_memory() -> None:
         trim(0)
 
 
-def _place(item: object) -> str:
-    """How messages refer to what `load` was given."""
+def _naming(item: Any) -> AbstractContextManager[None]:
+    """Put the name of what `load` was given in front of any error. The errors of a list name its scans themselves."""
     if isinstance(item, str | os.PathLike):
-        as_path(item)  # refuses what cannot be printed
-        return str(item)
-    return "the array" if isinstance(item, np.ndarray) else f"the {type(item).__name__}"
+        as_path(item)  # refuses a name that cannot be printed
+        return located(item)
+    if _is_list_of_scans(item):
+        return nullcontext()
+    return located("the array" if isinstance(item, np.ndarray) else f"the {type(item).__name__}")
+
+
+def _is_list_of_scans(item: object) -> bool:
+    """Whether it is a list, and not one of points: each of those is a row of numbers."""
+    if not isinstance(item, list | tuple):
+        return False
+    first = item[0] if item else None
+    if isinstance(first, np.ndarray):
+        return first.ndim > 1
+    if isinstance(first, list | tuple):
+        return not first or not isinstance(first[0], Real)
+    return not isinstance(first, Real)
 
 
 def _opened(item: Any, options: Options) -> _Opened:
     """Read anything that `load` takes."""
+    if _is_list_of_scans(item):
+        return _opened_scans(item, options)
     if not isinstance(item, str | os.PathLike):
         return _opened_object(item, options)
     file = as_path(item)
@@ -167,6 +187,55 @@ def _opened_object(item: object, options: Options) -> _Opened:
     if options == Options() and (room := room_of_scene(pieces)):
         return _Opened(room, room.name, options)
     return _Opened(read_object(item, pieces), object_name(item, pieces), options)
+
+
+def _opened_scans(items: Sequence[Any], options: Options) -> _Opened:
+    """Read a list of scans, and join them."""
+    if not items:
+        raise RoomgeoError("the list of scans is empty. Give one or more; if it came from a pattern, check that.")
+    if len(items) == 1:
+        with _naming(items[0]):
+            return _opened(items[0], options)
+    from roomgeo.importing.joining.joining import join_scans  # scipy takes a while to import
+    from roomgeo.importing.joining.library import import_open3d
+
+    options = options.checked()
+    options.refuse("a list of scans", but=_MODEL_OPTIONS)
+    models: dict[str, Model] = {}
+    room_names = []
+    for name, item in zip(_scan_names(items), items, strict=True):
+        with located(name):
+            model, room_name = _read_scan(item)
+            models[name] = model
+            room_names.append(room_name)
+        check_size(
+            triangles=sum(len(model.faces) for model in models.values()),
+            points=sum(len(model.vertices) for model in models.values()),
+        )
+        import_open3d()  # if it is missing, say so before the other files are read
+    return _Opened(join_scans(models, options.units), room_names[0], options)
+
+
+def _scan_names(items: Sequence[Any]) -> list[str]:
+    """What notes and errors call each scan: the name of its file if no other has that, and else its number."""
+    files = [as_path(item).name if isinstance(item, str | os.PathLike) else "" for item in items]
+    names = []
+    for number, file in enumerate(files, 1):
+        numbered = f"scan {number} ({file})" if file else f"scan {number}"
+        names.append(file if file and files.count(file) == 1 else numbered)
+    return names
+
+
+def _read_scan(item: Any) -> tuple[Model, str]:
+    """One of several scans, and the name that its room would have."""
+    if not isinstance(item, str | os.PathLike):
+        pieces = object_pieces(item)
+        return read_object(item, pieces), object_name(item, pieces)
+    file = as_path(item)
+    data = read_bytes(file)
+    if _is_room_file(data, file) or _record(data, file) or _is_dxf(data, file) or is_picture(data):
+        raise RoomgeoError("this is a finished room or a floor plan, and only scans can be joined. Load it by itself.")
+    return read_model(data, file), file.stem
 
 
 def _is_room_file(data: bytes, path: Path) -> bool:
@@ -209,7 +278,11 @@ def _is_dxf(data: bytes, path: Path) -> bool:
     return path.suffix.lower() == ".dxf" and bool(re.search(r"(?m)^\s*SECTION\s", head))
 
 
-def _pointed_to(path: Path, **options: Any) -> Room:
+def _pointed_to(paths: list[Path], **options: Any) -> Room:
+    """The room in the file that a room file imports, or in the several scans."""
+    if len(paths) != 1:
+        return _room_in(_opened_scans(paths, Options(**options)))
+    path = paths[0]
     with located(path.name):
         return _room_in(_opened_file(read_bytes(path), path, Options(**options)))
 

@@ -45,7 +45,7 @@ Importer = Callable[..., Room]
 
 
 def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | None = None) -> Room:
-    """The room of a room file. `import_room(path, **options)` opens the mesh that it may point to."""
+    """The room of a room file. `import_room(paths, **options)` opens the mesh or the scans that it may point to."""
     (top, order), notes = read_typed(data, path, encoding, lambda text: (parsed(text), _obstacle_order(text)))
     check_format(next((value for key, value in top.items() if key.lower() == "format"), 1))
     top = checked(top, (), _TOP)
@@ -58,7 +58,9 @@ def read_room(data: bytes, path: Path, import_room: Importer, encoding: str | No
     else:
         with located("[import]"):
             options = in_metres(checked(top["import"], ("file",), _IMPORT), unit)
-            room = import_room(_beside(path, options.pop("file")), **options)
+            file = options.pop("file")
+            names = file if isinstance(file, list) else [file]
+            room = import_room([_beside(path, name) for name in names], **options)
     room = with_levels(room, floors=_levels(room, top, "floor", unit), ceilings=_levels(room, top, "ceiling", unit))
     room = _with_spaces(room, top, unit)
     if "picture" in top:

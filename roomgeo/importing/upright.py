@@ -67,4 +67,5 @@ def set_upright(model: Model, units: str | float | None, up: str | None) -> Upri
         vertices, faces, note = tiles(vertices)
         notes.append(note)
         samples, labelled = Samples.of(vertices, faces, in_metres=True), None
-    return Upright(model, Labelled(vertices, faces, labelled), samples, from_file, tuple(notes), frame.warnings)
+    warnings = (*model.warnings, *frame.warnings)
+    return Upright(model, Labelled(vertices, faces, labelled), samples, from_file, tuple(notes), warnings)

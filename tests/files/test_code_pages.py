@@ -77,7 +77,7 @@ def test_an_option_with_no_use_is_refused(write):
     ):
         with pytest.raises(rg.RoomgeoError, match=words):
             rg.load(mesh, **option)
-    assert opened(str(mesh), encoding="gbk", with_lists=True).area == pytest.approx(24, abs=0.01)
+    assert opened([str(mesh)], encoding="gbk", with_lists=True).area == pytest.approx(24, abs=0.01)
 
 
 def test_spaces_are_typed_in_any_case_and_unit_and_are_saved(write, tmp_path):

@@ -58,6 +58,7 @@ class Model:
         storeys: The height of each storey that it names, along `up` and in its own unit.
         paint: Gives the surfaces or points again with their colours, if the format has any.
         in_memory: Whether it is an object and no file. What that does not state is metres and z up, if it can be.
+        warnings: Reasons to doubt that it was put together right.
     """
 
     vertices: Floats
@@ -72,6 +73,7 @@ class Model:
     storeys: dict[str, float] = field(default_factory=dict)
     paint: Paint | None = None
     in_memory: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def check_size(*, triangles: int = 0, points: int = 0, parts: int = 0) -> None:

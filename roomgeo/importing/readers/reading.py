@@ -99,7 +99,12 @@ def format_of(data: bytes, path: Path) -> str | None:
     found = next((name for name, sign in _SIGNATURES.items() if re.search(sign, head, re.DOTALL | re.MULTILINE)), None)
     if found or foreign.by_suffix(suffix):
         return found
-    return "xyz" if "\0" not in head and is_table(head) else _SUFFIXES.get(suffix)
+    return "xyz" if "\0" not in head and is_table(head) else format_by_suffix(path)
+
+
+def format_by_suffix(path: Path) -> str | None:
+    """The name of the format that a file's suffix stands for, if it is one that is read."""
+    return _SUFFIXES.get(path.suffix.lower().lstrip("."))
 
 
 def _is_3mf(data: bytes, members: list[str]) -> bool:
