@@ -149,7 +149,7 @@ def _naming(item: Any) -> AbstractContextManager[None]:
     if isinstance(item, str | os.PathLike):
         as_path(item)  # refuses a name that cannot be printed
         return located(item)
-    if _is_list_of_scans(item):
+    if type(item).__module__ == "builtins":  # a list, or something that is about to be refused by its value
         return nullcontext()
     return located("the array" if isinstance(item, np.ndarray) else f"the {type(item).__name__}")
 

@@ -33,6 +33,12 @@ class Origin:
         return self
 
 
+class _Tag(str):
+    """Text that carries an origin. Other libraries, such as pyvista, expect metadata that JSON can hold."""
+
+    origin: Origin
+
+
 def scene_of(room: object, structure: Structure) -> Scene:
     """A new scene with one geometry for each surface of a room, whose structure this is."""
     import trimesh
@@ -45,16 +51,19 @@ def scene_of(room: object, structure: Structure) -> Scene:
     for part in parts:
         corners = part.triangles.reshape(-1, 3).copy()
         mesh = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3))
-        mesh.metadata[_KEY] = Origin(room, parts, part)
+        tag = _Tag(part.name)
+        tag.origin = Origin(room, parts, part)
+        mesh.metadata[_KEY] = tag
         scene.add_geometry(mesh, geom_name=part.name, node_name=part.name)
     return scene
 
 
 def origin_of(piece: Piece) -> Origin | None:
     """What a piece of a scene was made from, if it came from `room.scene`."""
-    origin = piece.metadata.get(_KEY)
-    if not isinstance(origin, Origin):
+    tag = piece.metadata.get(_KEY)
+    if not isinstance(tag, _Tag):
         return None
+    origin = tag.origin
     # trimesh gives a merged mesh the metadata of its last part. That mesh has neither the part's size nor its name.
     same = len(piece.faces) == len(origin.surface.triangles) or piece.name == origin.surface.name
     return origin if same else None

@@ -208,7 +208,8 @@ def test_the_scene_gives_the_room_back(name):
         assert rg.load(scene) is room
 
 
-def test_the_scene_can_still_be_pickled_and_exported(write):
+def test_the_scene_can_still_be_wrapped_pickled_and_exported(write):
+    assert pv.wrap(OFFICE.scene.to_mesh()).area == pytest.approx(OFFICE.scene.area)
     assert room_record(rg.load(pickle.loads(pickle.dumps(OFFICE.scene)))) == room_record(OFFICE)
     for suffix in ("glb", "obj", "ply", "stl"):
         path = write(f"office.{suffix}", OFFICE.scene.export(file_type=suffix))
