@@ -10,6 +10,7 @@ import pytest
 import trimesh
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
+from trimesh.ray.ray_pyembree import RayMeshIntersector
 
 import roomgeo as rg
 from roomgeo.files.loading import _opened
@@ -88,9 +89,22 @@ def test_a_scan_waits_for_the_one_that_links_it_and_units_need_not_be_metres():
     assert [note[:13] for note in model.notes[:2]] == ["Joined scan 3", "Joined scan 2"]
 
 
+def from_tripod(mesh, place, seed):
+    """What a laser scanner at one place sees of a mesh."""
+    rays = np.random.default_rng(seed).normal(size=(30_000, 3))
+    return RayMeshIntersector(mesh).intersects_location(np.tile(place, (len(rays), 1)), rays, multiple_hits=False)[0]
+
+
+@needs_open3d
+def test_scanners_that_see_opposite_sides_of_the_furniture_agree():
+    first, second = from_tripod(FURNISHED, (1, 2, 1.5), 1), from_tripod(FURNISHED, (3.6, 1.6, 1.5), 2)
+    model = joined([first, elsewhere(second, 4)])
+    assert np.abs(model.vertices - np.concatenate([first, second])).max() < 0.02
+
+
 @needs_open3d
 @needs_shared
-def test_pieces_of_a_real_scan_go_back_together_and_pieces_that_lie_apart_do_not():
+def test_pieces_of_a_real_scan_go_back_together():
     scan = read(SHARED / "rooms/iphone-poly/poly.glb")
     mesh = trimesh.Trimesh(scan.vertices, scan.faces)
     share = np.argsort(np.argsort(mesh.triangles_center[:, 0])) / len(mesh.faces)
@@ -101,17 +115,14 @@ def test_pieces_of_a_real_scan_go_back_together_and_pieces_that_lie_apart_do_not
     model = joined([piece(0, 0.75), piece(0.25, 1).apply_transform(motion(7))])
     assert KDTree(mesh.vertices).query(model.vertices)[0].max() < 0.02
     assert size(rg.load(trimesh.Trimesh(model.vertices, model.faces), up="y")) == pytest.approx((30, 2.35), rel=0.1)
-    with pytest.raises(rg.RoomgeoError, match="cannot join scan 2 to scan 1: they do not overlap.*Add a scan"):
-        rg.load([piece(0, 0.45), piece(0.55, 1).apply_transform(motion(8))])
 
 
 @needs_open3d
 @pytest.mark.parametrize(
     ("mesh", "end", "start", "message"),
     [
-        (FURNISHED, 2.4, 2.6, "do not overlap.*Add a scan"),
+        (FURNISHED, 2.4, 2.6, "cannot join scan 2 to scan 1: they do not overlap.*Add a scan"),
         (BARE, 6, -1, "fit in two ways, 180° apart.*Scan again"),
-        (BARE, 3.7, 1.3, "fit in two ways"),
     ],
 )
 def test_scans_with_no_one_fit_are_refused(mesh, end, start, message):
