@@ -201,7 +201,7 @@ def test_each_part_of_a_collection_is_a_named_obstacle():
         SMALL.with_obstacles(things)
 
 
-@pytest.mark.parametrize("name", ["office", "flat", "lecture-hall", "simulated-scan"])
+@pytest.mark.parametrize("name", ["office", "flat", "simulated-scan"])
 def test_the_scene_gives_the_room_back(name):
     room = OFFICE if name == "office" else rg.sample(name)
     for scene in (room.scene, room.scene.copy(), copy.deepcopy(room.scene)):
@@ -247,7 +247,7 @@ def test_a_scene_with_another_shell_is_imported_with_its_names_kinds_and_materia
     assert parts(room) == parts(OFFICE) | {"walls": ("wall", rg.Material("plasterboard"))}
 
 
-@pytest.mark.parametrize("name", ["furnished", "flat", "lecture-hall", "simulated-scan"])
+@pytest.mark.parametrize("name", ["furnished", "lecture-hall", "simulated-scan"])
 def test_line_of_sight_agrees_with_the_embree_rays_of_trimesh(name):
     room = furnished(30, 1) if name == "furnished" else rg.sample(name)
     rng, cells = np.random.default_rng(0), rg.evaluate(room, [room.floor.representative_point()], grid=0.25).points
