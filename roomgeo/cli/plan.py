@@ -93,7 +93,7 @@ def plan(
     --storey all plans every storey of a building.
     """
     lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
-    outputs = _outputs(out or [], report, [room, *lists])
+    outputs = _outputs(out or [], report, [*room, *lists])
     exports = _exports(export or [], bool(clients))
     if layer is not None:
         _check_layer(layer, outputs)

@@ -99,7 +99,12 @@ def format_of(data: bytes, path: Path) -> str | None:
     found = next((name for name, sign in _SIGNATURES.items() if re.search(sign, head, re.DOTALL | re.MULTILINE)), None)
     if found or foreign.by_suffix(suffix):
         return found
-    return "xyz" if "\0" not in head and is_table(head) else _SUFFIXES.get(suffix)
+    return "xyz" if "\0" not in head and is_table(head) else format_by_suffix(path)
+
+
+def format_by_suffix(path: Path) -> str | None:
+    """The name of the format that a file's suffix stands for, if it is one that is read."""
+    return _SUFFIXES.get(path.suffix.lower().lstrip("."))
 
 
 def _is_3mf(data: bytes, members: list[str]) -> bool:
@@ -136,7 +141,7 @@ def read_model(data: bytes, path: Path) -> Model:
     if name in _CLOUDS:
         source = (lambda: data) if len(data) <= _HELD else partial(_unchanged, path.resolve(), _stamp(path))
         model = replace(model, paint=partial(_read_again, reader, source, path))
-    return _finite(model)
+    return finite(model)
 
 
 def _read_again(reader: Callable[..., Model], source: Callable[[], bytes], path: Path) -> list[Coat]:
@@ -153,7 +158,8 @@ def _unchanged(path: Path, stamp: tuple[int, int]) -> bytes:
     return read_bytes(path) if _stamp(path) == stamp else b""
 
 
-def _finite(model: Model) -> Model:
+def finite(model: Model) -> Model:
+    """The model without unused vertices and NaN points. A mesh with a NaN corner, or an empty model, is refused."""
     sound = np.ones(len(model.vertices), bool)
     if not -1e12 < model.vertices.min(initial=0) <= model.vertices.max(initial=0) < 1e12:
         sound = np.all(np.abs(model.vertices) < 1e12, axis=1)
