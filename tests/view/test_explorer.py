@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import trimesh
 from ipywidgets.widgets import widget as widget_module
 
 import roomgeo as rg
@@ -16,6 +17,8 @@ from roomgeo.view.explorer.design import Design
 from roomgeo.view.explorer.script import script
 from roomgeo.view.explorer.worker import Worker
 from roomgeo.view.overlay import Event
+from tests.importing.scanning import needs_open3d
+from tests.importing.test_joining import halves
 from tests.rooms import SMALL, shell
 from tests.view.pointer import event, file_of, floor_plan, upload
 
@@ -339,3 +342,11 @@ def test_a_freed_explorer_leaves_no_widget_and_can_be_shown_again():
     assert set(widget_module._instances) == before
     assert explorer.wait().points[:, :2].tolist() == [[1, 1]]
     assert not explorer._panel.controls.undo.disabled
+
+
+@needs_open3d
+def test_several_uploaded_scans_are_joined(explorer):
+    left, right = (trimesh.PointCloud(points).export(file_type="ply") for points in halves())
+    upload(explorer, left_ply=left, right_ply=right)
+    assert "Joined right.ply" in explorer._panel.controls.notes.value
+    assert explorer.room.area == pytest.approx(5 * 3.5, rel=0.1)

@@ -9,6 +9,7 @@ from roomgeo.errors import RoomgeoError, located
 from roomgeo.files.loading import load
 from roomgeo.geometry.picture import is_picture, page_count
 from roomgeo.geometry.room import Room
+from roomgeo.importing.joining.choosing import scans_among
 from roomgeo.view.explorer.reshaping import room_of_picture
 
 # Of several files, the one of the lowest rank is the main one. A picture is, only if all are pictures.
@@ -40,7 +41,7 @@ class Upload:
             return cls(files, main, page_count(files[main]) if is_picture(files[main]) else 0)
 
     def read(self, page: int, **options: Any) -> Room:
-        """The room. The options are those of `load`, with "" for one that was not chosen."""
+        """The room; several scans are joined. The options are those of `load`, with "" for one that was not chosen."""
         if self.pages:
             with located(self.main):
                 return room_of_picture(self.files[self.main], page, Path(self.main).stem)
@@ -48,8 +49,9 @@ class Upload:
         with tempfile.TemporaryDirectory() as folder:
             for name, data in self.files.items():
                 Path(folder, name).write_bytes(data)
+            scans = scans_among(Path(folder, name) for name in self.files)
             try:
-                return load(Path(folder, self.main), **chosen)
+                return load(scans or Path(folder, self.main), **chosen)
             except RoomgeoError as error:
                 raise RoomgeoError(self._without_folder(str(error), folder)) from None
 
