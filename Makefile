@@ -5,7 +5,7 @@ INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: lab quick test hosts lint bench
+.PHONY: lab quick test slow hosts lint bench
 
 lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
@@ -18,9 +18,13 @@ QUICK := geometry sight radio files cli \
 quick: .venv/with-dev
 	$(PYTEST) $(addprefix tests/,$(QUICK)) $(ARGS)
 
-# Everything, with the notebooks held against their saved outputs.
+# All but the slow tests, and the notebooks held against their saved outputs.
 test: .venv/with-dev
 	$(PYTEST) --nbval $(ARGS)
+
+# Long runs in a browser, every study, and checks over many rooms.
+slow: .venv/with-dev
+	$(PYTEST) -m slow $(ARGS)
 
 # Live views in Notebook 7, under JupyterHub, without the proxy and without WebGL.
 hosts: .venv/with-hosts .venv/hub-proxy

@@ -53,6 +53,7 @@ def write_lesson(path, *, saved, divisor, answer):
     nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
 
 
+@pytest.mark.slow
 def test_nbval_fails_a_changed_output_a_wrong_answer_and_a_broken_slider_and_leaves_no_file(tmp_path):
     write_lesson(tmp_path / "good.ipynb", saved=2, divisor=1, answer=True)
     write_lesson(tmp_path / "bad.ipynb", saved=3, divisor=0, answer=False)

@@ -71,6 +71,7 @@ def test_evaluate_agrees_with_the_exact_form():
     assert 0.005 < half_width(plan) < 0.03
 
 
+@pytest.mark.slow
 def test_best_blocks_at_least_40_percent_fewer_than_the_covering():
     options = {"clutter": rg.Clutter(0.3), "client_height": HEIGHTS, "grid": 0.3, "samples": 480}
     best, covering = (rg.place(ROOM, 4, method=method, **options) for method in ("best", "covering"))
@@ -82,6 +83,7 @@ def test_best_blocks_at_least_40_percent_fewer_than_the_covering():
 
 
 @pytest.mark.parametrize("people", [0, 0.05, 0.2, 0.6])
+@pytest.mark.slow
 def test_best_is_no_worse_than_ses_or_covering_in_any_crowd(people):
     room, options = furnished(18, 2), {"clutter": rg.Clutter(people=people), "grid": 0.35, "samples": 200}
     best = rg.place(room, 3, **options)
@@ -101,6 +103,7 @@ def test_a_target_beyond_reach_ends():
     assert "not met" in repr(plan)
 
 
+@pytest.mark.slow
 def test_known_clients_get_an_ap_overhead_unless_the_rules_forbid():
     options = {"clients": [(1.25, 1.25), (4.75, 2.75)], "clutter": rg.Clutter(0.5), "grid": 0.5, "samples": 200}
     assert rg.place(SMALL, 2, **options).coverage == 1

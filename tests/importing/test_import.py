@@ -218,6 +218,7 @@ MOST_APS = {"pcl-room-scan1": 4, "hololens-mrtk": 4, "gazebo-cafe": 4, "roomcanv
 @pytest.mark.usefixtures("read_once")
 @pytest.mark.xdist_group("real rooms")
 @pytest.mark.parametrize(("file", "options", "height", "area"), REAL, ids=[row[0] for row in REAL])
+@pytest.mark.slow
 def test_real_rooms(file, options, height, area):
     for needed in options if options.get("storey") != 1 else ():
         with pytest.raises(rg.RoomgeoError, match=f"Set {needed}"):

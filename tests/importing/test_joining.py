@@ -85,6 +85,7 @@ def test_two_scans_give_the_whole_room_and_the_command_gives_the_same(write, run
 
 
 @needs_open3d
+@pytest.mark.slow
 def test_a_scan_waits_for_the_one_that_links_it_and_units_need_not_be_metres():
     parts = [scanned(FURNISHED, -1, 2.4, 1), scanned(FURNISHED, 2.6, 6, 2), scanned(FURNISHED, 0.2, 4.7, 3)]
     model = joined([1000 * parts[0], 1000 * elsewhere(parts[1], 5), 1000 * elsewhere(parts[2], 6)])
@@ -99,6 +100,7 @@ def from_tripod(mesh, place, seed):
 
 
 @needs_open3d
+@pytest.mark.slow
 def test_scanners_that_see_opposite_sides_of_the_furniture_agree_and_a_caution_reaches_the_room(monkeypatch):
     monkeypatch.setattr(registration, "_SOME_DOUBT", 0)
     monkeypatch.setattr(registration, "_AMPLE_OVERLAP", 1)

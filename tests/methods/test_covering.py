@@ -47,6 +47,7 @@ def test_the_three_by_two_grid_is_not_the_thinnest():
 
 @needs_shared
 @pytest.mark.parametrize("sides", reference("covering-radii", "radii"))
+@pytest.mark.slow
 def test_reference_radii(sides):
     room = rg.Room.rectangle(*map(float, sides.split("x")))
     for count, known in enumerate(reference("covering-radii", "radii")[sides], 1):
@@ -55,6 +56,7 @@ def test_reference_radii(sides):
 
 @pytest.mark.parametrize("room", [L, U, PILLAR])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_exact_radius_matches_a_fine_grid_of_rays(room, seed):
     method = "covering" if seed == 0 else "random"
     positions = rg.place(room, 5, method=method, seed=seed, grid=0.5).positions[:, :2]
@@ -74,6 +76,7 @@ def test_a_turned_room_has_the_same_radius():
 
 
 @pytest.mark.parametrize(("room", "count", "shares"), [(L, 6, 5), (U, 9, 28)])
+@pytest.mark.slow
 def test_sections_are_compared_in_every_share(room, count, shares):
     table = paper.compare_sections(room, count, rg.Clutter(0.2))
     assert len(table.cases) == shares + 1

@@ -132,6 +132,7 @@ def test_brute_force_refuses_with_the_size():
         rg.place(rg.Room.rectangle(12, 8), 3, method="brute-force")
 
 
+@pytest.mark.slow
 def test_swaps_alone_match_brute_force_in_95_of_100_rooms(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_MOST_APS", 0)
     equal = 0

@@ -86,6 +86,7 @@ def test_a_programs_own_handler_and_its_threads_are_left_alone():
 
 
 @posix
+@pytest.mark.slow
 def test_interrupts_at_any_moment_of_a_search():
     room = furnished(30, 0)
     rg.place(room, client_height=0)

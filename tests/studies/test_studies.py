@@ -23,6 +23,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.slow
 def test_every_study_writes_its_figure_and_table(name, folder):
     with Counting(1) as executor:
         study = rg.study(name, quick=True, runs=3, out=folder, cluster=executor)
@@ -42,6 +43,7 @@ def test_brute_force_is_never_beaten_and_best_equals_it():
     assert all(shadow["best", n] == shadow["brute-force", n] <= shadow["ses", n] for n in (1, 2, 3))
 
 
+@pytest.mark.slow
 def test_local_cores_and_a_dask_cluster_give_identical_numbers():
     from dask.distributed import LocalCluster
 
@@ -50,6 +52,7 @@ def test_local_cores_and_a_dask_cluster_give_identical_numbers():
         assert rg.study("fig26", quick=True, runs=4, cluster=cluster.scheduler_address).rows == local.rows
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_resumes(tmp_path):
     def interrupt(doing, share):
         if doing == "fig26" and share >= 0.5:

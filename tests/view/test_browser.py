@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import roomgeo as rg
 from roomgeo.view import layers, styles
@@ -28,6 +29,7 @@ def drawn(page):
     return view
 
 
+@pytest.mark.slow
 def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folder, lab, page):
     name = shutil.copy(min((ROOT / "notebooks").glob("*.ipynb")), folder / "first.ipynb").name
     page.goto(f"{lab[0]}lab/tree/{name}?token={lab[1]}")
@@ -104,6 +106,7 @@ def assert_on_one_screen(page):
         assert pane["x"] <= box["x"] and box["x"] + box["width"] <= pane["x"] + pane["width"], part
 
 
+@pytest.mark.slow
 def test_the_explorer_fits_one_screen_and_keeps_its_work(run_cells, page):
     run_cells(EXPLORER)
     hand = View(page)
@@ -141,6 +144,7 @@ def test_the_explorer_fits_one_screen_and_keeps_its_work(run_cells, page):
     page.locator('body[data-jp-theme-light="true"]').wait_for(state="attached")
 
 
+@pytest.mark.slow
 def test_the_explorer_says_that_it_works_and_keeps_shadows_in_a_drag_among_people(run_cells, page):
     run_cells(EXPLORER)
     hand = View(page)

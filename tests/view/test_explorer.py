@@ -252,7 +252,8 @@ def test_a_newer_job_stops_an_older_one():
     assert done == ["new"]
 
 
-def test_the_shadows_follow_a_drag_among_people(explorer):
+def test_the_shadows_follow_a_drag_among_people():
+    explorer = rg.explore(rg.evaluate(ROOM, [(1, 1)], grid=0.5))
     panel = explorer._panel
     fill(panel.controls.settings, people=0.3)
     explorer.wait()

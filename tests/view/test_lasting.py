@@ -6,7 +6,7 @@ from roomgeo.view import layers
 from tests import lab as labs
 from tests.lab import View, complaints, count, python, until
 
-pytestmark = labs.IN_BROWSER
+pytestmark = [*labs.IN_BROWSER, pytest.mark.slow]
 PLAN = """import roomgeo as rg
 room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2)))
 plan = rg.evaluate(room, [(4, 3)], grid=0.25)
