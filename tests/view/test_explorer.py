@@ -143,7 +143,7 @@ def test_settings_layers_and_comparison(explorer):
     plan = explorer.wait()
     assert (plan.method, len(plan.positions), plan.client_height) == ("ses", 1, 0)
     assert [view.subject.plan.method for view in views] == ["ses", "linear"]
-    for layer in ("in_view", "serving", "throughput"):
+    for layer in ("in_view", "serving", "throughput", "signal", "snr"):
         controls.layer.value = layer
         assert explorer.wait() is plan
         assert views[1].subject.layer.name == layer
