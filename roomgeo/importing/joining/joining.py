@@ -11,9 +11,10 @@ from roomgeo.importing.joining.library import repeatable_open3d
 from roomgeo.importing.joining.merging import merged
 from roomgeo.importing.joining.registration import Registration, register
 from roomgeo.importing.joining.scales import scales_of
-from roomgeo.importing.joining.scan import SPACING, Scan, moved, scan_of
+from roomgeo.importing.joining.scan import SPACING, Scan, scan_of
 from roomgeo.importing.joining.search import angle_between
 from roomgeo.importing.readers.model import Model
+from roomgeo.importing.readers.transforms import moved
 from roomgeo.importing.samples import Samples
 from roomgeo.values import Floats
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from roomgeo.importing.joining.scan import moved
 from roomgeo.importing.readers.model import Label, Model, joined
 from roomgeo.importing.readers.paint import Coat, Paint
+from roomgeo.importing.readers.transforms import moved
 from roomgeo.importing.samples import Samples
 from roomgeo.values import Floats
 

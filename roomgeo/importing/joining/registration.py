@@ -8,8 +8,9 @@ from roomgeo import progress
 from roomgeo.errors import RoomgeoError
 from roomgeo.importing.joining.agreement import Fit, fit_at
 from roomgeo.importing.joining.library import import_open3d
-from roomgeo.importing.joining.scan import Scan, as_cloud, moved
+from roomgeo.importing.joining.scan import Scan, as_cloud
 from roomgeo.importing.joining.search import angle_between, rough_poses
+from roomgeo.importing.readers.transforms import moved
 from roomgeo.values import Floats
 
 # So many rough poses are refined, each with about so many points, in up to so many steps of ICP.

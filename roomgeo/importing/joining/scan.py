@@ -133,11 +133,6 @@ def square_axes(first: Floats, second: Floats) -> Floats:
     return np.array([first, np.cross(third, first), third])
 
 
-def moved(points: Floats, pose: Floats) -> Floats:
-    """Points (..., 3) after a transform (4, 4)."""
-    return points @ pose[:3, :3].T + pose[:3, 3]
-
-
 def _commonest_direction(normals: Floats) -> tuple[Floats, int]:
     """The way that most of these normals face, by mean shift, and how many of them do."""
     tried = normals[:: 1 + len(normals) // _TRIED]
