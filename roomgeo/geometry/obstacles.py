@@ -31,7 +31,10 @@ def obstacle_name(obstacle: Obstacle) -> str:
 
 def obstacle_label(obstacle: Obstacle, index: int) -> str:
     """How messages refer to the obstacle that is number `index`, counting from 1."""
-    name = obstacle_name(obstacle)
+    return _label(obstacle_name(obstacle), index)
+
+
+def _label(name: str, index: int) -> str:
     return f'obstacle {index} ("{name}")' if name else f"obstacle {index}"
 
 
@@ -92,7 +95,7 @@ def obstacles_in(item: Any, index: int) -> list[Obstacle]:
 def mesh_from(piece: Piece, index: int) -> Trimesh:
     """A piece as obstacle number `index`, where its scene puts it and with its name and material."""
     name = piece.name or str(piece.metadata.get("name") or "")
-    label = f'obstacle {index} ("{name}")' if name else f"obstacle {index}"
+    label = _label(name, index)
     vertices, faces = piece.placed(), piece.faces
     if not len(faces) and (piece.lines or len(vertices)):
         raise RoomgeoError(f"{label} has only points or lines, which block nothing. Give a mesh, or a Box round them.")
