@@ -1,5 +1,6 @@
 """A drawing as pixels. Embree finds what each one sees, so this needs no OpenGL and no display."""
 
+import io
 import math
 from typing import Any
 
@@ -30,6 +31,13 @@ def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray
         edges = _near_edges(colours.reshape(height, width, 3))
     colours[edges] = sum(picture.sample(edges, offset) for offset in _SAMPLES) / len(_SAMPLES)
     return np.rint(colours).astype(np.uint8).reshape(height, width, 3)
+
+
+def as_png(picture: Any, **options: Any) -> bytes:
+    """A PIL image as the bytes of a PNG file. The options are Pillow's."""
+    file = io.BytesIO()
+    picture.save(file, "png", **options)
+    return file.getvalue()
 
 
 def _near_edges(colours: Floats) -> Ints:

@@ -12,7 +12,7 @@ from PIL import Image
 from roomgeo.geometry.room import Room
 from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject
-from roomgeo.view.raster import rendered
+from roomgeo.view.raster import as_png, rendered
 from roomgeo.view.room_shapes import runs_along_y
 from roomgeo.view.scene import Drawing, parts_of
 from roomgeo.view.shapes import Dots
@@ -54,9 +54,7 @@ class Still:
 
     def bare_png(self) -> bytes:
         """The scene alone, packed quickly, since it is not saved."""
-        file = io.BytesIO()
-        Image.fromarray(self._pixels).save(file, "png", compress_level=1)
-        return file.getvalue()
+        return as_png(Image.fromarray(self._pixels), compress_level=1)
 
     def captioned_png(self) -> bytes:
         """The scene with its title and legend."""
@@ -64,9 +62,7 @@ class Still:
         # A palette keeps notebooks small, but would spoil a photograph.
         if not self._is_photograph:
             picture = picture.quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        file = io.BytesIO()
-        picture.save(file, "png")
-        return file.getvalue()
+        return as_png(picture)
 
 
 def still_png(subject: Subject) -> bytes:
@@ -102,6 +98,4 @@ def side_by_side(*pngs: bytes) -> bytes:
     sheet = Image.new("RGB", (sum(picture.width for picture in pictures), max(p.height for p in pictures)), "white")
     for index, picture in enumerate(pictures):
         sheet.paste(picture, (sum(before.width for before in pictures[:index]), (sheet.height - picture.height) // 2))
-    file = io.BytesIO()
-    sheet.save(file, "png")
-    return file.getvalue()
+    return as_png(sheet)

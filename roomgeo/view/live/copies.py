@@ -1,6 +1,5 @@
 """What a browser gets in place of a live scene: a copy if it cannot reach the server, a picture if it has no WebGL."""
 
-import io
 import math
 from typing import Any
 
@@ -10,7 +9,7 @@ from PIL import Image
 from roomgeo.view.camera import Camera
 from roomgeo.view.live.stream import Content
 from roomgeo.view.offline import viewer_page
-from roomgeo.view.raster import rendered
+from roomgeo.view.raster import as_png, rendered
 
 # A larger picture would follow the pointer too slowly.
 _MOST_PIXELS = 600_000
@@ -24,9 +23,7 @@ def copy_of(content: Content, request: dict[str, Any]) -> bytes:
         return viewer_page(content.parts, camera).encode()
     width = min(request["width"], math.sqrt(_MOST_PIXELS * aspect))
     pixels = rendered(content.parts, _moved(camera, **request["look"]), math.ceil(width), math.ceil(width / aspect))
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "png")
-    return file.getvalue()
+    return as_png(Image.fromarray(pixels))
 
 
 def _moved(camera: Camera, turn: float, tilt: float, zoom: float) -> Camera:
