@@ -18,6 +18,11 @@ def located(place: object) -> Iterator[None]:
         raise RoomgeoError(f"{place}: {error}") from error.__cause__
 
 
+def fault_text(error: BaseException) -> str:
+    """The kind and the message of an error that was not foreseen."""
+    return f"{type(error).__name__}: {error}"
+
+
 def unknown(what: str, value: object, known: Iterable[str]) -> RoomgeoError:
     """An error for a name that is not among `known`, with the nearest match."""
     names = list(known)

@@ -18,7 +18,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
 from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, fault_text
 from roomgeo.importing.floor_plans.drawing import Drawing, Marks
 from roomgeo.importing.floor_plans.entities import shapes_of, unescaped
 from roomgeo.importing.readers.model import MAX_TRIANGLES, cut_short
@@ -53,7 +53,7 @@ def read_dxf(data: bytes, encoding: str | None, shown: Any) -> Drawing:
     except RoomgeoError:
         raise
     except Exception as error:  # parsers fail on damaged files in every way there is
-        raise cut_short(" ".join(f"{type(error).__name__}: {error}".split())[:200].rstrip(".")) from error
+        raise cut_short(" ".join(fault_text(error).split())[:200].rstrip(".")) from error
     if not (np.abs(shapely.get_coordinates(marks.shape)) < LARGEST).all():
         raise cut_short("a coordinate is NaN or infinite")
     off = np.array([name in reader.off for name in marks.layer], bool)

@@ -11,7 +11,7 @@ import numpy as np
 
 from roomgeo import progress
 from roomgeo.disk import read_bytes
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, fault_text
 from roomgeo.importing.readers import foreign
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.model import Model, left_out
@@ -133,7 +133,7 @@ def read_model(data: bytes, path: Path) -> Model:
     except RoomgeoError:
         raise
     except Exception as error:  # parsers fail on damaged files in every way there is
-        detail = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        detail = " ".join(fault_text(error).split())[:200]
         raise RoomgeoError(
             f"it cannot be read as {_TITLES.get(name, name.upper())}, and may be truncated or damaged ({detail}). "
             "Export or copy it again."

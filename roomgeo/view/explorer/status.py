@@ -3,7 +3,7 @@
 import threading
 from html import escape
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.errors import RoomgeoError, fault_text
 from roomgeo.geometry.room import Room
 from roomgeo.view.explorer.controls import Controls
 from roomgeo.view.explorer.wording import reworded
@@ -42,7 +42,7 @@ class Status:
         if error is None:
             self._controls.error.value = ""
             return
-        text = str(error) if isinstance(error, RoomgeoError | str) else f"{type(error).__name__}: {error}"
+        text = str(error) if isinstance(error, RoomgeoError | str) else fault_text(error)
         text = reworded(text, room) if room else text
         self._controls.error.value = plain(f'<div role="alert">{escape(text)}</div>')
 

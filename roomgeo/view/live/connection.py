@@ -12,6 +12,7 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
+from roomgeo.errors import fault_text
 from roomgeo.geometry.room import Room
 from roomgeo.view.camera import VIEW_ANGLE, Camera
 from roomgeo.view.live.stream import Content, Stream
@@ -67,7 +68,7 @@ class Connection:
                     self._dragging = event.kind == "grab"
                 await asyncio.wrap_future(self._stream.handle(event))
         except Exception as error:  # on this thread, nobody would see it
-            answer["error"] = _in_words(error)
+            answer["error"] = fault_text(error)
         self._answers.append(answer)
         self._news.set()
 
@@ -81,7 +82,7 @@ class Connection:
         except ConnectionError:
             return  # the page was closed in the middle of a message
         except Exception as error:
-            await self._socket.send_json({"error": _in_words(error)})
+            await self._socket.send_json({"error": fault_text(error)})
         await self._socket.close()
 
     async def _send_news(self, stage: BrowserStage) -> None:
@@ -126,7 +127,3 @@ def _fitted_camera(room: Room, aspect: float, top: bool) -> dict[str, Any]:
         "parallelProjection": top,
         "parallelScale": camera.half_height or 1,
     }
-
-
-def _in_words(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"

@@ -11,6 +11,7 @@ import numpy as np
 import traitlets
 from IPython.display import display
 
+from roomgeo.errors import fault_text
 from roomgeo.geometry.room import Room
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.live.cells import close_widgets, keep_with_cell
@@ -118,7 +119,7 @@ class LiveView:
         try:
             self._frame.send(reply, [copy_of(self.stream.content, request)])
         except Exception as error:  # Jupyter would hide it in the log console
-            self._frame.send(reply | {"error": f"{type(error).__name__}: {error}"})
+            self._frame.send(reply | {"error": fault_text(error)})
 
 
 def _line_legend(lines: Sequence[tuple[str, str]]) -> str:
