@@ -81,7 +81,7 @@ class Design:
 
     def showing(self, plan: Plan | None) -> "Design":
         """The design with a plan's new APs as its `positions`, ready to be edited; those on the ceiling as (x, y)."""
-        if self.method == BY_HAND or not plan:
+        if self.is_by_hand or not plan:
             return self
         new = plan.positions[len(plan.rules.existing) :]
         hung = (new == mounts.on_ceiling(plan.room, new[:, :2])).all(axis=1)

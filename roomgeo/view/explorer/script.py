@@ -15,7 +15,7 @@ from roomgeo.geometry.material import Material
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.wall import Wall
-from roomgeo.view.explorer.design import BY_HAND, Design
+from roomgeo.view.explorer.design import Design
 from roomgeo.view.explorer.reshaping import height_of, shape_of
 
 _DEFAULTS = {"method": "best", "target": 1.0, "client_height": 1.0}
@@ -83,10 +83,10 @@ def _fabric(room: Room) -> list[str]:
 
 def _plan(design: Design) -> str:
     options = design.options | {"clients": list(design.clients) or None, "exact": design.exact or None}
-    if design.method != BY_HAND:
+    if not design.is_by_hand:
         options = {"method": design.method, "target": None if design.aps else design.target} | options
     options = {name: value for name, value in options.items() if value != _DEFAULTS.get(name)}
-    if design.method == BY_HAND:
+    if design.is_by_hand:
         return _call("rg.evaluate", _Name("room"), list(design.positions), **options)
     return _call("rg.place", _Name("room"), *[design.aps] * bool(design.aps), **options)
 

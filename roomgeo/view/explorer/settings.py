@@ -14,7 +14,7 @@ from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.values import number
 from roomgeo.view.explorer import reshaping
 from roomgeo.view.explorer.controls import Controls, Optional, set_visible
-from roomgeo.view.explorer.design import BY_HAND, KINDS, Design
+from roomgeo.view.explorer.design import KINDS, Design
 from roomgeo.view.explorer.distances import distance_in, number_in
 from roomgeo.view.explorer.editor import Editor
 from roomgeo.view.explorer.method_names import method_sentence
@@ -47,7 +47,7 @@ def with_setting(design: Design, name: str, value: Any) -> Design:
             return replace(design, clutter=None, client_height=float(np.mean(design.client_height)))
         return replace(design, clutter=clutter, exact=False, aps=design.aps if design.clutter else count)
     design = replace(design, **{name: value})
-    if name in ("aps", "target") and design.method == BY_HAND and not design.rival:
+    if name in ("aps", "target") and design.is_by_hand and not design.rival:
         return replace(design, method="best")
     if name in ("method", "rival") and (value in LAYOUTS or (design.clutter and design.target == 1)):
         return replace(design, aps=count)
