@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 import roomgeo as rg
+from roomgeo.base.values import counted
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
-from roomgeo.values import counted
 from tests.rooms import furnished
 
 Row = tuple[str, float, str]

@@ -3,17 +3,18 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.clutter.model import Clutter
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.wall import Opening, Wall
+from roomgeo.rules.rules import Rules
 from roomgeo.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from roomgeo import paper
+    from roomgeo.explorer.explorer import explore
     from roomgeo.files.export import export
     from roomgeo.files.loading import load, load_plan, sample
     from roomgeo.files.saving import save
@@ -26,9 +27,8 @@ if TYPE_CHECKING:
     from roomgeo.sight.rays import line_of_sight
     from roomgeo.studies.study import study
     from roomgeo.view.blocks import to_pyvista
-    from roomgeo.view.explorer.explorer import explore
-    from roomgeo.view.floor_map import plot
-    from roomgeo.view.report import report
+    from roomgeo.view.maps.floor_map import plot
+    from roomgeo.view.report.report import report
     from roomgeo.view.show import show
 
 __all__ = [
@@ -73,13 +73,13 @@ _HOMES = {
     "load_boxes": "files.tables",
     "load_points": "files.tables",
     "place": "planning.place",
-    "plot": "view.floor_map",
+    "plot": "view.maps.floor_map",
     "sample": "files.loading",
     "save": "files.saving",
     "show": "view.show",
     "to_pyvista": "view.blocks",
-    "explore": "view.explorer.explorer",
-    "report": "view.report",
+    "explore": "explorer.explorer",
+    "report": "view.report.report",
     "visibility": "planning.visibility",
     "trace": "radio.paths",
     "export": "files.export",

@@ -6,6 +6,7 @@ Multiple Access Points", IEEE/ACM Transactions on Networking, doi:10.1109/TNET.2
 
 from numpy.typing import ArrayLike
 
+from roomgeo.base.points import point_list
 from roomgeo.clutter.printed import (
     blockage_area,
     expected_los,
@@ -18,7 +19,6 @@ from roomgeo.geometry.room import Room, as_room
 from roomgeo.methods.covering import radius
 from roomgeo.methods.covering.by_section import compare_sections
 from roomgeo.methods.covering.closed_forms import closed_form, is_linear
-from roomgeo.points import point_list
 from roomgeo.sight.sites import check_in_room
 
 __all__ = [

@@ -9,12 +9,12 @@ from typing import Annotated
 import typer
 
 import roomgeo
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.cli.inspect import inspect
 from roomgeo.cli.lab import lab
 from roomgeo.cli.plan import plan
 from roomgeo.cli.study import study
 from roomgeo.cli.terminal import as_flags, printable
-from roomgeo.errors import RoomgeoError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown"

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from roomgeo.base.disk import check_writable, write_bytes
+from roomgeo.base.errors import RoomgeoError, located
 from roomgeo.cli.results import json_text, summary_record, with_flags, write
 from roomgeo.cli.terminal import to_load
-from roomgeo.disk import check_writable, write_bytes
-from roomgeo.errors import RoomgeoError, located
 
 if TYPE_CHECKING:
     from roomgeo.geometry.room import Room
@@ -48,7 +48,7 @@ def plan_building(
         if path.suffix.lower() == ".csv":
             write_bytes(path, _csv(plans).encode())
         elif path.suffix.lower() in _ONE_FILE:
-            from roomgeo.view.report import building_html
+            from roomgeo.view.report.report import building_html
 
             write_bytes(path, building_html(plans).encode())
         else:

@@ -4,6 +4,9 @@ import json
 from pathlib import Path
 from typing import Annotated
 
+from roomgeo.base.disk import check_writable, write_bytes
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import point_text
 from roomgeo.cli.terminal import (
     Encoding,
     Height,
@@ -18,10 +21,7 @@ from roomgeo.cli.terminal import (
     printable,
     showing_progress,
 )
-from roomgeo.disk import check_writable, write_bytes
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import structure_of
-from roomgeo.values import point_text
 
 
 def inspect(
@@ -45,9 +45,9 @@ def inspect(
     with showing_progress():
         room = opened(file, units=units, up=up, height=height, storey=storey, layers=layers, encoding=encoding)
         if out:
-            from roomgeo.view.floor_map import map_png
             from roomgeo.view.layers import Subject
-            from roomgeo.view.still import side_by_side, still_png
+            from roomgeo.view.maps.floor_map import map_png
+            from roomgeo.view.scene.still import side_by_side, still_png
 
             write_bytes(out, side_by_side(still_png(Subject(room)), map_png(room)))
     bounds = room.floor.bounds

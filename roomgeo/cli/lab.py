@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from roomgeo.disk import write_bytes
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.disk import write_bytes
+from roomgeo.base.errors import RoomgeoError
 
 # Bytes. Jupyter's own limit of 10 MB is less than many phone scans.
 _LARGEST_UPLOAD = 500 * 10**6

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import roomgeo as rg
+from roomgeo.base.disk import check_writable
+from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.cli.building import plan_building
 from roomgeo.cli.results import json_text, plan_text, summary_record, write
 from roomgeo.cli.terminal import (
@@ -25,8 +27,6 @@ from roomgeo.cli.terminal import (
     printable,
     showing_progress,
 )
-from roomgeo.disk import check_writable
-from roomgeo.errors import RoomgeoError, unknown
 
 if TYPE_CHECKING:
     from roomgeo.geometry.room import Room

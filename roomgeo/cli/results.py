@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import roomgeo as rg
-from roomgeo.disk import write_bytes
-from roomgeo.values import counted, percent
+from roomgeo.base.disk import write_bytes
+from roomgeo.base.values import counted, percent
 
 if TYPE_CHECKING:
     from roomgeo.planning.plan import Plan
@@ -20,7 +20,7 @@ _TARGETS = (0.99, 0.98, 0.97, 0.95, 0.9)
 def write(result: Plan, rates: Any, path: Path, layer: str | None = None) -> None:
     """A map of the layer, a report or a saved plan, by the suffix."""
     if path.suffix.lower() == ".png":
-        from roomgeo.view.floor_map import map_png
+        from roomgeo.view.maps.floor_map import map_png
 
         write_bytes(path, map_png(rates or result, layer))
     elif path.suffix.lower().startswith(".htm"):

@@ -12,9 +12,9 @@ from typing import Annotated, Any
 import typer
 
 import roomgeo
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.interrupts import interruptible
 from roomgeo.geometry.room import Room
-from roomgeo.interrupts import interruptible
 
 
 def option(text: str, panel: str, metavar: str | None = None, *names: str) -> Any:

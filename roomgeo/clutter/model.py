@@ -7,12 +7,12 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import Region, scattered
+from roomgeo.base.values import Floats, lengths, number, span, whole
 from roomgeo.clutter.sizes import Size, as_size, limits, quantiles, spread_evenly
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import Region, scattered
 from roomgeo.geometry.room import Room, as_room
-from roomgeo.values import Floats, lengths, number, span, whole
 
 MAX_DENSITY, MAX_OBSTACLES = 10.0, 100_000
 

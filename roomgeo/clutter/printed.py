@@ -9,10 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, lengths, number, span
 from roomgeo.clutter.model import Clutter, as_clutter, kinds
 from roomgeo.clutter.sizes import Size, limits, spread_evenly
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Floats, lengths, number, span
 
 CLIENT_HEIGHTS = (0.3, 1.5)
 

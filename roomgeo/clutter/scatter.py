@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.clutter.model import Clutter, draw
 from roomgeo.compute.bits import Bits, pack, words
 from roomgeo.geometry.box import rectangles
@@ -15,7 +16,6 @@ from roomgeo.sight.rays import Rays
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.solids import FREE, box_around
-from roomgeo.values import Bools, Floats
 
 # Streams of randomness, so that a search never meets the rooms on which its plan is judged.
 FOR_SEARCH, FOR_JUDGING = 1, 2

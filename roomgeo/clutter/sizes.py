@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Floats, number, numbers
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, number, numbers
 
 Size = float | tuple[float, ...]
 _FORMS = {2: ("low", "high"), 4: ("mean", "s.d.", "min", "max")}

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import Bits, column_sums, pack, popcount, sizes, unpack, words
 from roomgeo.compute.kernels import bare_kernel, spread
-from roomgeo.values import Bools, Floats, Ints
 
 
 class BitMatrix:

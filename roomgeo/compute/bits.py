@@ -7,8 +7,8 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.kernels import bare_kernel
-from roomgeo.values import Bools, Ints
 
 Bits = NDArray[np.uint64]
 

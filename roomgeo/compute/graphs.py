@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roomgeo.values import Ints
+from roomgeo.base.values import Ints
 
 
 def components(first: Ints, second: Ints, count: int) -> Ints:

@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic
 
-from roomgeo import progress
+from roomgeo.base import progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

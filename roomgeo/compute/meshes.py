@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.kernels import kernel
 from roomgeo.compute.voxels import means, voxels
-from roomgeo.values import Bools, Floats, Ints
 
 
 def face_sizes(vertices: Floats, faces: Ints) -> tuple[Floats, Floats]:

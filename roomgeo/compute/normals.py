@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import kernel
-from roomgeo.values import Floats, Ints
 
 
 def fitted_normals(points: Floats, count: int) -> tuple[Floats, Floats, Ints]:

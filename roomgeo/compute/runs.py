@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import ONE, Bits, lowest, sizes, words
 from roomgeo.compute.kernels import bare_kernel, spread
-from roomgeo.values import Floats, Ints
 
 _LAST = np.uint64(63)
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import inner, kernel
-from roomgeo.values import Floats, Ints
 
 _MIX = tuple(map(np.uint64, (0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x5851F42D4C957F2D)))
 

@@ -16,8 +16,8 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import TypeVar
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.text import decode, encoding_name, is_unicode, wide_encoding
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode, encoding_name, is_unicode, wide_encoding
 
 Parsed = TypeVar("Parsed")
 _WESTERN = "cp1252"

@@ -3,10 +3,10 @@
 import reprlib
 from pathlib import Path
 
-from roomgeo.disk import PathLike, as_path, write_bytes
-from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.base.disk import PathLike, as_path, write_bytes
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.interrupts import interruptible
 from roomgeo.files import ns3, sionna
-from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
 
 TARGETS = ("sionna", "ns-3")

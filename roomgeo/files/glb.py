@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.units import turn
 from roomgeo.files.plan_record import plan_record
 from roomgeo.files.records import FORMAT, Record, check_format
 from roomgeo.files.room_record import room_record
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.importing.readers.gltf import header_of
 from roomgeo.planning.plan import Plan
-from roomgeo.units import turn
 
 _GENERATOR = "roomgeo"
 _AP_COLOUR, _SHADOW_COLOUR = (213, 94, 0, 255), (40, 30, 90, 255)

@@ -13,24 +13,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
-from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.base.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
+from roomgeo.base.errors import RoomgeoError, located, unknown
+from roomgeo.base.images import is_picture
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.text import decode, wide_encoding
 from roomgeo.files.glb import record_in
 from roomgeo.files.options import Options
 from roomgeo.files.plan_record import plan_from
 from roomgeo.files.records import Record, check_format, undamaged
 from roomgeo.files.room_file import read_room
 from roomgeo.files.room_record import room_from
-from roomgeo.geometry.picture import is_picture
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.importing.floor_plans.plans import Plans
 from roomgeo.importing.readers.model import Model, check_size
 from roomgeo.importing.readers.objects import object_name, object_pieces, read_object
 from roomgeo.importing.readers.reading import format_of, read_model
 from roomgeo.importing.returning import room_of_scene
-from roomgeo.interrupts import interruptible
 from roomgeo.planning.plan import Plan
-from roomgeo.text import decode, wide_encoding
 
 _LARGE = 500_000  # triangles
 _MODEL_OPTIONS = ("units", "up", "height", "storey")

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats
 from roomgeo.files.records import Record, packed, undamaged, unpacked
 from roomgeo.geometry.look import Look, Skin
 from roomgeo.importing.looks import MOST_SKINS, MOST_TRIANGLES
-from roomgeo.values import Floats
 
 _STEPS = 2**16 - 1
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, point_text
 from roomgeo.planning.plan import Plan
 from roomgeo.radio.materials import FREQUENCY_GHZ
 from roomgeo.radio.paths import trace
-from roomgeo.values import Floats, point_text
 
 TRACES, TRACE_NAME = "Output/Ns3/QdFiles", re.compile(r"Tx\d+Rx\d+\.txt")
 _MOST_NODES = 200

@@ -4,10 +4,10 @@ import reprlib
 from dataclasses import dataclass, fields
 from typing import Any
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.text import encoding_name
-from roomgeo.units import unit_or_scale, up_name
-from roomgeo.values import listed, number, whole
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import encoding_name
+from roomgeo.base.units import unit_or_scale, up_name
+from roomgeo.base.values import listed, number, whole
 
 _USES = {"up": "meshes and point clouds", "layers": "CAD plans", "encoding": "room files, CSV lists and CAD plans"}
 

@@ -4,15 +4,15 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.points import coordinates
+from roomgeo.base.values import number, span
 from roomgeo.clutter.model import Clutter
-from roomgeo.errors import RoomgeoError
 from roomgeo.files.records import FORMAT, Record, packed, unpacked
 from roomgeo.files.room_record import room_from, room_record, rules_from, rules_record
 from roomgeo.geometry.room import structure_of
 from roomgeo.planning.by_space import by_space
 from roomgeo.planning.plan import Plan
-from roomgeo.points import coordinates
-from roomgeo.values import number, span
 
 _PER_POINT = ("covered", "reachable", "in_view", "serving")
 _PLAIN = ("method", "grid", "target", "samples", "optimal", "lower_bound", "timed_out")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import whole
 from roomgeo.importing.readers.containers import MAX_UNPACKED_BYTES
-from roomgeo.values import whole
 
 FORMAT = 2
 Record = dict[str, Any]

@@ -8,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.disk import as_path, read_bytes
-from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.base.disk import as_path, read_bytes
+from roomgeo.base.errors import RoomgeoError, located, unknown
+from roomgeo.base.points import point_list
+from roomgeo.base.polygons import floor_plan
+from roomgeo.base.units import METRES, turn, unit_name, up_name
+from roomgeo.base.values import check_name, number, numbers
 from roomgeo.files import tables
 from roomgeo.files.code_pages import read_typed
 from roomgeo.files.options import Options
@@ -17,18 +21,14 @@ from roomgeo.files.records import Record, check_format
 from roomgeo.files.room_record import MATERIAL_KEYS, material_from, picture_from, rules_from
 from roomgeo.files.typed_toml import checked, in_metres, parsed, repeated
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import floor_plan
 from roomgeo.geometry.levels import Level
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.obstacles import mesh_of
 from roomgeo.geometry.room import Room, levels_over, with_levels
-from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.importing.readers.reading import read_model
-from roomgeo.points import point_list
-from roomgeo.units import METRES, turn, unit_name, up_name
-from roomgeo.values import check_name, number, numbers
+from roomgeo.rules.rules import Rules
 
 _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Room.rectangle, ("length", "width"), ()),

@@ -10,23 +10,23 @@ from typing import Any, get_args
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.points import coordinates
+from roomgeo.base.polygons import Region, canonical, floor_plan, rings
+from roomgeo.base.values import Floats, number
 from roomgeo.files.look_record import look_from, skin_record
 from roomgeo.files.records import Record, packed, unpacked
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import Region, canonical, floor_plan, rings
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.obstacles import Obstacle, mesh_of, obstacle_material, obstacle_name
 from roomgeo.geometry.picture import Picture
 from roomgeo.geometry.room import Room, structure_of, with_shell
-from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import MEASURED, Kind, Mesh, Part, Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
-from roomgeo.points import coordinates
-from roomgeo.values import Floats, number
+from roomgeo.rules.rules import Rules
 
 # The keys of a room's materials, and the fields of Shell that hold them.
 MATERIAL_KEYS = {"walls": "wall_material", "floor": "floor_material", "ceiling": "ceiling_material"}

@@ -18,9 +18,9 @@ from roomgeo.files.room_record import (
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.obstacles import obstacle_material, obstacle_name
 from roomgeo.geometry.room import Room, structure_of, with_shell
-from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.shell import Shell
 from roomgeo.geometry.wall import Wall
+from roomgeo.rules.rules import Rules
 
 
 def fits_room_file(room: Room) -> bool:

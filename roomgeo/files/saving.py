@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.files.glb import glb_bytes, record_in
 from roomgeo.files.plan_record import plan_record
 from roomgeo.files.records import Record

@@ -5,12 +5,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from roomgeo.base.values import Floats
 from roomgeo.geometry.material import Material
 from roomgeo.planning.plan import Plan
 from roomgeo.radio.materials import FREQUENCY_GHZ, constants, thickness_of
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import slabs_of
-from roomgeo.values import Floats
 
 # Scenes open at 3.5 GHz, where Sionna refuses these. They go in with their constants at 60.48 GHz instead.
 _BY_CONSTANTS = ("floorboard", "vacuum")

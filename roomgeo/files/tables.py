@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
-from roomgeo.errors import RoomgeoError, located, unknown
+from roomgeo.base.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
+from roomgeo.base.errors import RoomgeoError, located, unknown
+from roomgeo.base.points import axes_among, heading
+from roomgeo.base.units import METRES, known_unit
+from roomgeo.base.values import Floats, number
 from roomgeo.files.code_pages import read_typed
 from roomgeo.geometry.box import Box
-from roomgeo.points import axes_among, heading
-from roomgeo.units import METRES, known_unit
-from roomgeo.values import Floats, number
 
 _BOX_COLUMNS = ("name", "x", "y", "length", "width", "height", "angle", "base", "material")
 _REMARKS = ("", "id", "no", "note", "notes", "comment", "comments", "remark", "remarks", "description")

@@ -5,9 +5,9 @@ import reprlib
 import tomllib
 from typing import Any
 
-from roomgeo.errors import RoomgeoError, unknown
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.units import METRES
 from roomgeo.files.records import Record
-from roomgeo.units import METRES
 
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "space", "openings")
 _SPELLINGS = {"centre": "center", "opening": "openings", "spaces": "space", "layer": "layers"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roomgeo.base.values import Floats, check_name, number, numbers
 from roomgeo.geometry.material import Material, as_material
-from roomgeo.values import Floats, check_name, number, numbers
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.base.values import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import ON_SURFACE, Region, edges
+from roomgeo.base.polygons import ON_SURFACE, Region, edges
+from roomgeo.base.values import Floats, Ints, frozen
 from roomgeo.geometry.grid import Grid
-from roomgeo.values import Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roomgeo.values import Floats
+from roomgeo.base.values import Floats
 
 # Pixels: the most that are decoded of one texture.
 _MOST_DECODED = 16_384**2 // 2

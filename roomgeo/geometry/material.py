@@ -5,8 +5,8 @@ import reprlib
 from dataclasses import dataclass
 from typing import Any
 
-from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.values import number
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.values import number
 
 # The materials of ITU-R P.2040 that hold at 60.48 GHz, each with a usual thickness in metres.
 THICKNESSES = {

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import within
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry import triangles
-from roomgeo.geometry.floor import within
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.shell import Kind, Part, Shell
 from roomgeo.geometry.structure import Structure
-from roomgeo.values import Floats, Ints
 
 _BY_POSITION: tuple[Kind, ...] = ("unlabelled", "floor", "ceiling", "outer wall")
 # Metres outside the outline within which an upright face is still part of a wall.

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.material import Material
-from roomgeo.values import Floats, Ints
 
 # Called with `points=` or `triangles=` before a large dataset is converted. It may raise.
 SizeCheck = Callable[..., None]

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError, located
+from roomgeo.base.errors import RoomgeoError, located
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry.box import Box, footprints
-from roomgeo.geometry.floor import Region
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.objects import Piece, pieces_of
 from roomgeo.geometry.wall import Wall, length_of, stretches
-from roomgeo.values import Floats, point_text
 
 if TYPE_CHECKING:
     from trimesh import Trimesh

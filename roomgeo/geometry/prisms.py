@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import ON_SURFACE
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.box import Box, footprints, height_spans
-from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.levels import Levels
 from roomgeo.geometry.obstacles import Obstacle, outline_of
 from roomgeo.geometry.wall import SOLID, Wall, extent_of, panels, stretches
-from roomgeo.values import Floats, Ints
 
 # The owner of a prism that is part of the shell.
 SHELL = -1

@@ -12,20 +12,21 @@ from typing import TYPE_CHECKING, Any
 import shapely
 from numpy.typing import ArrayLike
 
-from roomgeo.disk import PathLike, as_path, read_bytes
-from roomgeo.errors import RoomgeoError, located, unknown
-from roomgeo.geometry.floor import Region, as_polygons, canonical, floor_plan
+from roomgeo.base.disk import PathLike, as_path, read_bytes
+from roomgeo.base.errors import RoomgeoError, located, unknown
+from roomgeo.base.images import picture_data
+from roomgeo.base.points import coordinates
+from roomgeo.base.polygons import Region, as_polygons, canonical, floor_plan
+from roomgeo.base.values import Floats, check_name, counted, number, numbers, point_text
 from roomgeo.geometry.levels import HeightMap, Level, Levels
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.obstacles import UNITS_HINT, Obstacle, admitted, made_of, obstacle_name, obstacles_in
-from roomgeo.geometry.picture import Picture, picture_data
-from roomgeo.geometry.rules import Rules
+from roomgeo.geometry.picture import Picture
 from roomgeo.geometry.scene import scene_of
 from roomgeo.geometry.shell import Mesh, Shell
 from roomgeo.geometry.spaces import Spaces
 from roomgeo.geometry.structure import Structure
-from roomgeo.points import coordinates
-from roomgeo.values import Floats, check_name, counted, number, numbers, point_text
+from roomgeo.rules.rules import Rules
 
 if TYPE_CHECKING:
     from trimesh import Scene

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import Region, edges
-from roomgeo.values import Floats, point_text
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import Region, edges
+from roomgeo.base.values import Floats, point_text
 
 # Corners are snapped to this many decimals, so that walls which rounding has skewed are square again.
 _DECIMALS = 6

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints, frozen
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.look import Look
 from roomgeo.geometry.material import Material
-from roomgeo.values import Floats, Ints, frozen
 
 Kind = Literal["floor", "ceiling", "outer wall", "wall", "door", "window", "furniture", "unlabelled"]
 

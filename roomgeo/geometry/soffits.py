@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import ON_SURFACE, Region
+from roomgeo.base.values import Bools, Floats
 from roomgeo.geometry import triangles
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.levels import Levels
 from roomgeo.geometry.obstacles import Obstacle, obstacle_name
 from roomgeo.geometry.prisms import Prisms
 from roomgeo.geometry.wall import Wall
-from roomgeo.values import Bools, Floats
 
 # People walk under a soffit, and it is wider and larger than a luminaire or a wall cabinet. Metres, and square metres.
 _HEADROOM, _LEAST_WIDTH, _LEAST_AREA = 1.9, 1.0, 2.0

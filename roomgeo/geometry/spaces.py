@@ -6,8 +6,8 @@ from typing import Any
 
 import shapely
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import Region, as_polygons
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import Region, as_polygons
 
 
 class Spaces(Mapping[str, Region]):

@@ -6,17 +6,17 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import ON_SURFACE, Region, edges
+from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry import triangles
 from roomgeo.geometry.box import Box
-from roomgeo.geometry.floor import ON_SURFACE, Region, edges
 from roomgeo.geometry.levels import Levels
 from roomgeo.geometry.obstacles import Obstacle
 from roomgeo.geometry.prisms import Prisms, obstacle_prisms, sheets
 from roomgeo.geometry.shell import Shell, Tolerance
 from roomgeo.geometry.soffits import Soffits
 from roomgeo.geometry.wall import Wall
-from roomgeo.values import Floats, point_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import edges
+from roomgeo.base.values import Floats
 from roomgeo.geometry import triangles
-from roomgeo.geometry.floor import edges
 from roomgeo.geometry.levels import Levels
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.mesh_parts import mesh_parts
@@ -16,7 +17,6 @@ from roomgeo.geometry.obstacles import obstacle_label, obstacle_material, obstac
 from roomgeo.geometry.shell import Kind
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.wall import SOLID, Wall
-from roomgeo.values import Floats
 
 _LABELS = {
     "unlabelled": "a scanned surface",

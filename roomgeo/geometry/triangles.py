@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import Region, edges
-from roomgeo.values import Floats, Ints
+from roomgeo.base.polygons import Region, edges
+from roomgeo.base.values import Floats, Ints
 
 _BOX_FACES = np.array([
     (0, 2, 1), (0, 3, 2), (4, 5, 6), (4, 6, 7), (0, 1, 5), (0, 5, 4),

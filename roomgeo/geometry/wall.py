@@ -8,10 +8,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import ON_SURFACE
+from roomgeo.base.values import Floats, check_name, listed, number, numbers, point_text
 from roomgeo.geometry.material import Material, as_material
-from roomgeo.values import Floats, check_name, listed, number, numbers, point_text
 
 SOLID = -1
 # Along the wall from and to, underside, top, and the index of the opening that it shuts or else SOLID.

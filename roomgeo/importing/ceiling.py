@@ -6,11 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.probe import Probe, share_by_label, size_by_label
 from roomgeo.importing.samples import Samples
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Bools, Floats
 
 # Metres: the widest thing that may stand or hang under a ceiling without being one, and the widest beam or lintel.
 _FITTING, _BEAM = 3.0, 0.7

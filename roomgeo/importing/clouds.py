@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.normals import fitted_normals
 from roomgeo.compute.voxels import bounds, means, voxels
-from roomgeo.errors import RoomgeoError
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Floats, Ints
 
 _FEWEST, _MOST = 500, 400_000
 # Metres: the spacing to which points are thinned, and the longest half-side of a tile, which keeps doorways open.

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, counted
 from roomgeo.importing.ceiling import Ceiling
 from roomgeo.importing.probe import Probe
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Bools, counted
 
 # The share of the floor or the ceiling that must have been seen, and that of the walls which may lie outside.
 _SEEN, _OUTSIDE = 0.5, 0.15

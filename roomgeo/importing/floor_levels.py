@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.compute.graphs import components
 from roomgeo.importing.probe import Probe, continued, share_by_label
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Bools, Floats
 
 # Metres: less than a step, the highest riser of a tier, and the highest stage that needs no stairs to count.
 LEVEL, _RISER, _STAGE = 0.12, 0.55, 1.3

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.units import METRES, UNIT_NAMES, turn
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
-from roomgeo.units import METRES, UNIT_NAMES, turn
-from roomgeo.values import Floats
 
 # Odds of a storey's height in metres, and of its narrower side.
 _HEIGHT_ODDS = ((1.8, 2.0, 2.25, 3.1, 3.5, 4.0, 5.0, 8.0, 15.0, 25.0), (-4, -1.5, 0, 0, -0.6, -1.2, -2, -3.5, -5, -7))

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, counted
 from roomgeo.compute.meshes import simplified
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.room import MAX_HEIGHT, MAX_SIDE, Room, with_shell
 from roomgeo.geometry.shell import MEASURED, Mesh, Shell
@@ -26,7 +27,6 @@ from roomgeo.importing.storeys import Storey, chosen, find_storeys
 from roomgeo.importing.survey import HEADROOM
 from roomgeo.importing.upright import Upright, set_upright
 from roomgeo.importing.wall_tops import implied_roof
-from roomgeo.values import Bools, counted
 
 # Metres kept under the floor and round the walls.
 _BELOW, _AROUND = 0.2, 3.0

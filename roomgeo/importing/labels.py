@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.shell import Kind, Mesh, Part
 from roomgeo.geometry.triangles import cut
 from roomgeo.importing import mending
 from roomgeo.importing.readers.model import Label, Model
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Floats, Ints
 
 _KINDS: dict[str, Kind] = {
     "floor": "floor",

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.meshes import clusters, face_sizes, proper
 from roomgeo.compute.voxels import means, voxels
-from roomgeo.geometry.floor import Region
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.look import Look, Skin, texels
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.readers.paint import Coat, Paint, Texture
-from roomgeo.values import Floats, Ints
 
 MOST_TRIANGLES, _MOST_POINTS, MOST_SKINS, MOST_TEXELS = 220_000, 220_000, 17, 1600**2
 # How many points are thinned to choose those.

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.graphs import components
 from roomgeo.compute.meshes import face_sizes, proper
 from roomgeo.compute.voxels import bounds, voxels
 from roomgeo.importing.readers.transforms import rotation
-from roomgeo.values import Bools, Floats, Ints
 
 # The widest hole that is a flaw and not an opening. Metres.
 HOLE = 0.5

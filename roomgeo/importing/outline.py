@@ -4,13 +4,13 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.ceiling import UNDER, Ceiling
 from roomgeo.importing.pillars import pillars
 from roomgeo.importing.probe import Probe, filled, share_by_label, size_by_label
 from roomgeo.importing.samples import Samples
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Bools, Floats
 
 # Metres: a gap in the outer wall that is still a door or window, and the thickest wall.
 _OPENING, _WALL = 1.3, 0.75

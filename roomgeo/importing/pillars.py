@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.importing.ceiling import UNDER, Ceiling
 from roomgeo.importing.probe import Probe, share_by_label, size_by_label
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Bools, Floats, Ints
 
 # Metres: the height at which spaces are looked at, and the width from which one is a room, however it is built.
 _HEIGHT, _ROOM = 1.65, 2.2

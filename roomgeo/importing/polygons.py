@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import Region
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Bools, Floats
 from roomgeo.geometry.triangles import crossed
 from roomgeo.importing.outline import CLOSET
 from roomgeo.importing.probe import Probe
-from roomgeo.values import Bools, Floats
 
 _MOST_LINES = 20_000
 # Metres by which the edge of the map may miss a wall.

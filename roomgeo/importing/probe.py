@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays
-from roomgeo.values import Bools, Floats, Ints
 
 _STEP, _MANY, _MOST_CELLS = 0.05, 5_000, 500_000
 

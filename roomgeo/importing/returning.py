@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from roomgeo.base.values import counted
 from roomgeo.geometry.objects import Piece
 from roomgeo.geometry.obstacles import Obstacle, mesh_from, obstacle_name
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.scene import Origin, origin_of
 from roomgeo.geometry.surfaces import Surface
 from roomgeo.importing.readers.model import without_surface
-from roomgeo.values import counted
 
 # Metres by which a corner may have moved. trimesh merges corners that are far nearer than this.
 _UNMOVED = 1e-6

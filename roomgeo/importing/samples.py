@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.meshes import face_sizes
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Bools, Floats, Ints
 
 # The fewest and the most samples, and square metres to a sample that suffice.
 _FEWEST, _MOST, _DENSE = 24_000, 200_000, 0.006

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import Region, areas_of
+from roomgeo.base.polygons import Region, areas_of
+from roomgeo.base.units import turn
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.storeys import LEAST_RISE, Storey
 from roomgeo.importing.survey import Survey
 from roomgeo.importing.upright import Upright
-from roomgeo.units import turn
-from roomgeo.values import Bools, Floats
 
 # Metres between a storey's stated height, or that of its spaces, and the top of its floor.
 _OFF_STOREY, _OFF_SPACE = 1.0, 0.35

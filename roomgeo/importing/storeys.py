@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools
 from roomgeo.importing.samples import Samples
 from roomgeo.importing.survey import HEADROOM, Survey
-from roomgeo.values import Bools
 
 # Metres: the least rise from one storey to the next, and the thickest sheet that is a ceiling and bears nobody.
 LEAST_RISE, _SHEET = 2.1, 0.1

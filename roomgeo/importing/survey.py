@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.grid import Grid
 from roomgeo.importing.probe import filled
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Bools, Floats, Ints
 
 # Metres that a person needs to stand.
 HEADROOM = 1.85

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry.room import MAX_SIDE
 from roomgeo.importing import mending
 from roomgeo.importing.clouds import cloud_samples, tiles
@@ -12,7 +13,6 @@ from roomgeo.importing.frame import find_frame
 from roomgeo.importing.labels import Labelled
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Floats, point_text
 
 
 @dataclass(frozen=True)

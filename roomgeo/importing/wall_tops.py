@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.geometry.grid import Grid
 from roomgeo.importing.probe import Probe, continued, share_by_label
 from roomgeo.importing.survey import HEADROOM
-from roomgeo.values import Bools, Floats
 
 # Metres: the widest doorway or window that may reach the top of a wall, and the least change of height that counts.
 _GAP, _UNEVEN = 1.5, 0.3

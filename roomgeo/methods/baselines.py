@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import Region, rings, scattered
-from roomgeo.values import Floats
+from roomgeo.base.polygons import Region, rings, scattered
+from roomgeo.base.values import Floats
 
 # Metres between a wall and an AP that is placed along it.
 _WALL_GAP = 0.01

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.compute.bits import words
-from roomgeo.errors import RoomgeoError
 from roomgeo.methods.problem import Choice, Problem, no_room_for
 from roomgeo.solvers.enumeration import best_combination
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bits import pick
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.ses import eliminate
-from roomgeo.values import Bools, Ints
 
 
 def cls(problem: Problem, count: int | None) -> Choice:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import ON_SURFACE, within
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.sections import Section, sections
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.ses import eliminate
-from roomgeo.values import Floats, Ints
 
 
 def mses(problem: Problem, count: int | None) -> Choice:

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.clutter.model import Clutter
 from roomgeo.compute.bits import Bits, unpack, words
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import Region
 from roomgeo.geometry.room import Room
-from roomgeo.methods.whole_floor import WholeFloor
+from roomgeo.service.whole_floor import WholeFloor
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.matrix import Matrix
 from roomgeo.sight.sites import Sites
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Bools, Floats, Ints
 
 _MOST_KEPT = 2000
 _GOLDEN = (5**0.5 - 1) / 2

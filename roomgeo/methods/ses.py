@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Bools, Ints
 from roomgeo.methods.problem import Choice, Problem
-from roomgeo.values import Bools, Ints
 
 TieBreak = Callable[[Problem, Ints, Bools], int]
 

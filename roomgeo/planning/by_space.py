@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import shapely
 
+from roomgeo.base.values import counted, percent
 from roomgeo.planning.figures import Figures
-from roomgeo.values import counted, percent
 
 SPACE_COLUMNS = ("space", "area (m²)", "APs in it", "covered")
 STOREY_COLUMNS = ("storey", "area (m²)", "APs", "covered", "proof")

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import within
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.points import point_list
+from roomgeo.base.polygons import within
+from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.rules import Rules
-from roomgeo.points import point_list
+from roomgeo.rules.rules import Rules
 from roomgeo.sight import sites
 from roomgeo.sight.room_side import on_room_side
 from roomgeo.sight.solids import FREE, IN_SCAN, occupant, occupant_label
-from roomgeo.values import Floats, point_text
 
 CLIENT_HEIGHT = 1.0
 _MOST_NAMED = 5

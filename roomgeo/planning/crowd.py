@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.scatter import Scatter
 from roomgeo.compute.bits import unpack
 from roomgeo.geometry.room import Room
 from roomgeo.radio.tracer import Traced
-from roomgeo.values import Bools, Floats
 
 _ROOMS, _TRIES = 100, 8
 

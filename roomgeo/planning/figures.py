@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from roomgeo.base.polygons import Region, areas_of
+from roomgeo.base.values import Bools, Floats, Ints, frozen
 from roomgeo.clutter.model import Clutter
-from roomgeo.geometry.floor import Region, areas_of
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.rules import Rules, spacing_of
+from roomgeo.rules.rules import Rules, spacing_of
 from roomgeo.sight.exact_shadows import FloorShadows, Patches
-from roomgeo.values import Bools, Floats, Ints, frozen
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -9,9 +9,10 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.polygons import areas_of
+from roomgeo.base.values import Bools, Floats
 from roomgeo.compute.bits import pack, sizes, unpack
-from roomgeo.geometry.floor import areas_of
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.triangles import at_height
@@ -26,7 +27,6 @@ from roomgeo.sight.scanline import Cells
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.wall_mounts import on_walls
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Bools, Floats
 
 _BISECTIONS = 4
 # Under min_mbps each place must be traced, so the lattice has no more nodes than this.

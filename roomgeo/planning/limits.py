@@ -2,11 +2,11 @@
 
 import math
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import number
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.rules import Rules
-from roomgeo.values import number
+from roomgeo.rules.rules import Rules
 
 MAX_CELLS = 2_000_000
 # Pairs of a candidate and a cell in range; a pair is one bit.

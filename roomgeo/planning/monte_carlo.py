@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.scatter import FOR_JUDGING, Scatter
 from roomgeo.compute.bits import unpack
 from roomgeo.planning.request import Request
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.redundancy import running_counts, too_near
-from roomgeo.values import Floats
 
 _RAYS = 2e7
 

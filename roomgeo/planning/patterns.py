@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, counted
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.shell import EXACT
 from roomgeo.methods import baselines
@@ -14,7 +15,6 @@ from roomgeo.planning.request import Request
 from roomgeo.sight import mounts
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Floats, counted
 
 _BASELINES = {
     "linear": baselines.linear,

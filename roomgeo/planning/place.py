@@ -8,29 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.polygons import ON_SURFACE, within
+from roomgeo.base.values import counted, point_text, time_span, whole
 from roomgeo.clutter.model import Clutter
-from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.rules import Rules, ap_positions
-from roomgeo.interrupts import interruptible
-from roomgeo.methods.best import best
+from roomgeo.methods.best.capacity import best_with_capacity
+from roomgeo.methods.best.curve import curve
+from roomgeo.methods.best.known_furniture import best
+from roomgeo.methods.best.sample_average import SampleAverage
 from roomgeo.methods.brute_force import brute_force
-from roomgeo.methods.capacity import best_with_capacity
 from roomgeo.methods.cls import cls
-from roomgeo.methods.curve import curve
 from roomgeo.methods.mses import mses
 from roomgeo.methods.problem import Choice, Problem
-from roomgeo.methods.sample_average import SampleAverage
 from roomgeo.methods.ses import ses
 from roomgeo.planning.patterns import LAYOUTS, lay_out
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.remarks import cornered
 from roomgeo.planning.request import Request
 from roomgeo.planning.scoring import score
+from roomgeo.rules.rules import Rules, ap_positions
 from roomgeo.sight.mounts import installed
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import counted, point_text, time_span, whole
 
 _SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
     "best": best,

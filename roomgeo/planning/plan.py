@@ -5,7 +5,7 @@ from functools import cached_property
 
 import shapely
 
-from roomgeo.interrupts import interruptible
+from roomgeo.base.interrupts import interruptible
 from roomgeo.planning import summary
 from roomgeo.planning.figures import Figures
 from roomgeo.planning.leeway import leeway_of

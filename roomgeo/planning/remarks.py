@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from roomgeo.base.values import Floats, counted, point_text
 from roomgeo.methods.problem import Problem
 from roomgeo.planning.request import WALL_GAP, Request
 from roomgeo.sight.rays import blockers, rays_for
 from roomgeo.sight.redundancy import too_near
-from roomgeo.values import Floats, counted, point_text
 
 _MOST_NAMED = 4
 

@@ -8,20 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats, Ints, number, span, whole
 from roomgeo.clutter.model import Clutter, as_clutter
 from roomgeo.clutter.sizes import spread_evenly
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, as_room, structure_of
-from roomgeo.geometry.rules import Rules, spacing_of
 from roomgeo.methods.problem import ClutterProblem, Problem
-from roomgeo.methods.reach import can_meet
-from roomgeo.methods.whole_floor import WholeFloor
 from roomgeo.planning.clients import CLIENT_HEIGHT, enclosed_clients, known_clients
 from roomgeo.planning.limits import grid_for, pairs_on
 from roomgeo.radio.rate_engine import engine_for
 from roomgeo.radio.rates import snr_for
+from roomgeo.rules.rules import Rules, spacing_of
+from roomgeo.service.reachable import can_meet
+from roomgeo.service.whole_floor import WholeFloor
 from roomgeo.sight import mounts, sites
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.exact_shadows import FloorShadows
@@ -31,7 +32,6 @@ from roomgeo.sight.sites import Sites
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import SLACK, Spacing
-from roomgeo.values import Bools, Floats, Ints, number, span, whole
 
 # Metres that an installer likes between an AP and a wall; and the shortfall that a gap in the ceiling is as bad as.
 WALL_GAP, _NO_CEILING = 0.5, 0.3

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints, percent
 from roomgeo.planning.monte_carlo import estimate
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.remarks import crowding
@@ -13,7 +14,6 @@ from roomgeo.radio.scene import radio_scene
 from roomgeo.sight.redundancy import running_counts, too_near
 from roomgeo.sight.sites import Sites
 from roomgeo.solvers.assignment import assigned
-from roomgeo.values import Bools, Floats, Ints, percent
 
 _LEFT_OUT_SAMPLES = 48
 

@@ -5,11 +5,11 @@ from html import escape
 
 import numpy as np
 
+from roomgeo.base.values import counted, percent
 from roomgeo.geometry.room import structure_of
 from roomgeo.planning.by_space import SPACE_COLUMNS, by_space, space_rows
 from roomgeo.planning.figures import Figures
 from roomgeo.sight.sites import clearance_of
-from roomgeo.values import counted, percent
 
 AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
 _SHORT_TABLE = 12

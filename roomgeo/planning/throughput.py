@@ -8,23 +8,23 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.values import Bools, Floats, Ints, frozen, percent, whole
 from roomgeo.compute.bits import unpack
-from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.geometry.room import structure_of
-from roomgeo.interrupts import interruptible
 from roomgeo.planning.crowd import Crowd
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.summary import too_long
 from roomgeo.radio import antenna
 from roomgeo.radio.interference import Schedule
-from roomgeo.radio.network import NOISE_DBM, Radio, Steered, along_best_path, decibels, serve, statistical
+from roomgeo.radio.network import NOISE_DBM, LinkSettings, Steered, along_best_path, decibels, serve, statistical
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Tracer
 from roomgeo.sight.packets import RANGE_SLACK
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
-from roomgeo.values import Bools, Floats, Ints, frozen, percent, whole
 
 CHANNELS = ("traced", "saleh-valenzuela")
 # Links of the statistical channel and paths of the traced one that fit in memory.
@@ -120,7 +120,7 @@ def throughput(
             "Leave it out, and use room.with_materials."
         )
     shared = plan.client_height is None if shared is None else shared
-    radio = Radio(phy=phy, power_dbm=power_dbm, interference=interference, shared=shared, **given)
+    radio = LinkSettings(phy=phy, power_dbm=power_dbm, interference=interference, shared=shared, **given)
     if aims is not None:
         radio = replace(radio, aims=aims)
     rng, tracer, notes = np.random.default_rng(whole(seed, "seed", least=0)), None, tuple[str, ...]()
@@ -142,7 +142,7 @@ def throughput(
 
 
 def _rates(
-    plan: Plan, radio: Radio, tracer: Tracer | None, rng: np.random.Generator, schedule: Schedule | None = None
+    plan: Plan, radio: LinkSettings, tracer: Tracer | None, rng: np.random.Generator, schedule: Schedule | None = None
 ) -> tuple[Throughput, Schedule | None]:
     """The service at the plan's own points, and the schedule that the APs followed. See `serve` for that."""
     rays, points = rays_for(plan.room), _stances(plan, rng)
@@ -202,7 +202,7 @@ def _range_note(plan: Plan, in_range: Bools, ap: Ints, traced: bool) -> tuple[st
     return (f"{percent(float(beyond.mean()))} of points {what}.",) * bool(beyond.any())
 
 
-def _too_large(plan: Plan, radio: Radio, tracer: Tracer | None) -> str:
+def _too_large(plan: Plan, radio: LinkSettings, tracer: Tracer | None) -> str:
     """Why a plan cannot be worked out on this channel, if it cannot. A few links stand for all."""
     links = len(plan.points) * len(plan.positions)
     excess = links * (1 + radio.clusters) / 3 / _MOST_LINKS

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.values import Bools, Floats, frozen
 from roomgeo.compute.bits import unpack
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.rules import Rules
-from roomgeo.interrupts import interruptible
 from roomgeo.planning.request import Request
-from roomgeo.values import Bools, Floats, frozen
+from roomgeo.rules.rules import Rules
 
 _MOST_PAIRS = 1e9
 

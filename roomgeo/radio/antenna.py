@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Floats
 from roomgeo.compute.kernels import inner
-from roomgeo.values import Floats
 
 _RINGS = 4
 # Bounds on `peak_gain`, whichever way the beam is steered.

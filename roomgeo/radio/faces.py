@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.triangles import normals
-from roomgeo.values import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

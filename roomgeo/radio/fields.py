@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import inner, kernel
 from roomgeo.radio.images import Vector, cross, dot, moved, vector
 from roomgeo.radio.materials import STEPS, Table
-from roomgeo.values import Floats, Ints
 
 
 @inner

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import inner, kernel
 from roomgeo.radio.materials import STEPS
-from roomgeo.values import Floats, Ints
 
 # Metres: a point this near an edge or a plane is on it.
 _ON = 1e-7

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import bare_kernel
 from roomgeo.radio import antenna
 from roomgeo.radio.antenna import field_at
-from roomgeo.values import Floats, Ints
 
 # An AP's beams are sorted into this many strips, and as many are picked from each. Neighbouring picks then lie about
 # half a beam's width apart, so that no single one shows on a map.

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.geometry.material import THICKNESSES, Material
 
 # Metres per nanosecond, and the middle of 802.11ad's channel 2.

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.values import Bools, Floats, Ints, number
 from roomgeo.compute.kernels import spread
-from roomgeo.errors import RoomgeoError, unknown
 from roomgeo.radio import antenna, rates
 from roomgeo.radio.interference import Leaks, Schedule, ScheduledLeakage, even_schedule, random_leakage
 from roomgeo.radio.orientation import Arrays
@@ -18,7 +19,6 @@ from roomgeo.radio.paths import unit
 from roomgeo.radio.saleh_valenzuela import REFLECTIVITIES, draw_clusters, friis
 from roomgeo.radio.tracer import Traced
 from roomgeo.sight.rays import Rays
-from roomgeo.values import Bools, Floats, Ints, number
 
 # Thermal noise over 2,160 MHz with a noise figure of 10 dB.
 NOISE_DBM = 10 * math.log10(1.380649e-23 * 290 * 2160e6 * 1e3) + 10
@@ -31,7 +31,7 @@ _FAINTEST_INTERFERENCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Radio:
+class LinkSettings:
     """The settings of `throughput`, checked."""
 
     reflectivity: str = "medium"
@@ -69,7 +69,7 @@ class Radio:
 
 
 @dataclass(frozen=True)
-class Service:
+class Reception:
     """What each client gets, as `Throughput` describes it; and the schedule that the APs followed, if any."""
 
     ap: Ints
@@ -101,7 +101,7 @@ class Steered:
 
 
 def statistical(
-    rays: Rays, aps: Floats, clients: Floats, los: Bools, radio: Radio, rng: np.random.Generator
+    rays: Rays, aps: Floats, clients: Floats, los: Bools, radio: LinkSettings, rng: np.random.Generator
 ) -> Iterator[Steered]:
     """One draw of each AP's channel. The beam lies along the strongest path, and all paths add through it."""
     for position, seen in zip(aps, los, strict=True):
@@ -139,10 +139,10 @@ def serve(
     channels: Iterable[Steered],
     los: Bools,
     allowed: Bools,
-    radio: Radio,
+    radio: LinkSettings,
     rng: np.random.Generator,
     schedule: Schedule | None = None,
-) -> Service:
+) -> Reception:
     """Each client joins the strongest of the APs that it is `allowed` to. That and `los` have shape (APs, clients).
 
     With even aims, the APs follow the `schedule` if one is given, and else aim at these clients.
@@ -184,10 +184,10 @@ def serve(
     linked = np.flatnonzero(ap >= 0)
     direct = np.zeros(count, bool)
     direct[linked] = los[ap[linked], linked]
-    return Service(ap, direct, snr_db, sinr_db, rates.choose(radio.phy, sinr_db)[0], mbps, schedule)
+    return Reception(ap, direct, snr_db, sinr_db, rates.choose(radio.phy, sinr_db)[0], mbps, schedule)
 
 
-def _over_slots(signal: Floats, leakage: NDArray[np.floating[Any]], radio: Radio) -> tuple[Floats, Floats]:
+def _over_slots(signal: Floats, leakage: NDArray[np.floating[Any]], radio: LinkSettings) -> tuple[Floats, Floats]:
     """Each client's SINR in dB in the median slot, and its mean Mbit/s.
 
     The `signal` (clients,) and the `leakage` (clients, slots) are shares of the power that an AP sends.
@@ -198,7 +198,9 @@ def _over_slots(signal: Floats, leakage: NDArray[np.floating[Any]], radio: Radio
     return sinr_db[:, leakage.shape[1] // 2], mbps.mean(axis=1)
 
 
-def _over_schedule(signal: Floats, leaks: list[Leaks], schedule: Schedule, radio: Radio) -> tuple[Floats, Floats]:
+def _over_schedule(
+    signal: Floats, leaks: list[Leaks], schedule: Schedule, radio: LinkSettings
+) -> tuple[Floats, Floats]:
     """Each client's median SINR in dB and its mean Mbit/s while the APs follow a schedule, on all cores."""
     leakage = ScheduledLeakage(leaks, schedule)
     sinr_db = np.empty(len(signal))

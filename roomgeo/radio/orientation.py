@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roomgeo.geometry.floor import within
+from roomgeo.base.polygons import within
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.radio.faces import plane_axes
 from roomgeo.radio.scene import radio_scene
-from roomgeo.values import Bools, Floats, Ints
 
 # Metres beyond its usual gap at which an AP still counts as fixed to a surface.
 _FIXED = 0.04

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.triangles import slab
 from roomgeo.radio.faces import Faces, components, faces_of, plane_axes
-from roomgeo.values import Floats, Ints
 
 # Metres: the side of a voxel; how far a point may lie off its patch; and the side of a pixel of a patch's outline.
 _VOXEL, _OFF, _PIXEL = 0.16, 0.035, 0.08

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.points import coordinates
+from roomgeo.base.values import Bools, Floats, Ints, counted, number, percent, whole
 from roomgeo.geometry.room import Room, as_room
-from roomgeo.interrupts import interruptible
-from roomgeo.points import coordinates
 from roomgeo.radio.materials import FREQUENCY_GHZ, LIGHT
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Traced, Tracer
 from roomgeo.sight.rays import broadcast_shape
-from roomgeo.values import Bools, Floats, Ints, counted, number, percent, whole
 
 # Paths that fit in a gigabyte while they are put together, and pairs of faces that a minute's work can try.
 _MOST_PATHS, _MOST_PAIRS = 4e6, 5e9

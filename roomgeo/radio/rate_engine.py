@@ -4,22 +4,22 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import Bits, pack, sizes
 from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room
-from roomgeo.geometry.rules import Rules
 from roomgeo.radio import antenna
-from roomgeo.radio.network import Radio, decibels
+from roomgeo.radio.network import LinkSettings, decibels
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.paths import unit
 from roomgeo.radio.rates import snr_for
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Traced, Tracer
+from roomgeo.rules.rules import Rules
 from roomgeo.sight.engine import SightEngine
 from roomgeo.sight.packets import RANGE_SLACK
 from roomgeo.sight.rays import RAY_COST
 from roomgeo.sight.sites import Sites
-from roomgeo.values import Bools, Floats, Ints
 
 # Nanoseconds: the fixed work of tracing from one source, and that of one pair of faces or one reflected link.
 _SOURCE_COST, _PAIR_COST, _LINK_COST = 3e5, 8.0, 900.0
@@ -41,7 +41,7 @@ class RateEngine(SightEngine):
 
     def __init__(self, room: Room, candidates: Sites, points: Sites, reach: float, mbps: float, bounces: int) -> None:
         super().__init__(room, candidates, points, reach)
-        self._mbps, self.bounces, self._snr_db, self._sent = mbps, bounces, snr_for(mbps), Radio().sent
+        self._mbps, self.bounces, self._snr_db, self._sent = mbps, bounces, snr_for(mbps), LinkSettings().sent
         self._enough = 10 ** (self._snr_db / 10) / self._sent
         self._tracer = Tracer(radio_scene(room), least_db=float(decibels(np.array(self._enough / antenna.MOST_GAIN))))
 

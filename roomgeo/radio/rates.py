@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Floats, Ints
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints
 
 # For each MCS: bits a symbol, code rate, and threshold in dB. MCS 1 sends every bit twice; 13 and 14 spread theirs.
 SCHEMES = {

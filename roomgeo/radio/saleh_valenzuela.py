@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.radio.materials import FREQUENCY_GHZ, LIGHT
 from roomgeo.radio.paths import unit
 from roomgeo.sight.rays import Rays
-from roomgeo.values import Bools, Floats, Ints
 
 WAVELENGTH = LIGHT / FREQUENCY_GHZ
 REFLECTIVITIES = {"low": 0.35, "medium": 0.6, "high": 0.85}

@@ -6,7 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.material import Material
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.surfaces import Surface, surfaces
@@ -14,7 +15,6 @@ from roomgeo.geometry.triangles import normals
 from roomgeo.radio.faces import Faces, coplanar_faces
 from roomgeo.radio.materials import Table, slab
 from roomgeo.sight.rays import Rays, rays_for
-from roomgeo.values import Floats, Ints
 
 _ASSUMED = {
     "floor": "concrete",

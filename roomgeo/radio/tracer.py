@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.kernels import spread
 from roomgeo.radio.faces import coplanar_faces
 from roomgeo.radio.fields import find_amplitudes
 from roomgeo.radio.images import BLOCK, find_beams, find_paths
 from roomgeo.radio.materials import FREQUENCY_GHZ, LIGHT
 from roomgeo.radio.scene import RadioScene
-from roomgeo.values import Bools, Floats, Ints
 
 # Receivers that are traced together. Their paths then fit in the processor's cache.
 _CHUNK, _MANY_BEAMS = 512, 5000

@@ -17,7 +17,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 
 # From embree4/rtcore_*.h.
 _SCENE_FLAG_ROBUST = 4

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import Bits, pick, sizes, unpack, words
 from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room, structure_of
@@ -12,7 +13,6 @@ from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.sites import Sites
 from roomgeo.sight.tiles import Tiles
-from roomgeo.values import Bools, Floats, Ints
 
 # For no more candidates than this, rays are faster than a scanline shadow.
 _FEW = 200

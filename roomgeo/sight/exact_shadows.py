@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import ON_SURFACE, Region, areas_of
+from roomgeo.base.polygons import ON_SURFACE, Region, areas_of
+from roomgeo.base.values import Floats
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.rules import Rules, spacing_of
+from roomgeo.rules.rules import Rules, spacing_of
 from roomgeo.sight.redundancy import seen_apart, too_near
 from roomgeo.sight.sites import clearance_of
-from roomgeo.values import Floats
 
 # Metres: a shadow narrower than this does not count, and an arc strays this far from its circle.
 SLIVER = 1e-3

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from roomgeo.base.polygons import ON_SURFACE
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.kernels import bare_kernel, greater, lesser
-from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.prisms import Prisms
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import rays_for
-from roomgeo.values import Bools, Floats, Ints
 
 # Metres: a thing is tall if its top is this far above the floor, and no further than this under the AP.
 _TALL, _UNDER_AP = 1.7, 1.5

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from roomgeo.base.values import Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pack, words
 from roomgeo.sight.engine import SightEngine
-from roomgeo.values import Ints
 
 
 class Matrix(BitMatrix):

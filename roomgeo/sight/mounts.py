@@ -3,18 +3,18 @@
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE, areas_of, within
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import ON_SURFACE, areas_of, within
+from roomgeo.base.values import Bools, Floats, Ints, point_text
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.rules import Rules
 from roomgeo.geometry.triangles import at_height
+from roomgeo.rules.rules import Rules
 from roomgeo.sight.room_side import on_room_side
 from roomgeo.sight.scanline import Cells
 from roomgeo.sight.sites import Sites, check_in_room
 from roomgeo.sight.solids import FREE, occupant, occupant_label
 from roomgeo.sight.wall_mounts import on_walls
-from roomgeo.values import Bools, Floats, Ints, point_text
 
 # Metres above the floor: no AP hangs lower under eaves or stairs.
 _LOWEST_CEILING = 1.7

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import ONE, Bits
 from roomgeo.compute.kernels import bare_kernel, greater, inner, kernel, lesser
 from roomgeo.sight.embree import QUERY_COHERENT, call
-from roomgeo.values import Bools, Floats, Ints
 
 Packet = NDArray[np.float32]
 

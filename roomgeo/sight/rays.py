@@ -9,17 +9,17 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.points import coordinates
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import Bits, unpack, words
 from roomgeo.compute.kernels import bare_kernel, greater, lesser, spread
-from roomgeo.errors import RoomgeoError
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.surfaces import surfaces
-from roomgeo.interrupts import interruptible
-from roomgeo.points import coordinates
 from roomgeo.sight import embree, packets
 from roomgeo.sight.packets import new_packet
 from roomgeo.sight.tiles import Tiles
-from roomgeo.values import Bools, Floats, Ints
 
 # A line that touches an edge is blocked. Float32 would decide that by chance, so each triangle is widened in its own
 # plane by this share of the scene's radius, a few times the rounding error; no corner moves more than the cap.

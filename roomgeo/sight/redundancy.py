@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats, Ints
 
 # Metres: APs nearer than this are one AP listed twice, whatever the rules say.
 SAME_SPOT = 1e-3

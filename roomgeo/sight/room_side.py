@@ -5,13 +5,13 @@ from itertools import product
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import scattered
+from roomgeo.base.values import Floats
 from roomgeo.compute.bits import sizes
-from roomgeo.geometry.floor import scattered
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, box_around
-from roomgeo.values import Floats
 
 _DIRECTIONS = np.array(sorted(product((0, 1, -1), repeat=3), key=np.count_nonzero)[1:], float)
 # Metres: a point this near a face is on it already; one that was behind it is put this far in front.

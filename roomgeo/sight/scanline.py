@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from roomgeo.base.polygons import ON_SURFACE
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import FULL, Bits, pack, words
 from roomgeo.compute.kernels import bare_kernel, greater, inner, lesser
-from roomgeo.geometry.floor import ON_SURFACE
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.prisms import Prisms
 from roomgeo.sight.packets import RANGE_SLACK
-from roomgeo.values import Bools, Floats, Ints
 
 # A centre on the rim of a shadow is in it, however it rounds. In cells.
 _RIM = 1e-7

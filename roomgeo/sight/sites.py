@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE, within
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import ON_SURFACE, within
+from roomgeo.base.values import Bools, Floats, point_text
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.rules import Rules
+from roomgeo.rules.rules import Rules
 from roomgeo.sight.scanline import Cells
 from roomgeo.sight.solids import FREE, occupant
-from roomgeo.values import Bools, Floats, point_text
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ import math
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import ON_SURFACE, Region
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import sizes
 from roomgeo.compute.kernels import bare_kernel
-from roomgeo.geometry.floor import ON_SURFACE, Region
 from roomgeo.geometry.obstacles import obstacle_label
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.sight.rays import Rays, rays_for
-from roomgeo.values import Bools, Floats, Ints
 
 FREE = -1
 IN_SCAN = -2

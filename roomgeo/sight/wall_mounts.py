@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.triangles import at_height, cut
 from roomgeo.geometry.wall import SOLID, Wall
 from roomgeo.sight.solids import FREE, box_around
-from roomgeo.values import Floats
 
 # Metres: how far under the ceiling an AP is mounted unless told, and the narrowest face that can hold one.
 _DROP, _NARROWEST = 0.3, 0.15

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import FULL, ONE, lowest, pack, popcount
 from roomgeo.compute.kernels import bare_kernel, inner
 from roomgeo.solvers.spacing import Spacing, clash
-from roomgeo.values import Bools, Floats, Ints
 
 # The rows that an AP tries in one step; the tries at a row that sees a given point.
 TRIES, _PROBES = 12, 400

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.base.values import Bools, Floats, Ints
 
 # Pairs of a point and a seat for which the cheapest assignment is worth finding.
 _MOST_PAIRS = 2e7

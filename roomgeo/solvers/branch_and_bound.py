@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import Bits, popcount, words
 from roomgeo.compute.kernels import inner, kernel
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.enumeration import shortfalls
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Floats, Ints
 
 # In words read. One or two APs are always searched to the end; more get about two seconds.
 _EFFORT = 3e9

@@ -7,7 +7,7 @@ from typing import Any
 
 from numba.core import event
 
-from roomgeo import progress
+from roomgeo.base import progress
 
 COMPILING = "Compiling (first run only)"
 

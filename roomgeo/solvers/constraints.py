@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest, pack, popcount, sizes, transposed, words
 from roomgeo.compute.kernels import bare_kernel
-from roomgeo.values import Bools, Floats, Ints
 
 # A demand adds little if it is served by this share of the candidates that serve a harder one taken with it.
 ALIKE = 0.6
@@ -36,7 +36,7 @@ class Cover:
 
 
 @dataclass(frozen=True)
-class Demands:
+class Requirements:
     """Demand ids[i] needs need[i] of the candidates whose bits are set in columns[i]."""
 
     ids: Ints
@@ -46,8 +46,8 @@ class Demands:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __getitem__(self, rows: Ints | Bools | slice) -> "Demands":
-        return Demands(self.ids[rows], self.columns[rows], self.need[rows])
+    def __getitem__(self, rows: Ints | Bools | slice) -> "Requirements":
+        return Requirements(self.ids[rows], self.columns[rows], self.need[rows])
 
 
 class Constraints:
@@ -62,14 +62,14 @@ class Constraints:
 
     def __init__(self, preferred: Ints) -> None:
         self._preferred, none = preferred, np.empty(0, np.int64)
-        self.demands = Demands(none, np.empty((0, words(len(preferred))), np.uint64), none)
+        self.demands = Requirements(none, np.empty((0, words(len(preferred))), np.uint64), none)
         self.exclusive: list[Bools] = []
 
-    def add(self, new: Demands) -> None:
+    def add(self, new: Requirements) -> None:
         """Take these, hardest first, sparing those much like one already taken."""
         new = new[_distinct(new.columns, ALIKE)]
         old = self.demands[~np.isin(self.demands.ids, new.ids)]
-        self.demands = Demands(*map(np.concatenate, zip(vars(old).values(), vars(new).values(), strict=True)))
+        self.demands = Requirements(*map(np.concatenate, zip(vars(old).values(), vars(new).values(), strict=True)))
 
     def disjoint_need(self) -> int:
         """A quick lower bound: what some demands need that no one candidate serves two of."""

@@ -14,11 +14,11 @@ from functools import partial
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.runs import Runs, weigh
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Floats, Ints
 
 _POWERS = (10, 20, 40, 70, 100, 150, 200, 300, 400, 600, 800, 1000)
 # So many rounds run whatever the time limit.

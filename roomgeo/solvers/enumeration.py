@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Ints
 from roomgeo.compute.bits import Bits, pack, popcount
 from roomgeo.compute.kernels import inner, kernel
 from roomgeo.solvers.spacing import Spacing, clash
-from roomgeo.values import Ints
 
 # Words compared between two calls of `watch`.
 _STEP = 5e7

@@ -1,6 +1,6 @@
 """Local search for a cover of a given size.
 
-It swaps one option at a time. Demands that stay unmet gain weight, which pushes the search out of dead ends and
+It swaps one option at a time. Requirements that stay unmet gain weight, which pushes the search out of dead ends and
 shows which demands are the hard ones.
 """
 
@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import members
 from roomgeo.compute.kernels import bare_kernel, inner
 from roomgeo.solvers.constraints import Cover
 from roomgeo.solvers.spacing import Spacing, clash
-from roomgeo.values import Bools, Floats, Ints
 
 
 class LocalSearch:

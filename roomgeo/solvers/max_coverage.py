@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pack, sizes
 from roomgeo.solvers.annealing import TRIES, Annealer, Buckets
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Bools, Ints
 
 # One search reads at most about this many words. Counting words, not seconds, keeps the plan the same on every machine.
 _EFFORT = 4e9

@@ -9,17 +9,17 @@ from typing import Protocol
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pick, transposed
 from roomgeo.solvers.clock import Clock
-from roomgeo.solvers.constraints import Constraints, Cover, Demands
+from roomgeo.solvers.constraints import Constraints, Cover, Requirements
 from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
 from roomgeo.solvers.small_cover import too_few
 from roomgeo.solvers.spacing import Spacing
-from roomgeo.values import Bools, Ints
 
 # Swaps in one burst of local search, and the bursts that it gets before a cover from HiGHS is taken instead.
 # Counting swaps, not seconds, keeps the plan the same whichever thread is faster.
@@ -34,10 +34,10 @@ _RETRIES = 30
 class Source(Protocol):
     """Where the demands come from."""
 
-    def unmet(self, chosen: list[int]) -> Demands:
+    def unmet(self, chosen: list[int]) -> Requirements:
         """Some of the demands that these candidates leave unmet; none only if they are a cover."""
 
-    def waive(self, demands: Demands) -> None:
+    def waive(self, demands: Requirements) -> None:
         """Stop asking for these."""
 
 

@@ -5,10 +5,10 @@ One of the options that serve the hardest demand left must be in the cover. Once
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest, popcount, sizes
 from roomgeo.compute.kernels import bare_kernel
 from roomgeo.solvers.constraints import Cover
-from roomgeo.values import Floats, Ints
 
 _MOST_OPTIONS = 8
 # In words read: the search is given up when its pace shows that it would take more; and the least that shows a pace.

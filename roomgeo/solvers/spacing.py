@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.kernels import inner
-from roomgeo.values import Bools, Floats, Ints
 
 # A distance of exactly the least one is enough, however it rounds.
 SLACK = 1e-9

@@ -9,9 +9,9 @@ from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.compute import kernels
-from roomgeo.errors import RoomgeoError
 from roomgeo.studies.setting import Run
 
 Submit = Callable[..., Future[str]]

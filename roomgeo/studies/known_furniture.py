@@ -6,17 +6,17 @@ from functools import cache
 
 import numpy as np
 
+from roomgeo.base.values import Floats
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
-from roomgeo.methods.best import best
+from roomgeo.methods.best.hard_points import set_cover
+from roomgeo.methods.best.known_furniture import best
+from roomgeo.methods.best.sample_average import SampleAverage
 from roomgeo.methods.brute_force import brute_force
 from roomgeo.methods.cls import cls
-from roomgeo.methods.hard_points import set_cover
 from roomgeo.methods.problem import Choice, Problem
-from roomgeo.methods.sample_average import SampleAverage
 from roomgeo.methods.ses import ses
 from roomgeo.solvers.clock import Clock, now
 from roomgeo.studies.setting import BASELINES, Datum, Run, problem_for, request_for, sees
-from roomgeo.values import Floats
 
 _BOXES = (2, 4, 6, 8, 10)
 

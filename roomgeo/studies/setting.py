@@ -6,21 +6,21 @@ from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 
+from roomgeo.base.polygons import scattered
+from roomgeo.base.values import Bools, Floats
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
 from roomgeo.compute.bits import unpack
-from roomgeo.geometry.floor import scattered
 from roomgeo.geometry.room import Room
 from roomgeo.geometry.triangles import at_height
 from roomgeo.methods import baselines
 from roomgeo.methods.covering.closed_forms import closed_form
 from roomgeo.methods.problem import Problem
 from roomgeo.planning.request import Request
-from roomgeo.radio.network import Radio, serve, statistical
+from roomgeo.radio.network import LinkSettings, serve, statistical
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Bools, Floats
 
 LENGTH, WIDTH = 12, 8
 EMPTY = Room.rectangle(LENGTH, WIDTH, 3)
@@ -80,7 +80,7 @@ class Run:
 
     def mbps(self, room: Room, aps: Floats, clients: Floats, **radio: Any) -> Floats:
         """Each client's rate in its own airtime, with no interference unless asked for."""
-        settings = replace(Radio(interference=False, aims="random"), **radio)
+        settings = replace(LinkSettings(interference=False, aims="random"), **radio)
         los, rng = sees(room, aps, clients), self.rng(3)
         return serve(
             statistical(rays_for(room), aps, clients, los, settings, rng), los, np.ones_like(los), settings, rng

@@ -6,15 +6,15 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from roomgeo.disk import PathLike, as_path, write_bytes
-from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.interrupts import interruptible
+from roomgeo.base.disk import PathLike, as_path, write_bytes
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.values import whole
 from roomgeo.studies.catalogue import EXACT, NEED_LAYOUTS, STUDIES
 from roomgeo.studies.jobs import results, workers
 from roomgeo.studies.result import Study, csv_text, figure_png, summarised
 from roomgeo.studies.setting import FURNITURE, Run
 from roomgeo.studies.unknown_furniture import DENSITIES, best_layouts
-from roomgeo.values import whole
 from roomgeo.version import __version__
 
 RUNS, QUICK_RUNS, MAX_RUNS = 500, 12, 100_000

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from roomgeo.geometry.rules import Rules
 from roomgeo.planning.place import evaluate
 from roomgeo.planning.throughput import throughput
+from roomgeo.rules.rules import Rules
 from roomgeo.studies.setting import Datum, Run
 
 _CLIENTS = 60

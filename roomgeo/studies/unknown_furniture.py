@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Floats
 from roomgeo.clutter.printed import CLIENT_HEIGHTS
-from roomgeo.methods.sample_average import SampleAverage
+from roomgeo.methods.best.sample_average import SampleAverage
 from roomgeo.solvers.clock import Clock
 from roomgeo.studies.setting import BASELINES, EMPTY, Datum, Run, request_for, sees
-from roomgeo.values import Floats
 
 DENSITIES = (0.1, 0.2, 0.3, 0.4, 0.5)
 COUNTS = range(1, 7)

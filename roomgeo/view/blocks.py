@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyvista
 
+from roomgeo.base.values import Floats
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.surfaces import surfaces
@@ -12,7 +13,6 @@ from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput
 from roomgeo.radio.paths import Paths
-from roomgeo.values import Floats
 from roomgeo.view.layers import Drawable, check_drawable
 from roomgeo.view.link_figures import link_figures
 

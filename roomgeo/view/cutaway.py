@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute import meshes
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.levels import HeightMap
 from roomgeo.geometry.mesh_parts import is_rough
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.triangles import cut, normals
-from roomgeo.values import Bools, Floats, Ints
 
 # Walls are cut this many metres above the floor. Larger meshes are simplified for display.
 WALL_CUT, MOST_TRIANGLES = 1.15, 130_000

@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError, unknown
-from roomgeo.geometry.floor import Region, areas_of
+from roomgeo.base.errors import RoomgeoError, unknown
+from roomgeo.base.polygons import Region, areas_of
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning import summary
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput
 from roomgeo.radio.paths import Paths
-from roomgeo.values import Floats, Ints
 from roomgeo.view.link_figures import LINK_LAYERS, LinkFigures, link_figures
 from roomgeo.view.styles import BOUNCES, ENDS, legend_of
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput, throughput
-from roomgeo.values import Bools, Floats
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ import sys
 import warnings
 from typing import Any
 
-from roomgeo.disk import PathLike, as_path, write_bytes
-from roomgeo.errors import RoomgeoError
-from roomgeo.view.floor_map import in_notebook
+from roomgeo.base.disk import PathLike, as_path, write_bytes
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.view.layers import Drawable, Subject
-from roomgeo.view.still import still_png
+from roomgeo.view.maps.floor_map import in_notebook
+from roomgeo.view.scene.still import still_png
 
 
 def show(x: Drawable, layer: str | None = None, *, png: PathLike | None = None, plotter: Any = None) -> None:
@@ -48,15 +48,15 @@ def show(x: Drawable, layer: str | None = None, *, png: PathLike | None = None, 
 
 
 def _in_plotter(plotter: Any, x: Drawable, layer: str | None) -> None:
-    from roomgeo.view.plotter import check_plotter, draw_into
+    from roomgeo.view.scene.plotter import check_plotter, draw_into
 
     check_plotter(plotter)
     draw_into(plotter, Subject.of(x, layer))
 
 
 def _in_window(subject: Subject) -> None:
-    from roomgeo.view.plotter import draw_into
-    from roomgeo.view.stage import Stage
+    from roomgeo.view.scene.plotter import draw_into
+    from roomgeo.view.scene.stage import Stage
 
     plotter = Stage(title=subject.title, window_size=(1200, 800), notebook=False).plotter
     draw_into(plotter, subject)

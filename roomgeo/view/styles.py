@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from roomgeo.base.values import Floats
 from roomgeo.geometry.obstacles import Obstacle, obstacle_material
 from roomgeo.geometry.prisms import Prisms, thresholds
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.triangles import at_height
 from roomgeo.geometry.wall import SOLID, Wall, extent_of, stretches
-from roomgeo.values import Floats
 
 FURNITURE, EDGE, WALL, CUT, FLOOR, INK = "#c9a877", "#7d6641", "#d9dce1", "#5b626d", "#f1efea", "#3a3f47"
 DOOR, GLASS, METAL, CONCRETE, STEP, CEILING = "#a0622d", "#8ecae6", "#9aa5b1", "#b5b1a8", "#c4bfb2", "#7a5ea8"

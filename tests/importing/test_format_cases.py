@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import roomgeo as rg
-from roomgeo.units import turn
+from roomgeo.base.units import turn
 from tests.importing.reading import FORMATS, assert_bounds, assert_same_surface, box, read, triangles
 
 SHELL, PARTITION = ((0, 0, 0), (8, 5, 2.7)), ((2.5, 0, 0), (2.7, 4, 2.7))

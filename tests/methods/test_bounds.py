@@ -8,7 +8,7 @@ import pytest
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import pack
 from roomgeo.solvers.clock import Clock
-from roomgeo.solvers.constraints import Constraints, Demands
+from roomgeo.solvers.constraints import Constraints, Requirements
 from roomgeo.solvers.dual_bound import fewest_possible
 from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.small_cover import too_few
@@ -32,7 +32,7 @@ def fewest(sees, need, spare=0):
 
 def constraints(sees, need):
     hard = Constraints(np.arange(len(sees)))
-    hard.demands = Demands(np.arange(len(need)), pack(sees.T), need)
+    hard.demands = Requirements(np.arange(len(need)), pack(sees.T), need)
     return hard
 
 

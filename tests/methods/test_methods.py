@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
-from roomgeo.methods.best import best
+from roomgeo.methods.best.known_furniture import best
 from roomgeo.methods.brute_force import brute_force
 from roomgeo.methods.ses import ses
 from roomgeo.planning.request import Request

@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 import roomgeo as rg
-from roomgeo.geometry.floor import scattered
-from roomgeo.methods import tie_breaking
-from roomgeo.methods.hard_points import set_cover
+from roomgeo.base.polygons import scattered
+from roomgeo.methods.best import tie_breaking
+from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.planning.request import Request
 from roomgeo.solvers.clock import Clock
 from tests.rooms import SMALL, block, blocked_by_boxes, furnished, square

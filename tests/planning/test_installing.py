@@ -6,7 +6,7 @@ import shapely
 import trimesh
 
 import roomgeo as rg
-from roomgeo.geometry.floor import scattered
+from roomgeo.base.polygons import scattered
 from tests.rooms import SMALL, block, furnished, shell, square
 
 

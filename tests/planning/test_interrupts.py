@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import roomgeo as rg
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.interrupts import interruptible
 from roomgeo.importing.readers import plain
-from roomgeo.interrupts import interruptible
 from roomgeo.solvers import local_search
 from roomgeo.studies import jobs
 from tests.rooms import SMALL, furnished, shell

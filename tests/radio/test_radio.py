@@ -4,7 +4,7 @@ import pytest
 import roomgeo as rg
 from roomgeo.planning.summary import LONGEST_LINK
 from roomgeo.radio import antenna, rates
-from roomgeo.radio.network import NOISE_DBM, Radio
+from roomgeo.radio.network import NOISE_DBM, LinkSettings
 from tests.rooms import SMALL
 
 
@@ -110,7 +110,7 @@ def test_interference_is_summed_in_watts():
 
 
 def test_links_too_long_for_the_budget_are_named():
-    assert Radio().reach == pytest.approx(LONGEST_LINK, abs=0.5)
+    assert LinkSettings().reach == pytest.approx(LONGEST_LINK, abs=0.5)
     plan = rg.place(rg.Room.rectangle(150, 4), grid=0.5)
     found = rg.throughput(plan)
     assert plan.coverage == 1

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import roomgeo as rg
-from roomgeo import progress
+from roomgeo.base import progress
 from roomgeo.studies.catalogue import STUDIES
 
 

@@ -5,7 +5,7 @@ import io
 
 from PIL import Image, ImageDraw
 
-from roomgeo.view.overlay import Event
+from roomgeo.view.live.overlay import Event
 
 
 def event(kind, x, y, **more):

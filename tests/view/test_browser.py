@@ -18,7 +18,7 @@ room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2), name
 explorer = rg.explore(rg.evaluate(room, [(3, 3)]))
 explorer"""
 HOLD_BACK = """import threading
-from roomgeo.view.explorer import solving
+from roomgeo.explorer import solving
 go_on = threading.Event()
 solving.evaluate = lambda *args, **options: go_on.wait() and rg.evaluate(*args, **options)"""
 

@@ -8,9 +8,9 @@ import pytest
 import trimesh
 
 import roomgeo as rg
+from roomgeo.explorer.design import Design
+from roomgeo.explorer.drafts import FOLDER, Drafts
 from roomgeo.files.room_record import room_record
-from roomgeo.view.explorer.design import Design
-from roomgeo.view.explorer.drafts import FOLDER, Drafts
 from tests.rooms import SMALL
 from tests.view.pointer import event, file_of, floor_plan
 

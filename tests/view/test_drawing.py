@@ -11,13 +11,13 @@ from PIL import Image
 
 import roomgeo as rg
 from roomgeo.geometry.triangles import slab
-from roomgeo.view import shapes
-from roomgeo.view.camera import Camera
-from roomgeo.view.floor_map import fill
 from roomgeo.view.layers import Subject
-from roomgeo.view.raster import rendered
-from roomgeo.view.still import still_png
-from roomgeo.view.vtk_js import BrowserStage
+from roomgeo.view.maps.floor_map import fill
+from roomgeo.view.scene import shapes
+from roomgeo.view.scene.camera import Camera
+from roomgeo.view.scene.raster import rendered
+from roomgeo.view.scene.still import still_png
+from roomgeo.view.scene.vtk_js import BrowserStage
 
 ABOVE = Camera(np.array([0, -1e-3, 3]), np.zeros(3))
 FLOOR = slab(shapely.box(-1, -1, 1, 1), 0)

@@ -7,12 +7,12 @@ import pytest
 import shapely
 
 import roomgeo as rg
-from roomgeo.view.explorer.design import Design
-from roomgeo.view.explorer.distances import distance_in
-from roomgeo.view.explorer.editor import Editor
-from roomgeo.view.explorer.history import History
-from roomgeo.view.explorer.marks import handles_of, targets_of
-from roomgeo.view.overlay import Event
+from roomgeo.explorer.design import Design
+from roomgeo.explorer.distances import distance_in
+from roomgeo.explorer.editor import Editor
+from roomgeo.explorer.history import History
+from roomgeo.explorer.marks import handles_of, targets_of
+from roomgeo.view.live.overlay import Event
 from tests.view.pointer import click, drag, event, press
 
 DESK, WALL = rg.Box((2, 2), (2, 1, 0.8)), rg.Wall((6, 0), (6, 6), openings=[rg.Opening(2, 1)])

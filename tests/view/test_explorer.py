@@ -9,14 +9,14 @@ import trimesh
 from ipywidgets.widgets import widget as widget_module
 
 import roomgeo as rg
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.explorer import solving
+from roomgeo.explorer.design import Design
+from roomgeo.explorer.script import script
+from roomgeo.explorer.worker import Worker
 from roomgeo.files.room_record import room_record
 from roomgeo.planning.place import METHODS
-from roomgeo.view.explorer import solving
-from roomgeo.view.explorer.design import Design
-from roomgeo.view.explorer.script import script
-from roomgeo.view.explorer.worker import Worker
-from roomgeo.view.overlay import Event
+from roomgeo.view.live.overlay import Event
 from tests.importing.scanning import needs_open3d
 from tests.importing.test_joining import halves
 from tests.rooms import SMALL, shell

@@ -17,7 +17,7 @@ SMALL_PICTURES = "from roomgeo.view import still; still._AREA = 100_000\n"
 LATER = "import time; now = time.time; time.time = lambda: now() + 25"
 OPEN = """import gc, ipywidgets
 from roomgeo.view.live.stream import Stream
-from roomgeo.view.vtk_js import BrowserStage
+from roomgeo.view.scene.vtk_js import BrowserStage
 gc.collect()
 things = gc.get_objects()
 print(*[sum(type(thing) is kind for thing in things) for kind in (Stream, BrowserStage)], end=" ")

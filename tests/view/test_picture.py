@@ -7,10 +7,10 @@ import pytest
 from PIL import Image
 
 import roomgeo as rg
-from roomgeo.view.camera import Camera
 from roomgeo.view.layers import Subject
-from roomgeo.view.scene import parts_of
-from roomgeo.view.still import rendered
+from roomgeo.view.scene.camera import Camera
+from roomgeo.view.scene.drawing import parts_of
+from roomgeo.view.scene.still import rendered
 from tests.rooms import SMALL
 from tests.view.pointer import file_of, floor_plan
 

@@ -11,10 +11,10 @@ from PIL import Image
 import roomgeo as rg
 from roomgeo.geometry.room import structure_of
 from roomgeo.view import layers
-from roomgeo.view.scan_map import scan_map
-from roomgeo.view.scene import parts_of
-from roomgeo.view.shapes import Dots
-from roomgeo.view.still import still_png
+from roomgeo.view.maps.scan_map import scan_map
+from roomgeo.view.scene.drawing import parts_of
+from roomgeo.view.scene.shapes import Dots
+from roomgeo.view.scene.still import still_png
 from tests.lab import coloured
 from tests.rooms import block, join, shell
 

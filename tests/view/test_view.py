@@ -15,10 +15,11 @@ from PIL import Image
 
 import roomgeo as rg
 from roomgeo.geometry.triangles import normals
-from roomgeo.view import cutaway, layers, scene, styles
-from roomgeo.view.camera import Camera
+from roomgeo.view import cutaway, layers, styles
 from roomgeo.view.live.server import running
-from roomgeo.view.room_shapes import room_shapes
+from roomgeo.view.scene import drawing as scene
+from roomgeo.view.scene.camera import Camera
+from roomgeo.view.scene.room_shapes import room_shapes
 from tests.lab import coloured
 from tests.rooms import SMALL, block, square
 

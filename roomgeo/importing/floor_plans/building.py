@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry.room import MAX_SIDE, Room, with_shell
 from roomgeo.geometry.shell import Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.floor_plans.enclosure import Seal
 from roomgeo.importing.floor_plans.floors import SINGLE_LINE, Floor
 from roomgeo.importing.floor_plans.walls import SKIN
-from roomgeo.values import Floats, point_text
 
 
 def room_of(

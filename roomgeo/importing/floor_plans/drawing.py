@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roomgeo.values import Bools, Floats
+from roomgeo.base.values import Bools, Floats
 
 Shapes = NDArray[Any]
 # A "fill" is a polygon and a "text" a point. An "arc" runs centre, one end, other end, and repeats a curve that is also

@@ -17,13 +17,13 @@ from ezdxf.document import Drawing as Document
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.tools.codepage import toencoding
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError, fault_text
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError, fault_text
+from roomgeo.base.text import decode, wide_encoding
+from roomgeo.base.values import LARGEST, Floats
 from roomgeo.importing.floor_plans.drawing import Drawing, Marks
 from roomgeo.importing.floor_plans.entities import shapes_of, unescaped
 from roomgeo.importing.readers.model import MAX_TRIANGLES, cut_short
-from roomgeo.text import decode, wide_encoding
-from roomgeo.values import LARGEST, Floats
 
 # ezdxf loads a few megabytes a second, into ten times as much memory.
 MAX_BYTES = 200 * 10**6

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Floats
 from roomgeo.importing.floor_plans.drawing import Shapes, grown, lengths_of, lines_of, near, polygons_in
 from roomgeo.importing.floor_plans.walls import (
     FILLED,
@@ -19,7 +20,6 @@ from roomgeo.importing.floor_plans.walls import (
     hung_doors,
     solid,
 )
-from roomgeo.values import Floats
 
 # A wall that stops this near another is taken to leave a doorway, even with no door drawn.
 _DOORWAY = 1.3

@@ -10,9 +10,9 @@ from ezdxf.lldxf import encoding
 from ezdxf.proxygraphic import ProxyGraphic
 from ezdxf.render import MeshBuilder, TraceBuilder
 
+from roomgeo.base.values import Floats
 from roomgeo.importing.floor_plans.drawing import Kind
 from roomgeo.importing.readers.model import triangulated
-from roomgeo.values import Floats
 
 # The shape, its kind, its text and its size.
 Row = tuple[Any, Kind, str, float]

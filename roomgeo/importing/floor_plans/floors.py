@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import Region, areas_of
+from roomgeo.base.polygons import Region, areas_of
+from roomgeo.base.values import Bools, counted, point_text
 from roomgeo.importing.floor_plans.drawing import Marks, Shapes, grown, near, polygons_in
 from roomgeo.importing.floor_plans.enclosure import Enclosure, Seal, areas_of_seals, loose_walls
 from roomgeo.importing.floor_plans.labels import is_not_floor, labels_in
 from roomgeo.importing.floor_plans.walls import SKIN, THICKEST, is_narrow, single_lines
-from roomgeo.values import Bools, counted, point_text
 
 # The thickness of a partition that is drawn as one line.
 SINGLE_LINE = 0.1

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.floor_plans import swings, unnamed
 from roomgeo.importing.floor_plans.drawing import Marks, grown, lengths_of, lines_of, near, segments_of
 from roomgeo.importing.floor_plans.enclosure import Lines, enclose, loose_walls
@@ -17,7 +18,6 @@ from roomgeo.importing.floor_plans.floors import Floor, floors_in
 from roomgeo.importing.floor_plans.layers import listing, matches, mentions_walls, role_in_block, role_of
 from roomgeo.importing.floor_plans.scale import find_scale, gauge
 from roomgeo.importing.floor_plans.walls import THICKEST
-from roomgeo.values import Bools, Floats
 
 MAX_SEGMENTS = 100_000
 _OPENINGS = ("door", "window", "opening")

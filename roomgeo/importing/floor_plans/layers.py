@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from functools import lru_cache
 from typing import Literal
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 
 # An "opening" is a door or a window, and a "space" the outline of a room. "" is a name that says nothing.
 Role = Literal["", "wall", "column", "door", "window", "opening", "space", "other"]

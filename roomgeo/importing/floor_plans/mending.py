@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.floor_plans.drawing import Shapes, lines_of
-from roomgeo.values import Bools, Floats
 
 # A line that stops this near another, short of it or beyond, slipped.
 _SLIP = 0.1

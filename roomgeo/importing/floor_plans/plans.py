@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.geometry.room import Room
 
 

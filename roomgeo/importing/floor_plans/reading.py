@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, counted, point_text
 from roomgeo.importing.floor_plans.building import room_of
 from roomgeo.importing.floor_plans.drawing import Drawing, Marks, with_fills_merged
 from roomgeo.importing.floor_plans.dxf import read_dxf
@@ -18,7 +19,6 @@ from roomgeo.importing.floor_plans.layers import check_known, listing, matches
 from roomgeo.importing.floor_plans.plans import Found, Plans
 from roomgeo.importing.floor_plans.storeys import in_reading_order, overlaid, titles_of
 from roomgeo.importing.readers.model import Model, check_size
-from roomgeo.values import Floats, counted, point_text
 
 USUAL_HEIGHT = 2.7
 # A plan with less than this share of the largest one's area is a shed or a detail.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.units import METRES, UNIT_NAMES
+from roomgeo.base.values import Floats
 from roomgeo.geometry.room import MAX_SIDE
 from roomgeo.importing.floor_plans.drawing import lengths_of, lines_of
-from roomgeo.units import METRES, UNIT_NAMES
-from roomgeo.values import Floats
 
 _CUTS = 200
 # The most lines that one wall is drawn with: its faces, and plaster or a cavity.

@@ -6,10 +6,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.floor_plans.drawing import Marks
 from roomgeo.importing.floor_plans.floors import Floor
 from roomgeo.importing.floor_plans.layers import any_of, storey_in, words_of
-from roomgeo.values import Bools, Floats
 
 _TITLE = any_of(
     r"""floor level plan storey basement \w*geschoss grundriss eg og ug etage niveau rdc rez planta piso piano

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.floor_plans.drawing import Shapes, lines_of, near
-from roomgeo.values import Bools, Floats
 
 # The width of a leaf, in metres.
 NARROWEST, WIDEST = 0.4, 1.4

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.floor_plans.drawing import Marks, grown, lengths_of, lines_of, near, polygons_in, segments_of
-from roomgeo.values import Bools, Floats
 
 # Metres. No desk, bed or bath is longer; and two lines closer than the next figure are a pane or a leaf.
 _FURNITURE, _THINNEST = 3.2, 0.04

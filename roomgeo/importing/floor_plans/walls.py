@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import edges
+from roomgeo.base.polygons import edges
+from roomgeo.base.values import Floats
 from roomgeo.importing.floor_plans.drawing import Shapes, grown, lengths_of, lines_of, near, polygons_in
 from roomgeo.importing.floor_plans.mending import mended
 from roomgeo.importing.floor_plans.scale import gauge
 from roomgeo.importing.floor_plans.swings import leaves, radii
-from roomgeo.values import Floats
 
 # Lines are given this half width, so that single ones survive offsets. The floor gets it back at the end.
 SKIN = 0.01

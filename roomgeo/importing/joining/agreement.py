@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.joining.scan import Scan
 from roomgeo.importing.readers.transforms import moved
-from roomgeo.values import Bools, Floats
 
 # A point is held against so many of the nearest in the other scan, since a thin thing has two faces.
 _NEAREST = 4

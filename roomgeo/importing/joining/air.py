@@ -11,8 +11,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.importing.joining.station import station_of
-from roomgeo.values import Bools, Floats, Ints
 
 # The 13 lines from a cube through its neighbours, and along how many of them it must lie between surfaces.
 _LINES = [np.array(step) for step in product((-1, 0, 1), repeat=3) if step > (0, 0, 0)]

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from roomgeo.disk import read_bytes
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.disk import read_bytes
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.importing.readers.reading import format_by_suffix, format_of
 
 # The buffers and the materials of a model, whose content may pass for anything.

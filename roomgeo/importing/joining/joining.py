@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError, located
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError, located
+from roomgeo.base.values import Floats
 from roomgeo.importing.joining.library import repeatable_open3d
 from roomgeo.importing.joining.merging import merged
 from roomgeo.importing.joining.registration import Registration, register
@@ -16,7 +17,6 @@ from roomgeo.importing.joining.search import angle_between
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.readers.transforms import moved
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Floats
 
 # No more points of a cloud are needed to register it.
 _MOST_POINTS = 2_000_000

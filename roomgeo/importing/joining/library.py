@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 
 _ELSEWHERE = "or join the scans in another tool, such as CloudCompare, and load the one file"
 

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.model import Label, Model, joined
 from roomgeo.importing.readers.paint import Coat, Paint
 from roomgeo.importing.readers.transforms import moved
 from roomgeo.importing.samples import Samples
-from roomgeo.values import Floats
 
 
 def merged(models: dict[str, Model], moves: dict[str, Floats], spacing: float) -> Model:

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats
 from roomgeo.importing.joining.agreement import Fit, fit_at
 from roomgeo.importing.joining.library import import_open3d
 from roomgeo.importing.joining.scan import Scan, as_cloud
 from roomgeo.importing.joining.search import angle_between, rough_poses
 from roomgeo.importing.readers.transforms import moved
-from roomgeo.values import Floats
 
 # So many rough poses are refined, each with about so many points, in up to so many steps of ICP.
 _REFINED = 14

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.units import METRES
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.model import Model
 from roomgeo.importing.samples import Samples
-from roomgeo.units import METRES
-from roomgeo.values import Floats
 
 # Metres: a scan is usually as thick as a room is high, and no thicker than a great hall.
 _USUAL_HEIGHT = 2.7

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Bools, Floats
 from roomgeo.importing.joining.air import Air
 from roomgeo.importing.joining.library import import_open3d
-from roomgeo.values import Bools, Floats
 
 # Metres between points. A scan that would have too many gets a wider spacing.
 SPACING = 0.08

@@ -10,9 +10,9 @@ from itertools import combinations, permutations, product
 import numpy as np
 from scipy import fft, ndimage
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.joining.scan import Scan, square_axes
-from roomgeo.values import Floats, Ints
 
 # Radians within which two angles, or two turns, are the same.
 _SAME_ANGLE = np.radians(5)

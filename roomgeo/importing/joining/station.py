@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from roomgeo.values import Bools, Floats, Ints
+from roomgeo.base.values import Bools, Floats, Ints
 
 # A depth image has so many rows from pole to pole, and twice as many columns: 4° to a pixel.
 _ROWS = 45

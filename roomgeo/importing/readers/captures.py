@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import areas_of
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats, counted
 from roomgeo.geometry import triangles
-from roomgeo.geometry.floor import areas_of
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.model import Kind, Label, Model, Space, check_size, cut_short
 from roomgeo.importing.readers.wall_loops import enclosed, shared_out
-from roomgeo.text import decode
-from roomgeo.values import Floats, counted
 
 # Metres: how far from a wall's plane its door may lie, and how far from a floor the foot of its walls.
 _IN_WALL, _ON_FLOOR = 0.3, 1.0

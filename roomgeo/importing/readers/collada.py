@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.collada_surfaces import SURFACES, Materials, faces_of, numbers
 from roomgeo.importing.readers.containers import opened_zip, parsed_xml, unzipped
 from roomgeo.importing.readers.model import (
@@ -23,7 +24,6 @@ from roomgeo.importing.readers.model import (
 from roomgeo.importing.readers.paint import Textures
 from roomgeo.importing.readers.scene import NO_FACES, Node, Shape, flattened
 from roomgeo.importing.readers.transforms import affine, looking, moved, rotation
-from roomgeo.values import Floats, Ints
 
 _MOVES = ("matrix", "translate", "scale", "rotate", "lookat", "skew")
 # Right, up and towards the viewer, for each up axis.

@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.model import cut_short, ears, fan, strip, triangulated
 from roomgeo.importing.readers.paint import Coat, Texture, Textures, shares
 from roomgeo.importing.readers.scene import NO_FACES
-from roomgeo.values import Floats, Ints
 
 SURFACES = ("triangles", "polylist", "polygons", "trifans", "tristrips")
 

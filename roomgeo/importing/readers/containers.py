@@ -7,9 +7,9 @@ import zipfile
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode, is_unicode
 from roomgeo.importing.readers.model import cut_short
-from roomgeo.text import decode, is_unicode
 
 MAX_UNPACKED_BYTES = 2 * 10**9
 

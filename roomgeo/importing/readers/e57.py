@@ -9,14 +9,14 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.containers import parsed_xml
 from roomgeo.importing.readers.model import Model, check_size, cut_short, missing_extra, not_read
 from roomgeo.importing.readers.tables import joined_scans
 from roomgeo.importing.readers.transforms import moved, posed
-from roomgeo.text import decode
-from roomgeo.values import Floats
 
 # A page ends with a checksum of 4 bytes.
 _PAGE, _CONTENT = 1024, 1020

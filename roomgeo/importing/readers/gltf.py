@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.gltf_buffers import DRACO, MESHOPT, Buffers
 from roomgeo.importing.readers.gltf_paint import Materials
 from roomgeo.importing.readers.model import (
@@ -28,8 +30,6 @@ from roomgeo.importing.readers.model import (
 )
 from roomgeo.importing.readers.scene import NO_FACES, Node, Shape, flattened
 from roomgeo.importing.readers.transforms import moved, posed
-from roomgeo.text import decode
-from roomgeo.values import Floats
 
 _INSTANCING, _VISIBILITY = "EXT_mesh_gpu_instancing", "KHR_node_visibility"
 _READ = {DRACO, *MESHOPT, _INSTANCING, _VISIBILITY, "KHR_mesh_quantization"}

@@ -9,11 +9,11 @@ from urllib.parse import unquote, unquote_to_bytes
 
 import numpy as np
 
-from roomgeo.disk import read_bytes, side_file
+from roomgeo.base.disk import read_bytes, side_file
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers import meshopt
 from roomgeo.importing.readers.containers import check_unpacked
 from roomgeo.importing.readers.model import cut_short
-from roomgeo.values import Floats, Ints
 
 MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
 DRACO = "KHR_draco_mesh_compression"

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.gltf_buffers import DRACO, Buffers
 from roomgeo.importing.readers.paint import Coat, Texture, Textures, from_linear
-from roomgeo.values import Floats, Ints
 
 _UNSIGNED_BYTE = 5121
 

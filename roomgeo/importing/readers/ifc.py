@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.kernels import CORES
 from roomgeo.geometry.triangles import normals
 from roomgeo.importing.readers.containers import opened_zip
@@ -26,8 +28,6 @@ from roomgeo.importing.readers.model import (
     missing_extra,
 )
 from roomgeo.importing.readers.scene import assembled
-from roomgeo.text import decode
-from roomgeo.values import Floats, Ints
 
 _NOT_SOLID = (
     "IfcSpatialStructureElement",

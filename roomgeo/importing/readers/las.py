@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.containers import check_unpacked
 from roomgeo.importing.readers.model import Model, check_size, cut_short, left_out, missing_extra
-from roomgeo.values import Floats
 
 _NOISE, _COLOURS = (7, 18), ("red", "green", "blue")
 # GeoTIFF's keys, and the EPSG codes of the units that they may name.

@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from roomgeo.disk import read_bytes, side_file
-from roomgeo.errors import RoomgeoError, located
+from roomgeo.base.disk import read_bytes, side_file
+from roomgeo.base.errors import RoomgeoError, located
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers import solids
 from roomgeo.importing.readers.containers import check_unpacked, parsed_xml
@@ -19,7 +20,6 @@ from roomgeo.importing.readers.ply import read_ply
 from roomgeo.importing.readers.scene import Node, Shape, flattened
 from roomgeo.importing.readers.sionna_materials import material_of
 from roomgeo.importing.readers.transforms import affine, looking, moved, rotation
-from roomgeo.values import Floats, Ints
 
 _MESHES = {"obj": read_obj, "ply": read_ply}
 _MOST_INCLUDES = 1_000

@@ -6,10 +6,10 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints, counted
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.paint import Paint
-from roomgeo.values import Floats, Ints, counted
 
 MAX_TRIANGLES = 10_000_000
 MAX_POINTS = 30_000_000

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo.disk import MAX_TYPED_BYTES, read_bytes, side_file
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.disk import MAX_TYPED_BYTES, read_bytes, side_file
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.model import triangles_by_polygon, triangulated
 from roomgeo.importing.readers.paint import Coat, Texture, Textures, shares
-from roomgeo.text import decode
-from roomgeo.values import Floats, Ints
 
 _MOST_LIBRARIES = 20
 # An option of map_Kd, with its arguments.

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.geometry.objects import Piece, pieces_of, stated_unit
 from roomgeo.geometry.scene import origin_of
 from roomgeo.importing.readers.model import Kind, Label, Model, check_size, without_surface

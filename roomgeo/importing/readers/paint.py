@@ -12,9 +12,9 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
-from roomgeo.disk import read_bytes, side_file
-from roomgeo.errors import RoomgeoError
-from roomgeo.values import Floats, Ints, counted
+from roomgeo.base.disk import read_bytes, side_file
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints, counted
 
 Texture = Callable[[], bytes]
 # Bytes: the largest texture file, and how much of such files is held in memory in case they are moved after loading.

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roomgeo.base.errors import RoomgeoError
 from roomgeo.compute.kernels import kernel
-from roomgeo.errors import RoomgeoError
 from roomgeo.importing.readers.containers import check_unpacked
 from roomgeo.importing.readers.model import Model, check_size, cut_short, not_read
 

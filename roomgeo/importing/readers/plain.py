@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.model import (
     Model,
     check_size,
@@ -18,8 +20,6 @@ from roomgeo.importing.readers.model import (
 )
 from roomgeo.importing.readers.obj_paint import Materials
 from roomgeo.importing.readers.scene import named_faces
-from roomgeo.text import decode
-from roomgeo.values import Floats, Ints
 
 _STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("extra", "<u2")])
 _OBJ_UNREAD = {"surf": "free-form surfaces (surf)", "call": "geometry in another file (call)"}

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode, wide_encoding
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.model import (
     Model,
     check_corners,
@@ -22,8 +24,6 @@ from roomgeo.importing.readers.model import (
 )
 from roomgeo.importing.readers.paint import Coat, Texture, Textures, shares
 from roomgeo.importing.readers.scene import NO_FACES
-from roomgeo.text import decode, wide_encoding
-from roomgeo.values import Floats, Ints
 
 _TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
 _COLOURS = (

@@ -10,13 +10,13 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from roomgeo.base.text import wide_encoding
+from roomgeo.base.units import METRES, known_unit
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.containers import opened_zip, parsed_xml, unzipped
 from roomgeo.importing.readers.model import Model, check_size, cut_short, left_out, not_read
 from roomgeo.importing.readers.scene import Node, Shape, compacted, flattened
 from roomgeo.importing.readers.transforms import affine, rotation
-from roomgeo.text import wide_encoding
-from roomgeo.units import METRES, known_unit
-from roomgeo.values import Floats
 
 # The 3MF extensions that are read, or that change no shape; and likewise the elements of an object and of its mesh.
 _EXTENSIONS = re.compile(r"/(core|production|material|trianglesets)/")

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.captures import Capture, Sheet, box, finite, local_to, moved, parsed, polygon
 from roomgeo.importing.readers.model import Kind, Label, Model, check_corners, check_size
 from roomgeo.importing.readers.transforms import posed, rotation
-from roomgeo.values import Floats, Ints
 
 _KINDS: dict[str, Kind] = {
     "FLOOR": "floor",

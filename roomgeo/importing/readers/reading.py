@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.disk import read_bytes
-from roomgeo.errors import RoomgeoError, fault_text
+from roomgeo.base import progress
+from roomgeo.base.disk import read_bytes
+from roomgeo.base.errors import RoomgeoError, fault_text
+from roomgeo.base.text import wide_encoding
 from roomgeo.importing.readers import foreign
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.model import Model, left_out
@@ -19,7 +20,6 @@ from roomgeo.importing.readers.paint import Coat, shares
 from roomgeo.importing.readers.plain import is_binary_stl
 from roomgeo.importing.readers.scene import NO_FACES
 from roomgeo.importing.readers.tables import is_table
-from roomgeo.text import wide_encoding
 
 # Each format's module; its reader is read_<format>.
 _MODULES = {

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.model import Kind, Label, Model
 from roomgeo.importing.readers.paint import Paint
-from roomgeo.values import Floats, Ints
 
 # As shares of a doorway's width: how far it may lie from a wall that it pierces, and the least sliver left standing.
 _NEAR, _SLIVER = 0.3, 1e-3

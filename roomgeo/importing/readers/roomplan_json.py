@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats
 from roomgeo.importing.readers.captures import Capture, Sheet, box, finite, moved, parsed, polygon
 from roomgeo.importing.readers.model import Kind, Label, Model, check_size
-from roomgeo.values import Floats
 
 _SURFACES: dict[str, Kind] = {
     "walls": "wall",

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.material import Material
 from roomgeo.importing.readers.model import Label, Model, check_corners, check_depth, check_size, cut_short, left_out
 from roomgeo.importing.readers.paint import Coat, Paint
-from roomgeo.values import Floats, Ints
 
 NO_FACES = np.empty((0, 3), np.int64)
 

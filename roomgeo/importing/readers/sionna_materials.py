@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from roomgeo.errors import located
+from roomgeo.base.errors import located
 from roomgeo.geometry.material import STAND_INS, THICKNESSES, Material
 from roomgeo.radio.materials import FREQUENCY_GHZ, constants
 

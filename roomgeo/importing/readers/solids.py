@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from roomgeo.values import Floats, Ints
+from roomgeo.base.values import Floats, Ints
 
 # A circle's chords then stay within 0.5% of its radius.
 _SIDES = 32

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from roomgeo import progress
-from roomgeo.errors import RoomgeoError
+from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode
+from roomgeo.base.values import Floats, counted
 from roomgeo.importing.readers.model import Model, check_size, cut_short
 from roomgeo.importing.readers.transforms import moved
-from roomgeo.text import decode
-from roomgeo.values import Floats, counted
 
 # Three numbers, perhaps after a point's name such as P12.
 _ROW = re.compile(

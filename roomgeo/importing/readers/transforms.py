@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from roomgeo.values import Floats
+from roomgeo.base.values import Floats
 
 
 def affine(linear: Any = None, shift: Any = None) -> Floats:

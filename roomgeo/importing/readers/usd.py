@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints, counted
 from roomgeo.importing.readers import solids
 from roomgeo.importing.readers.containers import opened_zip
 from roomgeo.importing.readers.model import (
@@ -27,7 +28,6 @@ from roomgeo.importing.readers.roomplan import Part, pierced
 from roomgeo.importing.readers.scene import NO_FACES, Node, assembled, coats_of, placed
 from roomgeo.importing.readers.usd_layers import Layers
 from roomgeo.importing.readers.usd_paint import coats, texture_of
-from roomgeo.values import Floats, Ints, counted
 
 
 def read_usd(data: bytes, path: Path) -> Model:

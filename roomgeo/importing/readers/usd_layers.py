@@ -4,11 +4,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from roomgeo.disk import read_bytes, side_file
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.disk import read_bytes, side_file
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.text import decode
 from roomgeo.importing.readers.containers import check_unpacked, opened_zip
 from roomgeo.importing.readers.model import check_depth, check_size, cut_short, not_read
-from roomgeo.text import decode
 
 _SUFFIXES = (".usd", ".usda", ".usdc")
 # Packages within packages.

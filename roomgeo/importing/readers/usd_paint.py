@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from roomgeo.base.values import Floats, Ints
 from roomgeo.importing.readers.model import triangles_by_polygon
 from roomgeo.importing.readers.paint import Coat, Texture, Textures, from_linear
-from roomgeo.values import Floats, Ints
 
 
 def texture_of(shader: Any, files: Textures) -> Texture | None:

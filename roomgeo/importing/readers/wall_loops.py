@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo.geometry.floor import areas_of
-from roomgeo.values import Floats
+from roomgeo.base.polygons import areas_of
+from roomgeo.base.values import Floats
 
 # Metres: walls this near each other meet, and a wider gap than this is a missing wall and not a room's open end.
 _MEET, _OPEN_END = 0.15, 3.5

@@ -7,17 +7,17 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.interrupts import interruptible
+from roomgeo.base.polygons import ON_SURFACE, within
+from roomgeo.base.values import Floats, frozen, whole
 from roomgeo.clutter.model import Clutter
 from roomgeo.clutter.printed import CLIENT_HEIGHTS, expected_los_by_section
 from roomgeo.clutter.sizes import Size
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import ON_SURFACE, within
 from roomgeo.geometry.room import Room, as_room
 from roomgeo.geometry.sections import Section, sections
-from roomgeo.interrupts import interruptible
 from roomgeo.methods.covering.radius import Ground, survey, workspace
 from roomgeo.methods.covering.thinnest import in_section
-from roomgeo.values import Floats, frozen, whole
 
 _MOST_SECTIONS, _MOST_APS = 4, 16
 # How many of the most promising merges get their other APs shifted.

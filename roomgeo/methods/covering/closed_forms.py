@@ -11,9 +11,9 @@ from math import hypot, sqrt
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.values import Floats, frozen, number, whole
 from roomgeo.methods.covering.radius import Ground
-from roomgeo.values import Floats, frozen, number, whole
 
 _Layout = tuple[str, float, list[tuple[float, float]]]
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from roomgeo import progress
+from roomgeo.base import progress
+from roomgeo.base.polygons import scattered
+from roomgeo.base.values import Floats
 from roomgeo.compute.kernels import inner, kernel, spread
-from roomgeo.geometry.floor import scattered
 from roomgeo.methods.covering.radius import Ground, survey, workspace
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Floats
 
 # Sharpness, in units of one over the radius, and the steps that each gets.
 _ROUGH = np.array([(30.0, 30), (100, 40), (500, 40)])

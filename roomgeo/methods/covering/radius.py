@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from roomgeo.base.polygons import Region, edges, rings
+from roomgeo.base.values import Floats
 from roomgeo.compute.kernels import inner, kernel
-from roomgeo.geometry.floor import Region, edges, rings
-from roomgeo.values import Floats
 
 # A polygon has a row for each corner: x, y, and the line of the edge that starts there: its normal, its kind, its
 # other AP, and the point about which a shadow's edge turns.

@@ -6,14 +6,14 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from roomgeo.errors import RoomgeoError
-from roomgeo.geometry.floor import Region
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Floats
 from roomgeo.geometry.sections import Section, sections, skew_wall
 from roomgeo.methods.covering.closed_forms import closed_form, is_linear
 from roomgeo.methods.covering.numerical import search
 from roomgeo.methods.covering.radius import Ground
 from roomgeo.solvers.clock import Clock
-from roomgeo.values import Floats
 
 MAX_APS = 200
 _MOST_CORNERS = 60

@@ -12,12 +12,12 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
-from roomgeo.errors import fault_text
+from roomgeo.base.errors import fault_text
 from roomgeo.geometry.room import Room
-from roomgeo.view.camera import VIEW_ANGLE, Camera
+from roomgeo.view.live.overlay import Event, Guides, Target
 from roomgeo.view.live.stream import Content, Stream
-from roomgeo.view.overlay import Event, Guides, Target
-from roomgeo.view.vtk_js import BrowserStage
+from roomgeo.view.scene.camera import VIEW_ANGLE, Camera
+from roomgeo.view.scene.vtk_js import BrowserStage
 
 # Jupyter's proxy drops a connection at a message of 10 MB.
 _CHUNK_BYTES = 2**20

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from roomgeo.view.camera import Camera
 from roomgeo.view.live.stream import Content
-from roomgeo.view.offline import viewer_page
-from roomgeo.view.raster import as_png, rendered
+from roomgeo.view.scene.camera import Camera
+from roomgeo.view.scene.offline import viewer_page
+from roomgeo.view.scene.raster import as_png, rendered
 
 # A larger picture would follow the pointer too slowly.
 _MOST_PIXELS = 600_000

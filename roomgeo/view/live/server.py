@@ -19,7 +19,7 @@ from aiohttp.typedefs import Handler
 
 from roomgeo.view.live.connection import Connection
 from roomgeo.view.live.stream import Stream
-from roomgeo.view.offline import WHEEL_SCRIPT
+from roomgeo.view.scene.offline import WHEEL_SCRIPT
 
 # Not valid UTF-8, so that a proxy which takes binary messages for text spoils it. frame/addresses.js checks it.
 _GREETING = bytes([0xFF, 0x00, 0xFE])

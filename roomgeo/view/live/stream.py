@@ -5,8 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 from roomgeo.geometry.room import Room
-from roomgeo.view.overlay import Event, Guides, Target
-from roomgeo.view.scene import Drawing
+from roomgeo.view.live.overlay import Event, Guides, Target
+from roomgeo.view.scene.drawing import Drawing
 
 
 class Content(NamedTuple):

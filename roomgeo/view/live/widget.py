@@ -11,18 +11,18 @@ import numpy as np
 import traitlets
 from IPython.display import display
 
-from roomgeo.errors import fault_text
+from roomgeo.base.errors import fault_text
 from roomgeo.geometry.room import Room
 from roomgeo.view.layers import Subject, legend_html
 from roomgeo.view.live.cells import close_widgets, keep_with_cell
 from roomgeo.view.live.copies import copy_of
+from roomgeo.view.live.overlay import Event
 from roomgeo.view.live.server import running
 from roomgeo.view.live.stream import Stream
-from roomgeo.view.offline import WHEEL_SCRIPT
-from roomgeo.view.overlay import Event
-from roomgeo.view.room_shapes import runs_along_y
-from roomgeo.view.scene import Drawing, parts_of
-from roomgeo.view.still import Still
+from roomgeo.view.scene.drawing import Drawing, parts_of
+from roomgeo.view.scene.offline import WHEEL_SCRIPT
+from roomgeo.view.scene.room_shapes import runs_along_y
+from roomgeo.view.scene.still import Still
 
 _FRAME = Path(__file__).with_name("frame")
 

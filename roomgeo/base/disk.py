@@ -1,0 +1,78 @@
+"""Reading within limits, and writing all or nothing."""
+
+import os
+import reprlib
+import secrets
+import shutil
+from pathlib import Path, PureWindowsPath
+
+from roomgeo.base.errors import RoomgeoError
+
+MAX_FILE_BYTES = 2 * 10**9
+MAX_TYPED_BYTES = 100 * 10**6
+PathLike = str | os.PathLike[str]
+
+
+def as_path(path: object) -> Path:
+    """`path` as a Path, with ~ expanded."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise RoomgeoError(f"expected the path of a file, not {reprlib.repr(path)}.")
+    return Path(os.path.expanduser(path))
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The content of a file that is neither empty nor over `limit`."""
+    try:
+        if path.is_dir():
+            raise RoomgeoError("this is a folder. Name a file in it.")
+        if not path.is_file():
+            raise RoomgeoError("there is no such file. Check the name and the folder.")
+        if (size := path.stat().st_size) > limit:
+            raise RoomgeoError(
+                f"the file is {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f} MB. Crop or thin it."
+            )
+        if not size:
+            raise RoomgeoError("the file is empty. Save or copy it again.")
+        return path.read_bytes()
+    except OSError as error:
+        raise RoomgeoError(f"cannot read the file: {error.strerror}.") from error
+
+
+def side_file(folder: Path, name: str) -> Path:
+    """The file that a mesh refers to as `name`, which must lie in the mesh's own `folder` or below it."""
+    path = (folder / name.replace("\\", "/").replace("\0", "")).resolve()
+    if "://" in name or PureWindowsPath(name).drive or not path.is_relative_to(folder.resolve()):
+        raise RoomgeoError(
+            f'it refers to "{name}", outside its own folder. Export it as one file, or put that beside it.'
+        )
+    if not path.is_file():
+        raise RoomgeoError(f'its side file "{name}" is missing. Put that beside it, or export it as one file.')
+    return path
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a place where no file can go, before any long work is done for it."""
+    if os.path.isdir(path):
+        raise RoomgeoError(f"cannot write {path}: it is a folder. Name a file.")
+    if not os.path.isdir(path.parent):
+        raise RoomgeoError(f"cannot write {path}: there is no folder {path.parent}. Make it first.")
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".roomgeo-{secrets.token_hex(6)}.tmp")
+    try:
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise RoomgeoError(f"cannot write {path}: {error.strerror}. Choose another place.") from error

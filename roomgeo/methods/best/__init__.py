@@ -1,0 +1,1 @@
+"""The method `best`, step by step."""

@@ -1,0 +1,1 @@
+"""Who serves whom: sites, demands, and the one protocol that links them."""

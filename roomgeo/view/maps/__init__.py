@@ -1,0 +1,1 @@
+"""Floor maps and charts, drawn with matplotlib."""

@@ -1,0 +1,1 @@
+"""The report: one web page that works offline."""
