@@ -8,12 +8,12 @@ import roomgeo as rg
 from benchmarks.measure import CELLS, ROOM, Row, peer_seconds, timed
 from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.request import Request
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 
 
 def rows() -> Iterator[Row]:
     """Each is run once before it is timed."""
-    sight = Request.of(ROOM, searching=True).sight
+    sight = Request.of(ROOM, searching=True).links
     eyes, cells = at_height(CELLS, 3.0), at_height(CELLS, 1.0)
     pairs = [np.array(points).reshape(-1, 3) for points in np.broadcast_arrays(eyes[::48, None], cells)]
     for name, work, share, repeats in (

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from roomgeo.files.loading import load, load_plan, sample
     from roomgeo.files.saving import save
     from roomgeo.files.tables import load_boxes, load_points
-    from roomgeo.planning.place import evaluate, place
+    from roomgeo.planning.evaluate import evaluate
+    from roomgeo.planning.place import place
     from roomgeo.planning.plan import Plan
     from roomgeo.planning.throughput import throughput
     from roomgeo.planning.visibility import visibility
@@ -66,7 +67,7 @@ __all__ = [
 # Imported on first use, since numba, matplotlib and VTK each take a while to load.
 _HOMES = {
     "Plan": "planning.plan",
-    "evaluate": "planning.place",
+    "evaluate": "planning.evaluate",
     "line_of_sight": "sight.rays",
     "load": "files.loading",
     "load_plan": "files.loading",

@@ -19,7 +19,7 @@ from roomgeo.geometry.room import Room, as_room
 from roomgeo.methods.covering import radius
 from roomgeo.methods.covering.by_section import compare_sections
 from roomgeo.methods.covering.closed_forms import closed_form, is_linear
-from roomgeo.sight.sites import check_in_room
+from roomgeo.sight.room_side import check_in_room
 
 __all__ = [
     "blockage_area",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +12,7 @@ from roomgeo.base.disk import check_writable
 from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.cli.building import plan_building
 from roomgeo.cli.results import json_text, plan_text, summary_record, write
+from roomgeo.cli.rule_flags import position_lists, rule_values, with_rule_flags
 from roomgeo.cli.terminal import (
     Encoding,
     Height,
@@ -27,6 +27,7 @@ from roomgeo.cli.terminal import (
     printable,
     showing_progress,
 )
+from roomgeo.cli.typed_values import typed_numbers, typed_points
 
 if TYPE_CHECKING:
     from roomgeo.geometry.room import Room
@@ -35,9 +36,9 @@ if TYPE_CHECKING:
 _OUTPUTS = (".json", ".csv", ".glb", ".png", ".html")
 _METHODS = "best, ses, mses, cls, brute-force, covering, linear, random, edge or perimeter."
 _LAYERS = "What a .png shows: shadow, in_view, serving, chance, throughput, signal or snr."
-_AREA = "X0,Y0,X1,Y1"
 
 
+@with_rule_flags(before="grid")
 def plan(
     room: RoomName,
     aps: Annotated[int | None, option("How many APs. By default, the fewest.", "Question", "N")] = None,
@@ -51,20 +52,6 @@ def plan(
     boxes: Annotated[Path | None, option("Add the furniture in this file.", "Question", "CSV")] = None,
     furniture: Annotated[float | None, option("Random furniture per m².", "Question", "DENSITY")] = None,
     people: Annotated[float | None, option("Random people per m².", "Question", "DENSITY")] = None,
-    existing: Annotated[list[str] | None, option("Installed APs: a CSV file, or x,y or x,y,z.", "Rules", "CSV")] = None,
-    keep_out: Annotated[list[str] | None, option("No AP in this rectangle, or polygon.", "Rules", _AREA)] = None,
-    zones: Annotated[list[str] | None, option("Serve only here.", "Rules", _AREA, "--zones", "--zone")] = None,
-    max_range: Annotated[float | None, option("The longest link.", "Rules", "M")] = None,
-    redundancy: Annotated[int | None, option("APs that each point must see.", "Rules", "N")] = None,
-    mount: Annotated[str | None, option("ceiling, walls or both.", "Rules", "WHERE")] = None,
-    wall_height: Annotated[float | None, option("The height of APs on walls.", "Rules", "M")] = None,
-    clearance: Annotated[float | None, option("Skip cells this near a surface. 0.15 in scans.", "Rules", "M")] = None,
-    min_spacing: Annotated[float | None, option("The least distance between APs.", "Rules", "M")] = None,
-    mounting_points: Annotated[
-        list[str] | None, option("The only places for new APs: CSV, or x,y.", "Rules", "CSV")
-    ] = None,
-    min_mbps: Annotated[float | None, option("Serve by this traced rate, not by sight.", "Rules", "RATE")] = None,
-    capacity: Annotated[int | None, option("The most known clients for one AP.", "Rules", "N")] = None,
     exact: Annotated[bool, option("Serve between the cell centres too.", "Question", None, "--exact")] = False,
     grid: Annotated[float | None, option("Cell size. By default 0.1, coarser in large rooms.", "Search", "M")] = None,
     time_limit: Annotated[float, option("Then return the best plan so far.", "Search", "S")] = 30,
@@ -86,13 +73,14 @@ def plan(
     throughput: Annotated[bool, option("Also print Mbit/s.", "Output", None, "--throughput")] = False,
     as_json: Json = False,
     layer: Annotated[str | None, option(_LAYERS, "Output", "NAME")] = None,
+    **typed_rules: Any,
 ) -> None:
     """Place access points in a room, and say what is covered and what is proved.
 
     Options that take points, areas or files may be repeated. Rules given here replace those of the room file.
     --storey all plans every storey of a building.
     """
-    lists = [boxes, *(clients or ()), *(positions or ()), *(existing or ()), *(mounting_points or ())]
+    lists = [boxes, *(clients or ()), *(positions or ()), *position_lists(typed_rules)]
     outputs = _outputs(out or [], report, [*room, *lists])
     exports = _exports(export or [], bool(clients))
     if layer is not None:
@@ -107,34 +95,18 @@ def plan(
     if positions and (aps is not None or method != "best"):
         raise RoomgeoError("--positions gives the APs, so --aps and --method have no use. Leave them out.")
     with showing_progress():
-        given = {
-            "existing": _points(existing, "--existing", encoding),
-            "keep_out": _areas(keep_out, "--keep-out"),
-            "zones": _areas(zones, "--zones"),
-            "max_range": max_range,
-            "redundancy": redundancy,
-            "mount": mount,
-            "wall_height": wall_height,
-            "clearance": clearance,
-            "min_mbps": min_mbps,
-            "capacity": capacity,
-            "min_spacing": min_spacing,
-            "mounting_points": _points(mounting_points, "--mounting-points", encoding),
-        }
-        if given["mounting_points"] == []:
-            raise RoomgeoError("--mounting-points lists no point. Add a row, or leave it out.")
-        heights = _numbers(client_height, "--client-height")
+        changes = rule_values(typed_rules, encoding)
+        heights = typed_numbers(client_height, "--client-height")
         options: dict[str, Any] = {
-            "clients": _points(clients, "--clients", encoding),
+            "clients": typed_points(clients, "--clients", encoding),
             "clutter": None if furniture is None and people is None else rg.Clutter(furniture or 0, people or 0),
             "client_height": heights[0] if len(heights) == 1 else tuple(heights),
         }
         options |= {"target": target, "grid": grid, "seed": seed, "samples": samples, "exact": exact}
         importing = {"units": units, "up": up, "height": height, "storey": storey, "layers": layers}
-        chosen = _points(positions, "--positions", encoding)
+        chosen = typed_points(positions, "--positions", encoding)
 
         def planned(found: Room) -> tuple[Plan, Any]:
-            changes: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
             rules = replace(found.rules, **changes)
             if chosen is not None:
                 result = rg.evaluate(found, chosen, rules=rules, **options)
@@ -195,30 +167,3 @@ def _exports(values: list[str], with_clients: bool) -> list[tuple[str, Path]]:
     if not with_clients and any(to == "ns-3" for to, _ in exports):
         raise RoomgeoError("--export ns-3 writes traces to known clients. Give --clients.")
     return [(to, Path(folder or to)) for to, folder in exports]
-
-
-def _numbers(text: str, flag: str) -> list[float]:
-    try:
-        return [float(part) for part in re.split(r"[\s,;]+", text.strip())]
-    except ValueError:
-        raise RoomgeoError(f'{flag} "{text}" is not numbers parted by commas.') from None
-
-
-def _points(values: list[str] | None, flag: str, encoding: str | None) -> list[Any] | None:
-    points: list[Any] = []
-    for value in values or ():
-        typed = re.fullmatch(r"[-+\d.\s]*,[-+\d.,e\s]*", value)
-        points += [_numbers(value, flag)] if typed else rg.load_points(value, encoding=encoding).tolist()
-    return points if values else None
-
-
-def _areas(values: list[str] | None, flag: str) -> list[Any] | None:
-    areas = []
-    for value in values or ():
-        numbers = _numbers(value, flag)
-        if len(numbers) < 4 or len(numbers) % 2:
-            raise RoomgeoError(f'{flag} "{value}": give two opposite corners as x0,y0,x1,y1, or three corners or more.')
-        x0, y0, x1, y1 = numbers[:4]
-        corners = list(zip(numbers[::2], numbers[1::2], strict=True))
-        areas.append(corners if len(corners) > 2 else [(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-    return areas or None

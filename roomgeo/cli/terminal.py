@@ -15,6 +15,7 @@ import roomgeo
 from roomgeo.base import progress
 from roomgeo.base.interrupts import interruptible
 from roomgeo.geometry.room import Room
+from roomgeo.rules.rules import DECLARATIONS
 
 
 def option(text: str, panel: str, metavar: str | None = None, *names: str) -> Any:
@@ -85,7 +86,9 @@ def as_flags(message: str) -> str:
     )
     message = re.sub(r"\b([Ss]et|[Cc]heck|Give) (units|up|storey|height|aps|clients)\b", r"\1 --\2", message)
     message = message.replace("exact=True", "--exact")
-    keywords = r"\b(client_height|time_limit|max_range|keep_out|wall_height|min_spacing|min_mbps|mounting_points)\b"
+    # A name with an underscore is never an ordinary word.
+    names = ["client_height", "time_limit", *(name for name in DECLARATIONS if "_" in name)]
+    keywords = rf"\b({'|'.join(names)})\b"
     return re.sub(
         keywords, lambda match: "--" + match[1].replace("_", "-"), message.replace("units and up", "units and --up")
     )

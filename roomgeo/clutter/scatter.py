@@ -13,8 +13,7 @@ from roomgeo.geometry.prisms import Prisms
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import prisms
 from roomgeo.sight.rays import Rays
-from roomgeo.sight.scanline import Shadows
-from roomgeo.sight.sites import Sites
+from roomgeo.sight.scanline import Cells, Shadows
 from roomgeo.sight.solids import FREE, box_around
 
 # Streams of randomness, so that a search never meets the rooms on which its plan is judged.
@@ -47,11 +46,11 @@ class Scatter:
             return np.repeat(pack(np.ones((1, len(targets)), bool)), len(eyes), axis=0)
         return self._rays.fan(eyes, targets, reach)
 
-    def columns(self, points: Floats, candidates: Sites, reach: float) -> Bits:
-        """The same from points to candidates, by scanline shadows if they lie in a few planes."""
-        if not candidates.cells or not candidates.cells.planes:
-            return self.cast(points, candidates.xyz, reach)
+    def columns(self, points: Floats, candidates: Floats, cells: Cells | None, reach: float) -> Bits:
+        """The same from points to candidates, by scanline shadows if those lie over `cells` in a few planes."""
+        if not cells or not cells.planes:
+            return self.cast(points, candidates, reach)
         seen = np.zeros((len(points), words(len(candidates))), np.uint64)
-        shadows = Shadows(Prisms.of(self._corners, self._spans), candidates.cells)
+        shadows = Shadows(Prisms.of(self._corners, self._spans), cells)
         shadows.fill(points, reach, np.zeros(len(points), np.int64), seen)
         return seen

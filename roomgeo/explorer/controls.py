@@ -15,7 +15,9 @@ from roomgeo.explorer.method_names import method_label
 from roomgeo.files.loading import sample_files
 from roomgeo.geometry.material import THICKNESSES
 from roomgeo.planning.place import METHODS
-from roomgeo.rules.rules import MOUNTS
+from roomgeo.rules.declaration import Rule
+from roomgeo.rules.kinds import OneOf, is_length
+from roomgeo.rules.rules import DECLARATIONS, Rules
 from roomgeo.view.layers import LAYERS
 from roomgeo.view.live import plain
 
@@ -49,7 +51,9 @@ class Download(anywidget.AnyWidget):
 
 
 class Optional(w.Text):
-    """A number that may be left empty."""
+    """A number that may be left empty. Only a length may be typed in another unit, such as "50 cm"."""
+
+    is_length = True
 
 
 class Controls:
@@ -112,16 +116,7 @@ class Controls:
         self.layer = _menu("Layer", {label: name for name, label in LAYERS.items()})
 
     def _make_rules_page(self) -> None:
-        self.rules = {
-            "max_range": _optional("Longest link (m)", "any"),
-            "min_mbps": _optional("Least Mbit/s", "line of sight"),
-            "redundancy": w.IntText(description="APs in view"),
-            "capacity": _optional("Clients for an AP", "any"),
-            "mount": _menu("Mount on", MOUNTS),
-            "wall_height": _optional("Height on wall (m)", "usual"),
-            "min_spacing": _optional("AP spacing (m)", "usual"),
-            "clearance": _optional("Clearance (m)", "usual"),
-        }
+        self.rules = {name: _rule_control(name, rule) for name, rule in DECLARATIONS.items() if rule.label}
 
     def _make_room_page(self) -> None:
         self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
@@ -185,6 +180,17 @@ def _number(label: str, step: float = 0.05) -> Any:
 
 def _optional(label: str, otherwise: str) -> Any:
     return Optional(description=label, placeholder=otherwise, continuous_update=False)
+
+
+def _rule_control(name: str, rule: Rule) -> Any:
+    """The control of the Rules page that suits a rule's declaration."""
+    if isinstance(rule.kind, OneOf):
+        return _menu(rule.label, rule.kind.words)
+    if isinstance(getattr(Rules, name), int):
+        return w.IntText(description=rule.label)
+    control = _optional(rule.label, rule.unset)
+    control.is_length = is_length(rule.kind)
+    return control
 
 
 def _materials(label: str, otherwise: str) -> Any:

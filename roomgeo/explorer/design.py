@@ -15,7 +15,8 @@ from roomgeo.geometry.obstacles import outline_of
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.planning.plan import Plan
-from roomgeo.sight import mounts, sites
+from roomgeo.sight import mounts
+from roomgeo.sight.room_side import check_in_room
 from roomgeo.view.live.overlay import Pick
 
 BY_HAND = "by hand"
@@ -135,7 +136,7 @@ class Design:
         if kind == "obstacle":
             return replace(self, room=replace(room, obstacles=()).with_obstacles(*items))
         if kind == "client":
-            sites.check_in_room(room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
+            check_in_room(room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
             return replace(self, clients=items)
         if kind in POINTS:
             points = mounts.installed(room, [np.array(ap) for ap in items], KINDS[kind])

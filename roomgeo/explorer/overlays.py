@@ -9,6 +9,9 @@ from roomgeo.base.values import Floats, Ints, percent, point_text
 from roomgeo.explorer.wording import reworded
 from roomgeo.planning.plan import Plan
 from roomgeo.radio.paths import trace
+from roomgeo.service.demands import Demands
+from roomgeo.service.from_rules import conditions_of
+from roomgeo.service.sites import Sites
 from roomgeo.sight.rays import blockers
 from roomgeo.view import layers, styles
 from roomgeo.view.scene import shapes
@@ -65,13 +68,20 @@ def sight_lines(plan: Plan, spot: Floats) -> SightLines:
             sight.kinds.add(_BLOCKED)
         else:
             distance = math.dist(ap, spot)
-            too_far = ", but out of range" if distance > (plan.rules.max_range or math.inf) else ""
             sight.parts.append(shapes.lines(np.array([(ap, spot)]), size / 6, _CLEAR[1]))
-            sight.sentences.append(f"AP {index + 1} is in sight, {distance:.1f} m away{too_far}.")
+            sight.sentences.append(f"AP {index + 1} is in sight, {distance:.1f} m away{_objection(plan, ap, spot)}.")
             sight.kinds.add(_CLEAR)
     if len(aps):
         _add_paths(sight, plan, spot, nearest)
     return sight
+
+
+def _objection(plan: Plan, ap: Floats, spot: Floats) -> str:
+    """For example ", but the spot is out of range"; empty if the link passes every condition of the plan's rules."""
+    site = Sites(plan.room, ap[None])
+    demand = Demands(spot[None])
+    failures = [test.failure for test in conditions_of(plan.rules) if not test.allows(site, demand).all()]
+    return f", but the spot is {' and '.join(failures)}" if failures else ""
 
 
 def _add_paths(sight: SightLines, plan: Plan, spot: Floats, aps: Ints) -> None:

@@ -1,5 +1,6 @@
 """Between the controls and the design: what a new value does, and which values the controls show."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -26,15 +27,18 @@ def value_of(widget: Any) -> Any:
     """What a control holds; None for a number that was left empty."""
     if not isinstance(widget, Optional):
         return widget.value
-    if (text := widget.value.strip()) in ("", "0"):
-        return int(text) if text else None
-    try:
-        typed = number_in(text)
-        if typed is None:
+    text = widget.value.strip()
+    if not text:
+        return None
+    if text == "0":
+        return 0
+    with suppress(RoomgeoError):
+        typed = number_in(text if widget.is_length else text.removesuffix("°"))
+        if typed is not None:
+            return int(typed) if typed.is_integer() else typed
+        if widget.is_length:
             return distance_in(text)
-        return int(typed) if typed.is_integer() else typed
-    except RoomgeoError:
-        raise RoomgeoError(f'{widget.description}: "{text[:40]}" is no number. Type one, or leave it empty.') from None
+    raise RoomgeoError(f'{widget.description}: "{text[:40]}" is no number. Type one, or leave it empty.')
 
 
 def with_setting(design: Design, name: str, value: Any) -> Design:

@@ -8,10 +8,12 @@ import numpy as np
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.explorer.design import BY_HAND, Design
 from roomgeo.geometry.room import structure_of
+from roomgeo.planning.evaluate import evaluate
+from roomgeo.planning.options import FEWEST_SAMPLES
 from roomgeo.planning.patterns import LAYOUTS
-from roomgeo.planning.place import evaluate, place
+from roomgeo.planning.place import place
 from roomgeo.planning.plan import Plan
-from roomgeo.planning.request import FEWEST_SAMPLES
+from roomgeo.service.candidates import allowed_for_aps
 from roomgeo.sight import mounts
 
 # Cells for which `ses` answers at once when it must cast every ray.
@@ -45,7 +47,7 @@ def while_dragging(design: Design, grid: float | None) -> Plan:
     except RoomgeoError:  # if no AP was the cause, it is raised again below
         hung = [ap if len(ap) == 3 else mounts.on_ceiling(room, np.array([ap]))[0] for ap in design.positions]
         spots = np.reshape(hung, (-1, 3))
-        return evaluate(room, spots[mounts.allowed(room, spots, room.rules)], **options)
+        return evaluate(room, spots[allowed_for_aps(room, spots, room.rules)], **options)
 
 
 def _plan(design: Design, method: str, options: dict[str, Any]) -> Plan:

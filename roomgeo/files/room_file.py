@@ -28,7 +28,8 @@ from roomgeo.geometry.room import Room, levels_over, with_levels
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
 from roomgeo.importing.readers.reading import read_model
-from roomgeo.rules.rules import Rules
+from roomgeo.rules.kinds import Areas, OneOf, Positions, is_length
+from roomgeo.rules.rules import DECLARATIONS, Rules
 
 _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]] = {
     "rectangle": (Room.rectangle, ("length", "width"), ()),
@@ -36,7 +37,6 @@ _SHAPES: dict[str, tuple[Callable[..., Room], tuple[str, ...], tuple[str, ...]]]
     "u": (Room.u_shape, ("length", "width", "notch"), ()),
     "polygon": (Room.polygon, ("corners",), ("holes",)),
 }
-_RULES = tuple(field.name for field in fields(Rules))
 _IMPORT = tuple(field.name for field in fields(Options))
 _OBSTACLES = ("box", "wall", "mesh")
 _TABLES = ("room", "import", "floor", "ceiling", "space", *_OBSTACLES, "materials", "rules", "picture")
@@ -208,18 +208,21 @@ def _mesh(value: Any, path: Path, unit: str) -> Any:
     return mesh_of(vertices, faces, str(table.get("name", "")), _material(table.get("material")))
 
 
-def _rules(value: Any, path: Path, unit: str, encoding: str | None) -> Any:
-    table = in_metres(checked(value, (), _RULES), unit)
-    for key in ("existing", "mounting_points"):
-        if isinstance(name := table.get(key), str):
+def _rules(value: Any, path: Path, unit: str, encoding: str | None) -> Rules:
+    """The rules of a [rules] table. Only those that are declared as lengths follow the file's `unit`."""
+    record = {}
+    for name, typed in checked(value, (), tuple(DECLARATIONS)).items():
+        kind = DECLARATIONS[name].kind
+        if is_length(kind):
+            typed = in_metres(typed, unit)
+        if isinstance(kind, Positions) and isinstance(typed, str):
+            with located(typed):
+                may_be_empty = not kind.empty_means_anywhere
+                typed = tables.read_points(_beside(path, typed), unit, encoding, may_be_empty=may_be_empty)
+        elif isinstance(kind, OneOf) and isinstance(typed, str):
+            typed = typed.strip().lower()
+        elif isinstance(kind, Areas) and isinstance(typed, list):
             with located(name):
-                table[key] = tables.read_points(_beside(path, name), unit, encoding, may_be_empty=key == "existing")
-    if isinstance(table.get("mount"), str):
-        table["mount"] = table["mount"].strip().lower()
-    for key in ("keep_out", "zones"):
-        if isinstance(items := table.get(key), list):
-            with located(key):
-                table[key] = [
-                    checked(item, ("corners",), ("holes",)) if isinstance(item, dict) else item for item in items
-                ]
-    return rules_from(table)
+                typed = [checked(item, ("corners",), ("holes",)) if isinstance(item, dict) else item for item in typed]
+        record[name] = typed
+    return rules_from(record)

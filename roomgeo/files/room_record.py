@@ -26,7 +26,8 @@ from roomgeo.geometry.room import Room, structure_of, with_shell
 from roomgeo.geometry.shell import MEASURED, Kind, Mesh, Part, Shell
 from roomgeo.geometry.wall import Opening, Wall
 from roomgeo.importing.readers.model import check_corners
-from roomgeo.rules.rules import Rules
+from roomgeo.rules.kinds import Areas, Positions
+from roomgeo.rules.rules import DECLARATIONS, Rules, given_rules
 
 # The keys of a room's materials, and the fields of Shell that hold them.
 MATERIAL_KEYS = {"walls": "wall_material", "floor": "floor_material", "ceiling": "ceiling_material"}
@@ -41,25 +42,29 @@ def polygon_record(polygon: shapely.Polygon) -> Record:
 
 
 def rules_record(rules: Rules) -> Record:
-    """The rules that differ from the default. A polygon is its corners, or a table if it has holes."""
-
-    def polygons(shapes: tuple[shapely.Polygon, ...]) -> list[Any]:
-        return [record if record["holes"] else record["corners"] for record in map(polygon_record, shapes)]
-
-    record = {name: value for name, value in vars(rules).items() if value != getattr(Rules, name)}
-    forms: Record = {"keep_out": polygons, "zones": polygons}
-    forms |= dict.fromkeys(("existing", "mounting_points"), lambda aps: [list(ap) for ap in aps])
-    return {name: forms[name](value) if name in forms else value for name, value in record.items()}
+    """The rules that differ from the default, as plain values. A polygon is its corners, or a table if it has holes."""
+    record: Record = {}
+    for name in given_rules(rules):
+        value = getattr(rules, name)
+        kind = DECLARATIONS[name].kind
+        if isinstance(kind, Areas):
+            value = [area if area["holes"] else area["corners"] for area in map(polygon_record, value)]
+        elif isinstance(kind, Positions):
+            value = [list(position) for position in value]
+        record[name] = value
+    return record
 
 
 def rules_from(record: Record) -> Rules:
-    """The reverse of `rules_record`."""
-    shapes: Record = {
-        name: [floor_plan(item["corners"], item.get("holes", ())) if isinstance(item, dict) else item for item in items]
-        for name in ("keep_out", "zones")
-        if isinstance(items := record.get(name), list)
-    }
-    return Rules(**record | shapes)
+    """The rules that `rules_record` wrote, or that a person typed in the same form."""
+    values = dict(record)
+    for name, rule in DECLARATIONS.items():
+        if isinstance(rule.kind, Areas) and isinstance(record.get(name), list):
+            values[name] = [
+                floor_plan(area["corners"], area.get("holes", ())) if isinstance(area, dict) else area
+                for area in record[name]
+            ]
+    return Rules(**values)
 
 
 def material_record(material: Material | None) -> Record | str | None:

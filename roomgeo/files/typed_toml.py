@@ -11,8 +11,8 @@ from roomgeo.files.records import Record
 
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "space", "openings")
 _SPELLINGS = {"centre": "center", "opening": "openings", "spaces": "space", "layer": "layers"}
-_COUNTS = ("redundancy", "capacity", "faces", "storey", "page")
-_NOT_LENGTHS = (*_COUNTS, "name", "angle", "min_mbps", "units", "layers", "encoding")
+# The keys of obstacles, imports and pictures whose numbers are no lengths. A rule declares its own unit.
+_NOT_LENGTHS = ("faces", "storey", "page", "name", "angle", "units", "layers", "encoding")
 _HINTS = (
     (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),
     (r"\ufffd", "Save the file as UTF-8."),

@@ -21,15 +21,15 @@ def brute_force(problem: Problem, count: int | None) -> Choice:
             raise no_room_for(count, problem.spacing)
         return Choice(found, optimal=True)
     options: list[list[int]] = [[]]
-    while problem.short(options[-1]).sum() > problem.spare:
+    while problem.unserved_by(options[-1]).sum() > problem.allowed_misses:
         if (found := _least_shadow(problem, len(options))) is None:
-            return Choice(min(options, key=lambda option: problem.short(option).sum()))
+            return Choice(min(options, key=lambda option: problem.unserved_by(option).sum()))
         options.append(found)
     return Choice(options[-1], optimal=True, lower_bound=len(options[-1]))
 
 
 def _least_shadow(problem: Problem, count: int) -> list[int] | None:
-    total, width = len(problem.sight.candidates), words(len(problem.need)) + 4
+    total, width = len(problem.links.candidates), words(len(problem.demand)) + 4
     combinations = math.comb(total, count)
     size = f"{combinations:,}" if combinations < 1e15 else f"about 10^{math.log10(combinations):.0f}"
     refusal = RoomgeoError(
@@ -47,6 +47,6 @@ def _least_shadow(problem: Problem, count: int) -> list[int] | None:
         progress.report(f"Trying {size} layouts of {count} APs", tried / combinations)
 
     while True:
-        best = best_combination(problem.matrix.dense(np.arange(total)), problem.need, count, problem.spacing, watch)
+        best = best_combination(problem.matrix.dense(np.arange(total)), problem.demand, count, problem.spacing, watch)
         if best is None or problem.matrix.confirm(best):
             return best

@@ -14,7 +14,9 @@ def cls(problem: Problem, count: int | None) -> Choice:
     Stops after `count` APs, or sooner once the target is met. Unlike the print, it leaves out clients that no
     candidate sees, so it always ends.
     """
-    return Choice(eliminate(problem, problem.need, count, spare=problem.spare, break_tie=_shortest_longest_link))
+    return Choice(
+        eliminate(problem, problem.demand, count, spare=problem.allowed_misses, break_tie=_shortest_longest_link)
+    )
 
 
 def _shortest_longest_link(problem: Problem, tied: Ints, waiting: Bools) -> int:
@@ -22,7 +24,7 @@ def _shortest_longest_link(problem: Problem, tied: Ints, waiting: Bools) -> int:
     clients = np.flatnonzero(waiting)
     longest = []
     for part in np.array_split(tied, 1 + len(tied) * len(clients) // 2**21):
-        offsets = problem.sight.candidates[part, None, :2] - problem.sight.points[clients, :2]
+        offsets = problem.links.candidates[part, None, :2] - problem.links.points[clients, :2]
         served = pick(problem.matrix.dense(part), clients)
         longest.append(((offsets**2).sum(axis=2) * served).max(axis=1))
     return int(tied[np.concatenate(longest).argmin()])

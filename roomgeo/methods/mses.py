@@ -18,8 +18,8 @@ def mses(problem: Problem, count: int | None) -> Choice:
     if count is not None:
         raise RoomgeoError('"mses" adds APs until no shadow is left, so it takes no aps. Leave it out, or use "ses".')
     rectangles = sections(problem.floor)
-    candidates = problem.sight.candidates
-    cell_section, candidate_section = _section_of(rectangles, problem.sight.points), _section_of(rectangles, candidates)
+    candidates = problem.links.candidates
+    cell_section, candidate_section = _section_of(rectangles, problem.links.points), _section_of(rectangles, candidates)
 
     chosen: list[int] = []
 
@@ -28,11 +28,11 @@ def mses(problem: Problem, count: int | None) -> Choice:
         return eliminate(problem, need * (cell_section == section), allowed=allowed)
 
     def left_by(aps: list[int]) -> Ints:
-        return problem.need - problem.matrix.tally(np.array(aps, int))
+        return problem.demand - problem.matrix.tally(np.array(aps, int))
 
     masters = [index for index, section in enumerate(rectangles) if section.joints]
     for master in masters:
-        chosen += clear(master, problem.need)
+        chosen += clear(master, problem.demand)
     joints = [joint for section in rectangles for joint in section.joints]
     in_joints = [ap for ap in chosen if any(within(joint, candidates[[ap]], ON_SURFACE)[0] for joint in joints)]
     for section in range(len(rectangles)):

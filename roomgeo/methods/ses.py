@@ -17,13 +17,13 @@ def ses(problem: Problem, count: int | None) -> Choice:
     Stops after `count` APs, or sooner once the target is met. Unlike the print, it leaves out cells that no candidate
     sees, so it always ends. The paper does not break ties; here they go to the position nearest the shadow's centre.
     """
-    return Choice(eliminate(problem, problem.need, count, spare=problem.spare))
+    return Choice(eliminate(problem, problem.demand, count, spare=problem.allowed_misses))
 
 
 def nearest_the_middle(problem: Problem, tied: Ints, shadowed: Bools) -> int:
     """The tied candidate closest to the centre of the shadow."""
-    middle = problem.sight.points[shadowed].mean(axis=0)
-    return int(tied[np.argmin(((problem.sight.candidates[tied] - middle) ** 2).sum(axis=1))])
+    middle = problem.links.points[shadowed].mean(axis=0)
+    return int(tied[np.argmin(((problem.links.candidates[tied] - middle) ** 2).sum(axis=1))])
 
 
 def eliminate(

@@ -12,9 +12,10 @@ from roomgeo.base.polygons import Region, areas_of
 from roomgeo.base.values import Bools, Floats, Ints, frozen
 from roomgeo.clutter.model import Clutter
 from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.room import Room, structure_of
+from roomgeo.geometry.room import Room
 from roomgeo.rules.rules import Rules, spacing_of
-from roomgeo.sight.exact_shadows import FloorShadows, Patches
+from roomgeo.service.floor_shadows import FloorShadows, Patches
+from roomgeo.service.from_rules import service_for
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -87,8 +88,9 @@ class Figures:
     @property
     def sharp(self) -> bool:
         """Whether `shadow` is exact."""
-        by_sight = self.client_height is not None and not self.clutter and self.rules.min_mbps is None
-        return by_sight and structure_of(self.room).all_prisms
+        if self.client_height is None or self.clutter:
+            return False
+        return service_for(self.room, self.rules).shadow_caster is not None
 
     @property
     def spacing(self) -> float:

@@ -17,14 +17,16 @@ from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.figures import Figures
-from roomgeo.radio.rate_engine import engine_for
+from roomgeo.service.candidates import allowed_for_aps, candidate_sites, ruled_out
+from roomgeo.service.demands import Demands
+from roomgeo.service.floor_shadows import cores
+from roomgeo.service.from_rules import service_for
+from roomgeo.service.links import Links
+from roomgeo.service.redundancy import counts_of
+from roomgeo.service.sites import Sites
 from roomgeo.sight import mounts
-from roomgeo.sight.engine import SightEngine
-from roomgeo.sight.exact_shadows import cores
 from roomgeo.sight.rays import rays_for
-from roomgeo.sight.redundancy import counts_of
 from roomgeo.sight.scanline import Cells
-from roomgeo.sight.sites import Sites
 from roomgeo.sight.wall_mounts import on_walls
 from roomgeo.solvers.spacing import Spacing
 
@@ -36,8 +38,8 @@ _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
 
 def leeway_of(plan: Figures) -> tuple[shapely.Geometry, ...]:
     """One shape for each AP, on the floor plan."""
-    sight = engine_for(plan.room, plan.rules, Sites(plan.positions), Sites(plan.points))
-    seen = sight.cast_from(plan.positions)
+    sight = Links(service_for(plan.room, plan.rules), Sites(plan.room, plan.positions), Demands(plan.points))
+    seen = sight.served_from(plan.positions)
     shapes = []
     for index in range(len(plan.positions)):
         progress.report("Finding where else each AP may go", index / len(plan.positions))
@@ -48,7 +50,7 @@ def leeway_of(plan: Figures) -> tuple[shapely.Geometry, ...]:
 class _Mover:
     """One AP, and the points that depend on it."""
 
-    def __init__(self, plan: Figures, index: int, sight: SightEngine, seen: Bools) -> None:
+    def __init__(self, plan: Figures, index: int, sight: Links, seen: Bools) -> None:
         self._plan, self._here, self._others = plan, plan.positions[index], np.delete(plan.positions, index, axis=0)
         self._reach, self._grid = plan.rules.max_range or np.inf, Grid.over(plan.room.floor.bounds, plan.grid)
         rule = (len(plan.points), plan.spacing, plan.rules.redundancy)
@@ -56,11 +58,11 @@ class _Mover:
         without = counts_of(self._others, np.delete(seen, index, axis=0), *rule)
         vital = (with_it >= plan.rules.redundancy) & (without < plan.rules.redundancy)
         vital = plan.covered & (vital | (plan.serving == index)) if plan.rules.capacity else vital
-        self._sight, self._vital = sight, Sites(plan.points[vital])
+        self._sight, self._vital = sight, Demands(plan.points[vital])
         if plan.client_height is not None:
             used = np.zeros(self._grid.nx * self._grid.ny, bool)
             used[self._grid.index(self._vital.xyz)] = True
-            self._vital = Sites(self._vital.xyz, Cells(self._grid, self._vital.xyz[:, 2], Cells.numbered(used)))
+            self._vital = Demands(self._vital.xyz, Cells(self._grid, self._vital.xyz[:, 2], Cells.numbered(used)))
         self._between = self._vital_floor()
         # Points that have ruled out a place, which are the likeliest to rule out the next.
         self._telling = np.random.default_rng(0).permutation(self._vital.xyz)[:32]
@@ -68,7 +70,7 @@ class _Mover:
     def leeway(self) -> shapely.Geometry:
         plan, here = self._plan, self._here
         if plan.rules.mounting_points:
-            spots = mounts.candidates(plan.room, self._grid, plan.rules, plan.points).xyz
+            spots = candidate_sites(plan.room, self._grid, plan.rules, plan.points).xyz
             return shapely.multipoints(np.unique(np.vstack([here, spots[self._good(spots)]])[:, :2], axis=0))
         if abs(mounts.on_ceiling(plan.room, here[None, :2])[0, 2] - here[2]) < 1e-3:
             return self._patch(lambda spots: mounts.on_ceiling(plan.room, spots))
@@ -84,12 +86,14 @@ class _Mover:
             core = cores(areas_of(region.difference(lost.get(z, shapely.Polygon()))))
             rims.append(at_height(shapely.get_coordinates(core.segmentize(self._grid.step)), z))
         points = np.concatenate(rims)
-        return points[rays_for(self._plan.room).clear(np.broadcast_to(self._here, points.shape), points)]
+        return points[self._sight.served_from(self._here[None], points)[0]]
 
     def _seeing(self, spots: Floats, points: Floats) -> Bools:
         good = np.ones(len(spots), bool)
         for part in np.split(points, [8, 32, 128]):
-            good[good] = sizes(self._sight.served(spots[good], part)) == len(part)
+            good[good] = sizes(self._sight.service.serves(Sites(self._plan.room, spots[good]), Demands(part))) == len(
+                part
+            )
         return good
 
     def _likely(self, spots: Floats) -> Bools:
@@ -98,7 +102,7 @@ class _Mover:
         for other in self._others if plan.spacing else ():
             good &= ~Spacing(spots, plan.spacing).around(other)
         good &= spots[:, 2] <= structure_of(plan.room).ceiling.at(spots)
-        good[good] = mounts.allowed(plan.room, spots[good], plan.rules) & mounts.high_enough(
+        good[good] = allowed_for_aps(plan.room, spots[good], plan.rules) & mounts.high_enough(
             plan.room, spots[good], self._here
         )
         return good
@@ -106,12 +110,12 @@ class _Mover:
     def _sure(self, spots: Floats) -> Bools:
         """By every point. Those that rule a place out become telling."""
         good, rng = np.ones(len(spots), bool), np.random.default_rng(0)
-        sight = self._sight.between(Sites(spots), self._vital)
+        sight = Links(self._sight.service, Sites(self._plan.room, spots), self._vital)
         waiting, everything = rng.permutation(len(spots)), pack(np.ones(len(self._vital), bool))
         batch = 16
         while len(waiting) and len(self._vital):
             tried, waiting, batch = waiting[:batch], waiting[batch:], min(4 * batch, 2048)
-            lost = everything & ~sight.rows(tried)
+            lost = everything & ~sight.quick_rows(tried)
             good[tried] = ~lost.any(axis=1)
             if len(failed := lost[~good[tried]][:24]):
                 news = self._vital.xyz[
@@ -171,7 +175,7 @@ class _Mover:
         squares = nodes[tuple(np.moveaxis(mixed[:, None] + _CORNERS, -1, 0))]
         patch = areas_of(shapely.union_all([whole, *self._cut(squares, corners[tuple(mixed.T)], lifted)]))
         patch = patch.buffer(1e-7, join_style="mitre")  # shuts the hairlines between the squares
-        return self._part_at_ap(patch.difference(mounts.ruled_out(self._plan.room, self._plan.rules, self._here[2])))
+        return self._part_at_ap(patch.difference(ruled_out(self._plan.room, self._plan.rules, self._here[2])))
 
     def _cut(self, squares: Floats, good: Bools, lifted: Callable[[Floats], Floats]) -> list[shapely.Geometry]:
         """The good parts of squares (n, 4, 2) that have both `good` and bad corners."""

@@ -1,4 +1,4 @@
-"""Methods that look only at the floor plan: `covering` and the baselines."""
+"""Running a method that looks only at the floor plan: `covering`, or one of the baselines."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.values import Floats, counted
-from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.shell import EXACT
 from roomgeo.methods import baselines
 from roomgeo.methods.covering.radius import covering_radius
@@ -25,39 +25,46 @@ _BASELINES = {
 LAYOUTS = ("covering", *_BASELINES)
 
 
-def lay_out(
-    request: Request, method: str, count: int | None, clock: Clock, seed: int
-) -> tuple[Floats, tuple[str, ...]]:
-    """Positions (count, 3) on the ceiling, and notes."""
-    room, rules = request.room, request.rules
+def lay_out(request: Request, method: str, count: int | None, clock: Clock) -> tuple[Floats, tuple[str, ...]]:
+    """The positions (count, 3) of a fixed pattern on the ceiling, and notes on it."""
     if count is None:
         raise RoomgeoError(f'"{method}" needs a number of APs. Give aps, or use "best" to find how many it takes.')
-    for name, given in (
-        ("existing", rules.existing),
-        ("keep_out", rules.keep_out),
-        ("mounting_points", rules.mounting_points),
-        ("mount", rules.mount != "ceiling"),
-    ):
-        if given:
-            raise RoomgeoError(
-                f'"{method}" is a fixed pattern, so it cannot keep the rule {name}. Drop that, or use "best".'
-            )
-    notes = []
+    room = request.room
     if method == "covering":
-        spots = thinnest(room.floor, count, clock, seed)
+        spots = thinnest(room.floor, count, clock, request.seed)
     else:
-        spots = _BASELINES[method](room.floor, count, np.random.default_rng(seed))
+        spots = _BASELINES[method](room.floor, count, np.random.default_rng(request.seed))
     positions = mounts.on_ceiling(room, spots)
-    blocked = np.flatnonzero(~mounts.in_the_open(room, positions))
-    if len(blocked) and len(free := request.candidates.xyz):
-        positions[blocked] = [free[np.linalg.norm(free - ap, axis=1).argmin()] for ap in positions[blocked]]
-        notes.append(f"Moved {counted(len(blocked), 'AP')} of the pattern to the nearest free spot on the ceiling.")
-    if rules.min_spacing and Spacing(positions, rules.min_spacing).clashes(list(range(count))):
+
+    notes = []
+    moved = _move_into_the_open(request, positions)
+    if moved:
+        notes.append(f"Moved {counted(moved, 'AP')} of the pattern to the nearest free spot on the ceiling.")
+    spacing = request.rules.min_spacing
+    if spacing and Spacing(positions, spacing).clashes(list(range(count))):
         raise RoomgeoError(
-            f'"{method}" is a fixed pattern, and breaks min_spacing={rules.min_spacing:g}. Drop that, or use "best".'
+            f'"{method}" is a fixed pattern, and breaks min_spacing={spacing:g}. Drop that, or use "best".'
         )
+    # A measured outline is too ragged for its covering radius to mean much.
     if method == "covering" and structure_of(room).tolerance == EXACT:
-        radius = covering_radius(room.floor, positions[:, :2])
-        far = f"Every spot is within {radius:.3f} m, on the floor plan, of an AP that no wall hides."
-        notes.append(far if math.isfinite(radius) else "Walls hide part of the floor from every AP; add more.")
+        notes.append(_radius_note(room, positions))
     return positions, tuple(notes)
+
+
+def _move_into_the_open(request: Request, positions: Floats) -> int:
+    """Move, in place, each AP that is in an obstacle or off the floor to the nearest candidate; return how many."""
+    blocked = np.flatnonzero(~mounts.in_the_open(request.room, positions))
+    if not len(blocked) or not len(request.candidates):
+        return 0
+    free = request.candidates.xyz
+    for ap in blocked:
+        positions[ap] = free[np.linalg.norm(free - positions[ap], axis=1).argmin()]
+    return len(blocked)
+
+
+def _radius_note(room: Room, positions: Floats) -> str:
+    """The covering radius of these APs, in words."""
+    radius = covering_radius(room.floor, positions[:, :2])
+    if math.isinf(radius):
+        return "Walls hide part of the floor from every AP; add more."
+    return f"Every spot is within {radius:.3f} m, on the floor plan, of an AP that no wall hides."

@@ -1,290 +1,284 @@
-"""What the user asked for, checked: the points to serve, the candidates, and the rules."""
+"""What the user asked for, checked; and the candidates, the demands and the problem that follow from it."""
 
 import math
-import reprlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from roomgeo.base import progress
 from roomgeo.base.errors import RoomgeoError
-from roomgeo.base.values import Bools, Floats, Ints, number, span, whole
+from roomgeo.base.values import Bools, Floats, Ints, whole
 from roomgeo.clutter.model import Clutter, as_clutter
 from roomgeo.clutter.sizes import spread_evenly
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.methods.problem import ClutterProblem, Problem
+from roomgeo.planning import options
+from roomgeo.planning.awkwardness import Awkwardness, awkwardness_of
 from roomgeo.planning.clients import CLIENT_HEIGHT, enclosed_clients, known_clients
 from roomgeo.planning.limits import grid_for, pairs_on
-from roomgeo.radio.rate_engine import engine_for
-from roomgeo.radio.rates import snr_for
+from roomgeo.rules.combining import check_combination
+from roomgeo.rules.declaration import Option
 from roomgeo.rules.rules import Rules, spacing_of
-from roomgeo.service.reachable import can_meet
+from roomgeo.service.candidates import candidate_sites
+from roomgeo.service.demands import Demands, clearance_of, floor_cells
+from roomgeo.service.floor_shadows import FloorShadows
+from roomgeo.service.from_rules import service_for, sight_for
+from roomgeo.service.links import Links
+from roomgeo.service.protocol import Service
+from roomgeo.service.reachable import can_be_served
+from roomgeo.service.redundancy import deficits
+from roomgeo.service.sites import Sites
 from roomgeo.service.whole_floor import WholeFloor
-from roomgeo.sight import mounts, sites
-from roomgeo.sight.engine import SightEngine
-from roomgeo.sight.exact_shadows import FloorShadows
-from roomgeo.sight.gaps import cramped, gaps_round_aps, on_real_ceiling
-from roomgeo.sight.redundancy import counts_of
-from roomgeo.sight.sites import Sites
+from roomgeo.sight import mounts
+from roomgeo.sight.gaps import cramped
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.spacing import SLACK, Spacing
 
-# Metres that an installer likes between an AP and a wall; and the shortfall that a gap in the ceiling is as bad as.
-WALL_GAP, _NO_CEILING = 0.5, 0.3
-# The sampled rooms that a plan among clutter needs for a confidence interval.
-FEWEST_SAMPLES = 24
 # A range of client heights is taken as this many, equally likely.
-_LEVELS = 12
+_HEIGHTS_IN_A_RANGE = 12
 # From this many pairs of a candidate and a cell on, a search begins on a coarser grid.
 _LARGE = 1e9
+# Metres: a candidate this near an existing AP is that AP's own spot. On a fine grid it is a quarter of a cell.
+_SAME_PLACE = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+class ClientPoints(NamedTuple):
+    """Each point at each height that its client may have.
+
+    Attributes:
+        xyz: Shape (heights, m, 3), in metres.
+        free: Shape (heights, m): whether no known obstacle is there.
+    """
+
+    xyz: Floats
+    free: Bools
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Request:
-    """The options that `place` and `evaluate` share.
+    """The options that `place` and `evaluate` share. Make one with `Request.of`.
 
-    `heights` is the range of client heights, and None for clients that have their own. The points lie at its middle.
-    `left_out` are the cells that the clearance excuses. `bounces` is the most on a path under `min_mbps`.
+    Attributes:
+        room: The room.
+        rules: What the plan must respect.
+        service: Who serves whom under those rules.
+        grid: The grid of cells and candidates.
+        heights: The range of client heights, whose middle the demands lie at; None for clients that have their own.
+        known_clients: Whether the demands are clients, and not cells.
+        demands: The points that need service.
+        left_out: Shape (k, 3): the cells that the clearance excuses.
+        existing: Shape (k, 3): the APs already installed.
+        target: The share of the demands to serve.
+        clutter: The random obstacles, if any.
+        samples: How many sampled rooms judge a plan among them; None leaves it open.
+        seed: For all randomness.
+        exact: Whether the floor between the cell centres counts too.
+        notes: What the user should know about the request itself.
     """
 
     room: Room
     rules: Rules
+    service: Service
     grid: Grid
     heights: tuple[float, float] | None
     known_clients: bool
-    points: Sites
+    demands: Demands
+    left_out: Floats
     existing: Floats
     target: float
     clutter: Clutter | None
     samples: int | None
     seed: int
     exact: bool
-    left_out: Floats
     notes: tuple[str, ...]
-    bounces: int = 2
 
     @classmethod
     def of(
         cls,
-        room: Any,
+        room: object,
         *,
         searching: bool,
-        clients: Any = None,
-        clutter: Any = None,
-        rules: Any = None,
-        target: Any = 1,
-        grid: Any = None,
-        client_height: Any = CLIENT_HEIGHT,
-        samples: Any = None,
-        seed: Any = 0,
-        exact: Any = False,
+        clients: object = None,
+        clutter: object = None,
+        rules: object = None,
+        target: object = 1,
+        grid: float | None = None,
+        client_height: object = CLIENT_HEIGHT,
+        samples: object = None,
+        seed: object = 0,
+        exact: object = False,
     ) -> "Request":
-        """Check the options and find the points."""
+        """Check the options of `place`, and find the demands. A grid for `searching` has tighter limits."""
         room = as_room(room)
-        rules = room.rules if rules is None else rules
-        if not isinstance(rules, Rules):
-            raise RoomgeoError(f"rules must be a roomgeo.Rules, not {reprlib.repr(rules)}.")
-        if (target := number(target, "target", above=0)) > 1:
-            raise RoomgeoError(f"target is a share from 0 to 1, not {target:g}. For 99%, write 0.99.")
+        rules = options.checked_rules(rules, room)
+        target = options.checked_target(target)
         clutter = None if clutter is None else as_clutter(clutter)
-        if samples is not None and not clutter:
-            raise RoomgeoError(f"samples={samples} counts rooms sampled from clutter. Give clutter, or leave it out.")
-        samples = None if samples is None else whole(samples, "samples", least=FEWEST_SAMPLES, most=100_000)
+        samples = options.checked_samples(samples, clutter)
         seed = whole(seed, "seed", least=0)
-        heights = _heights(room, client_height, clutter)
-        height = sum(heights) / 2
-        _check_exact(exact, room, clients, clutter)
-        _check_service(rules, exact, clients, clutter)
-        known, own_heights = (None, False) if clients is None else known_clients(room, clients, heights, rules)
-        cells = grid_for(room, grid, rules, clients=None if known is None else len(known), searching=searching)
-        progress.report("Finding the cells that need service")
-        points = sites.cells(room, cells, height, rules) if known is None else Sites(known)
-        if not len(points):
-            raise RoomgeoError(
-                f"no cell of the {cells.step:g} m grid is over the floor and clear of obstacles at a height of "
-                f"{height:g} m. Use a finer grid or another client_height."
-            )
-        clearance = sites.clearance_of(room, rules) if known is None else 0
-        if (tight := cramped(room, points.xyz, clearance)).all():
-            raise RoomgeoError(f"clearance={clearance:g} m leaves no cell of the floor that needs service. Lower it.")
-        points, left_out = points.only(~tight), points.xyz[tight]
-        notes = () if known is None else enclosed_clients(room, known)
-        existing = mounts.installed(room, [np.array(ap) for ap in rules.existing], "existing AP")
-        levels = None if own_heights else heights
+        heights = options.checked_heights(client_height, room, clutter)
+        exact = options.checked_exact(exact, room, clients, clutter)
+        check_combination(rules, _options_in_use(clients, clutter, exact))
+        service = service_for(room, rules)
+
+        if clients is None:
+            cells = grid_for(room, grid, rules, clients=None, searching=searching)
+            demands, left_out = _cells_needing_service(room, cells, sum(heights) / 2, rules)
+            have_own_heights = False
+            notes: tuple[str, ...] = ()
+        else:
+            points, have_own_heights = known_clients(room, clients, heights)
+            cells = grid_for(room, grid, rules, clients=len(points), searching=searching)
+            demands = Demands(points)
+            left_out = np.empty((0, 3))
+            notes = enclosed_clients(room, points)
+
         return cls(
-            room,
-            rules,
-            cells,
-            levels,
-            known is not None,
-            points,
-            existing,
-            target,
-            clutter,
-            samples,
-            seed,
-            bool(exact),
-            left_out,
-            notes,
+            room=room,
+            rules=rules,
+            service=service,
+            grid=cells,
+            heights=None if have_own_heights else heights,
+            known_clients=clients is not None,
+            demands=demands,
+            left_out=left_out,
+            existing=mounts.installed(room, [np.array(ap) for ap in rules.existing], "existing AP"),
+            target=target,
+            clutter=clutter,
+            samples=samples,
+            seed=seed,
+            exact=exact,
+            notes=notes,
         )
 
     @property
-    def reach(self) -> float:
-        """The longest usable link."""
-        return self.rules.max_range or math.inf
+    def spacing(self) -> float:
+        """The least distance in metres from a new AP to any other."""
+        return spacing_of(self.rules)
 
     @property
-    def spacing(self) -> float:
-        """The least distance from a new AP to any other."""
-        return spacing_of(self.rules)
+    def wanted(self) -> int:
+        """How many demands must be served to meet the target. A product that rounds just past a whole number is it."""
+        return math.ceil(self.target * len(self.demands) - 1e-9)
 
     @cached_property
     def candidates(self) -> Sites:
         """Where a new AP may go. The place of an existing one is taken, with the spacing round it."""
-        found = mounts.candidates(self.room, self.grid, self.rules, self.points.xyz)
-        free, taken = np.ones(len(found), bool), min(self.grid.step / 4, 0.05)
+        sites = candidate_sites(self.room, self.grid, self.rules, self.demands.xyz)
+        nearest_allowed = max(min(self.grid.step / 4, _SAME_PLACE), self.spacing - SLACK)
+        free = np.ones(len(sites), bool)
         for ap in self.existing:
-            free &= np.linalg.norm(found.xyz - ap, axis=1) >= max(taken, self.spacing - SLACK)
-        return found.only(free)
+            free &= np.linalg.norm(sites.xyz - ap, axis=1) >= nearest_allowed
+        return sites.only(free)
 
     @cached_property
-    def sight(self) -> SightEngine:
-        """Who serves what."""
-        return engine_for(self.room, self.rules, self.candidates, self.points, self.bounces)
+    def links(self) -> Links:
+        """Which candidate serves which demand."""
+        return Links(self.service, self.candidates, self.demands)
 
     @cached_property
-    def lacking(self) -> Ints:
-        """How many APs each point needs beside the existing ones."""
-        seen, wanted = self.sight.cast_from(self.existing), self.rules.redundancy
-        return np.maximum(
-            wanted - counts_of(self.existing, seen, len(self.points), self.spacing, wanted).astype(int), 0
-        )
-
-    @cached_property
-    def stances(self) -> tuple[Floats, Bools]:
-        """Each point at each height that its client may have, (levels, m, 3), and where no known obstacle is."""
-        points = self.points.xyz[None]
-        if self.heights and self.heights[0] < self.heights[1]:
-            points = np.array(
-                [structure_of(self.room).above_floor(points[0], z) for z in spread_evenly(self.heights, _LEVELS)]
-            )
-        return points, np.array([occupant(self.room, level) == FREE for level in points])
-
-    def reachable(self, covered: Bools) -> Bools:
-        """The points that candidates can serve, or that are `covered` anyway."""
-        return can_meet(self.sight, self.lacking * ~covered, Spacing(self.candidates.xyz, self.spacing))
-
-    @cached_property
-    def wall_gaps(self) -> Floats:
-        """Each candidate's distance from walls and tall things, up to WALL_GAP, which one meant for a wall has too."""
-        xyz, gaps = self.candidates.xyz, np.full(len(self.candidates), WALL_GAP)
-        gaps[self._hanging] = gaps_round_aps(self.room, xyz[self._hanging], WALL_GAP)
-        return gaps
-
-    @cached_property
-    def awkwardness(self) -> Floats:
+    def awkwardness(self) -> Awkwardness:
         """How much an installer would dislike each candidate."""
-        holes = np.zeros(len(self.candidates), bool)
-        holes[self._hanging] = ~on_real_ceiling(self.room, self.candidates.xyz[self._hanging])
-        return WALL_GAP - self.wall_gaps + _NO_CEILING * holes
+        return awkwardness_of(self.candidates, self.rules)
 
     @cached_property
-    def _hanging(self) -> Bools:
-        xyz = self.candidates.xyz
-        if self.rules.mounting_points or self.rules.mount != "both":
-            return np.full(len(xyz), self.rules.mount == "ceiling" and not self.rules.mounting_points)
-        return (xyz == mounts.on_ceiling(self.room, xyz[:, :2])).all(axis=1)
+    def deficit(self) -> Ints:
+        """How many APs each demand needs beside the existing ones."""
+        return deficits(self.existing, self.links.served_from(self.existing), self.spacing, self.rules.redundancy)
 
-    def among(self, clutter: Clutter) -> ClutterProblem:
-        """The search to make for unknown obstacles."""
-        points, free = self.stances
-        return ClutterProblem(
-            self.room,
-            clutter,
-            self.candidates,
-            points,
-            free,
-            self.existing,
-            self.reach,
-            self.rules.redundancy,
-            self.spacing,
-        )
+    @cached_property
+    def client_points(self) -> ClientPoints:
+        """Each demand at each height that its client may have."""
+        points = self.demands.xyz[None]
+        if self.heights and self.heights[0] < self.heights[1]:
+            heights = spread_evenly(self.heights, _HEIGHTS_IN_A_RANGE)
+            points = np.array([structure_of(self.room).above_floor(self.demands.xyz, height) for height in heights])
+        free = np.array([occupant(self.room, at_one_height) == FREE for at_one_height in points])
+        return ClientPoints(points, free)
+
+    def reachable(self, served: Bools) -> Bools:
+        """The demands that some choice of candidates could serve, or that are known to be `served` anyway."""
+        demand = np.where(served, 0, self.deficit)
+        return can_be_served(self.links, demand, Spacing(self.candidates.xyz, self.spacing))
 
     def problem(self, clock: Clock) -> tuple[Problem, Bools]:
-        """The search to make, and which points are reachable."""
+        """The search to make among known obstacles, and which demands are reachable."""
         progress.report("Finding the points that no AP can reach")
-        reachable = self.reachable(np.zeros(len(self.points), bool))
-        spare = max(int(reachable.sum()) - math.ceil(self.target * len(self.points) - 1e-9), 0)
-        spacing, redundancy, floor = Spacing(self.candidates.xyz, self.spacing), self.rules.redundancy, None
+        reachable = self.reachable(np.zeros(len(self.demands), bool))
+        spacing = Spacing(self.candidates.xyz, self.spacing)
+        whole_floor = None
         if self.exact and self.heights:
             shadows = FloorShadows(self.room, self.heights[0], self.rules)
-            floor = WholeFloor(shadows, self.sight, spacing, self.existing, redundancy)
+            whole_floor = WholeFloor(shadows, self.links, spacing, self.existing, self.rules.redundancy)
+        is_large = not self.known_clients and pairs_on(self.room, self.grid.step, self.rules) > _LARGE
         problem = Problem(
             floor=self.room.floor,
-            sight=self.sight,
-            need=self.lacking * reachable,
-            spare=spare,
+            links=self.links,
+            sight=sight_for(self.room, self.rules),
+            demand=np.where(reachable, self.deficit, 0),
+            allowed_misses=max(int(reachable.sum()) - self.wanted, 0),
             existing=self.existing,
-            redundancy=redundancy,
+            redundancy=self.rules.redundancy,
             spacing=spacing,
-            awkwardness=self.awkwardness,
+            awkwardness=self.awkwardness.score,
             left_out=self.left_out,
-            whole_floor=floor,
+            whole_floor=whole_floor,
             clock=clock,
             seed=self.seed,
-            coarser=self._coarser
-            if pairs_on(self.room, self.grid.step, self.rules) > _LARGE and self.points.cells
-            else None,
+            coarser=self._on_coarser_grid if is_large else None,
         )
         return problem, reachable
 
-    def _coarser(self, clock: Clock) -> Problem:
-        """A zone too small for a cell of that grid is no error here."""
-        grid, height = Grid.over(self.room.floor.bounds, 2 * self.grid.step), sum(self.heights or ()) / 2
-        points = sites.cells(self.room, grid, height, replace(self.rules, zones=()))
-        used = np.isin(grid.index(points.xyz), grid.index(self.points.xyz))
-        used &= ~cramped(self.room, points.xyz, sites.clearance_of(self.room, self.rules))
-        return replace(self, grid=grid, points=points.only(used)).problem(clock)[0]
-
-
-def _check_service(rules: Rules, exact: Any, clients: Any, clutter: Clutter | None) -> None:
-    if rules.min_mbps is not None:
-        snr_for(rules.min_mbps)
-        if exact:
-            raise RoomgeoError("exact=True is about line of sight, so it does not go with min_mbps. Leave one out.")
-    if rules.capacity is not None and clients is None:
-        raise RoomgeoError(f"capacity={rules.capacity} counts known clients. Give clients, or leave it out.")
-    for name in ("min_mbps", "capacity"):
-        if clutter and getattr(rules, name) is not None:
-            raise RoomgeoError(
-                f"{name} is planned among known things, so it does not go with clutter. Leave one out, or plan in one "
-                "draw of it: clutter.sample(room)."
-            )
-
-
-def _check_exact(exact: Any, room: Room, clients: Any, clutter: Clutter | None) -> None:
-    if not isinstance(exact, bool | np.bool_):
-        raise RoomgeoError(f"exact must be True or False, not {reprlib.repr(exact)}.")
-    if exact and not structure_of(room).all_prisms:
-        raise RoomgeoError(
-            "exact=True is for drawn rooms of boxes and walls, and this room holds a mesh. "
-            "Leave it out and use a finer grid, or draw the mesh as boxes."
+    def among(self, clutter: Clutter) -> ClutterProblem:
+        """The search to make among random obstacles."""
+        return ClutterProblem(
+            room=self.room,
+            clutter=clutter,
+            service=self.service,
+            candidates=self.candidates,
+            points=self.client_points.xyz,
+            free=self.client_points.free,
+            existing=self.existing,
+            redundancy=self.rules.redundancy,
+            spacing=self.spacing,
         )
-    for name, given in (("clients", clients), ("clutter", clutter)):
-        if exact and given is not None:
-            raise RoomgeoError(
-                f"exact=True is about the whole floor among known things, so it takes no {name}. Drop one."
-            )
+
+    def _on_coarser_grid(self, clock: Clock) -> Problem:
+        """The same problem on a grid of twice the step. A zone too small for a cell of that grid is no error."""
+        grid = Grid.over(self.room.floor.bounds, 2 * self.grid.step)
+        height = sum(self.heights or ()) / 2
+        cells = floor_cells(self.room, grid, height, replace(self.rules, zones=()))
+        holds_a_demand = np.isin(grid.index(cells.xyz), grid.index(self.demands.xyz))
+        too_tight = cramped(self.room, cells.xyz, clearance_of(self.room, self.rules))
+        coarse = replace(self, grid=grid, demands=cells.only(holds_a_demand & ~too_tight))
+        problem, _ = coarse.problem(clock)
+        return problem
 
 
-def _heights(room: Room, value: Any, clutter: Clutter | None) -> tuple[float, float]:
-    low, high = span(value, "client_height")
-    if low < high and not clutter:
-        raise RoomgeoError(f"client_height=({low:g}, {high:g}) is a range, which needs clutter. Give one height.")
-    if high >= room.height:
-        raise RoomgeoError(f"client_height is {high:g} m in a room {room.height:g} m high. Lower it.")
-    return low, high
+def _options_in_use(clients: object, clutter: Clutter | None, exact: bool) -> set[Option]:
+    """The columns of the table of what combines that these options fall under."""
+    in_use = {Option.CELLS if clients is None else Option.CLIENTS}
+    if clutter:
+        in_use.add(Option.CLUTTER)
+    if exact:
+        in_use.add(Option.EXACT)
+    return in_use
+
+
+def _cells_needing_service(room: Room, grid: Grid, height: float, rules: Rules) -> tuple[Demands, Floats]:
+    """The cells that need service, and the positions (k, 3) of those that the clearance excuses."""
+    progress.report("Finding the cells that need service")
+    cells = floor_cells(room, grid, height, rules)
+    if not len(cells):
+        raise RoomgeoError(
+            f"no cell of the {grid.step:g} m grid is over the floor and clear of obstacles at a height of "
+            f"{height:g} m. Use a finer grid or another client_height."
+        )
+    clearance = clearance_of(room, rules)
+    too_tight = cramped(room, cells.xyz, clearance)
+    if too_tight.all():
+        raise RoomgeoError(f"clearance={clearance:g} m leaves no cell of the floor that needs service. Lower it.")
+    return cells.only(~too_tight), cells.xyz[too_tight]

@@ -9,7 +9,7 @@ from roomgeo.base.values import counted, percent
 from roomgeo.geometry.room import structure_of
 from roomgeo.planning.by_space import SPACE_COLUMNS, by_space, space_rows
 from roomgeo.planning.figures import Figures
-from roomgeo.sight.sites import clearance_of
+from roomgeo.service.demands import clearance_of
 
 AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
 _SHORT_TABLE = 12

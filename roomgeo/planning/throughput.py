@@ -22,8 +22,8 @@ from roomgeo.radio.network import NOISE_DBM, LinkSettings, Steered, along_best_p
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Tracer
-from roomgeo.sight.packets import RANGE_SLACK
 from roomgeo.sight.rays import rays_for
+from roomgeo.sight.reach import RANGE_SLACK
 from roomgeo.sight.solids import FREE, occupant
 
 CHANNELS = ("traced", "saleh-valenzuela")

@@ -1,144 +1,87 @@
 """Shadows as polygons, in rooms that are all prisms.
 
-A prism's shadow is the convex hull of its nearest and furthest image, as in `scanline`; here it is not sampled.
+Seen from an eye, each level slice of a prism falls on a level plane as its footprint, scaled about the eye. The
+prism's shadow is the convex hull of its nearest and its furthest such image. `scanline` samples the same hull at the
+cells; here it is kept whole.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from roomgeo.base.polygons import ON_SURFACE, Region, areas_of
 from roomgeo.base.values import Floats
-from roomgeo.geometry.room import Room, structure_of
-from roomgeo.rules.rules import Rules, spacing_of
-from roomgeo.sight.redundancy import seen_apart, too_near
-from roomgeo.sight.sites import clearance_of
+from roomgeo.geometry.prisms import Prisms
 
-# Metres: a shadow narrower than this does not count, and an arc strays this far from its circle.
-SLIVER = 1e-3
-_SAGITTA = 5e-5
-# Regions of the floor plan, each with the z of its clients.
-Patches = list[tuple[Region, float]]
+# Metres that a polygon may stray from the curve that it stands for: far under the narrowest shadow that counts.
+SAGITTA = 5e-5
+# Metres by which the frame of a shadow passes its region, so that their edges never coincide.
+_FRAME_MARGIN = 0.1
 
 
-@dataclass(frozen=True)
-class _Area:
-    """A region whose & and | give regions again. GEOS fails on some of the mixed results that it makes itself."""
+class PolygonShadows:
+    """The shadows that some prisms cast on level planes."""
 
-    region: Region
+    def __init__(self, prisms: Prisms) -> None:
+        self._prisms = prisms
+        self._footprints = shapely.polygons(prisms.corners)
 
-    def __and__(self, other: "_Area") -> "_Area":
-        return _Area(areas_of(self.region.intersection(other.region)))
+    def hidden_from(self, eye: Floats, z: float, region: Region, reach: float) -> Region:
+        """The part of the plane at `z` that the eye (x, y, z) does not see within `reach` metres.
 
-    def __or__(self, other: "_Area") -> "_Area":
-        return _Area(areas_of(self.region.union(other.region)))
-
-
-class FloorShadows:
-    """What APs leave unserved at `height` above the floor, under these rules."""
-
-    def __init__(self, room: Room, height: float, rules: Rules) -> None:
-        self._structure, self._height, self._rules = structure_of(room), height, rules
-        self._clearance, self._spacing = clearance_of(room, rules), spacing_of(rules)
-        self._footprints = shapely.polygons(self._structure.occluders.corners)
-
-    @cached_property
-    def needed(self) -> Patches:
-        """The floor that needs service, level by level."""
-        structure, patches = self._structure, []
-        faces = [(face, z or 0.0) for face, z in structure.floor.faces]
-        for level in sorted({z for _, z in faces}):
-            region = shapely.union_all([face for face, z in faces if z == level])
-            if self._rules.zones:
-                region = region.intersection(shapely.union_all(self._rules.zones))
-            region = areas_of(areas_of(region).difference(self._no_room(level + self._height)))
-            patches += [(region, level + self._height)] * (not region.is_empty)
-        return patches
-
-    def left_by(self, positions: Floats, within: Patches | None = None) -> Patches:
-        """The parts of the `needed` floor, or of that `within`, that see too few of these APs. Slivers are left out."""
-        near = too_near(positions, self._spacing)
-        clashing = self._rules.redundancy > 1 and near.any()
-        patches = []
-        for region, z in self.needed if within is None else within:
-            if clashing:
-                views = (_Area(areas_of(region.difference(self._shadow(ap, z, region)))) for ap in positions)
-                *_, by_count = seen_apart(near, views, _Area(region), self._rules.redundancy)
-                left = region.difference(by_count.get(self._rules.redundancy, _Area(shapely.Polygon())).region)
-            else:
-                left = self._lacking(positions, z, region)
-            if not (left := _without_slivers(areas_of(left))).is_empty:
-                patches.append((left, z))
-        return patches
-
-    def _lacking(self, positions: Floats, z: float, region: Region) -> Region:
-        """Entry k of `levels` is where no more than k of the APs so far are seen."""
-        levels = [region] * self._rules.redundancy
-        for position in positions:
-            if levels[-1].is_empty:
-                break
-            shadow = self._shadow(position, z, levels[-1])
-            dark = [areas_of(level.intersection(shadow)) for level in levels]
-            levels = [dark[0], *(areas_of(part.union(fewer)) for part, fewer in zip(dark[1:], levels, strict=False))]
-        return levels[-1]
-
-    def _shadow(self, eye: Floats, z: float, region: Region) -> Region:
-        """What the eye does not serve in the plane at `z`; it is right only over `region`."""
-        occluders = self._structure.occluders
-        corners, spans = occluders.corners - eye[:2], occluders.spans
-        frame = shapely.box(*region.bounds).buffer(0.1, join_style="mitre")
-        squared = (self._rules.max_range or math.inf) ** 2 - (eye[2] - z) ** 2
-        radius, distances = math.sqrt(max(squared, 0)), shapely.distance(self._footprints, shapely.Point(eye[:2]))
-        if radius <= frame.distance(shapely.Point(eye[:2])):
+        It is right only over `region`, since prisms that cannot shade that are passed over.
+        """
+        frame = frame_of(region)
+        under_eye = shapely.Point(eye[:2])
+        radius = math.sqrt(max(reach**2 - (eye[2] - z) ** 2, 0))
+        if radius <= frame.distance(under_eye):
             return frame
-        between = (spans[:, 1] > min(eye[2], z) + ON_SURFACE) & (spans[:, 0] < max(eye[2], z) - ON_SURFACE)
-        kept = np.flatnonzero(between & (distances < radius))
-        # Far enough to leave the frame, for a slice that is level with the eye.
         furthest = np.linalg.norm(shapely.get_coordinates(frame) - eye[:2], axis=1).max()
-        endless = 2 + 2 * furthest / np.maximum(distances[kept], ON_SURFACE / 2)
-        shares = np.tile([0.0, 1.0], (len(kept), 1)) if eye[2] == z else np.sort((spans[kept] - eye[2]) / (z - eye[2]))
-        scales = 1 / shares.clip(1 / endless[:, None], 1)
-        images = eye[:2] + corners[kept, None] * scales[:, :, None, None]
-        hulls = shapely.convex_hull(shapely.linestrings(images.reshape(-1, 8, 2)))
+
+        hulls = self._hulls(eye, z, radius, furthest)
         shapely.prepare(region)
         hulls = hulls[shapely.intersects(region, hulls)]
         parts = list(shapely.clip_by_rect(hulls, *frame.bounds))
         if radius < furthest:
-            parts.append(frame.difference(shapely.Point(eye[:2]).buffer(radius, _segments(radius))))
+            parts.append(frame.difference(disc(eye[:2], radius)))
         return areas_of(shapely.union_all(shapely.make_valid(parts)))
 
-    def _no_room(self, z: float) -> Region:
-        """Where a client at `z` would be inside something, above the ceiling, or nearer a surface than allowed."""
-        structure, clearance = self._structure, self._clearance
-        prisms = structure.uprights if clearance else structure.prisms
-        rise = np.maximum(prisms.spans[:, 0] - z, 0)
-        near = (prisms.spans[:, 1] > z + ON_SURFACE) & ((rise <= ON_SURFACE) | (rise < clearance))
-        parts = shapely.polygons(prisms.corners[near])
-        if clearance:
-            parts = shapely.buffer(parts, np.sqrt(clearance**2 - rise[near] ** 2), quad_segs=_segments(clearance))
-        base = structure.ceiling.base_at(np.zeros((1, 2)))[0]
-        low = [face for face, top in structure.ceiling.faces if (top or base) - z < max(clearance - ON_SURFACE, 1e-12)]
-        return areas_of(shapely.union_all([*parts, *low]))
+    def _hulls(self, eye: Floats, z: float, radius: float, furthest: float) -> np.ndarray:
+        """The shadow of each prism within `radius` of the eye on the floor plan, out to at least `furthest` metres."""
+        bottoms, tops = self._prisms.spans.T
+        between = (tops > min(eye[2], z) + ON_SURFACE) & (bottoms < max(eye[2], z) - ON_SURFACE)
+        distances = shapely.distance(self._footprints, shapely.Point(eye[:2]))
+        casting = np.flatnonzero(between & (distances < radius))
+
+        # How far along the way from the eye's height to the plane each prism begins and ends. A slice at share s has
+        # an image of scale 1 / s.
+        if eye[2] == z:
+            shares = np.tile([0.0, 1.0], (len(casting), 1))
+        else:
+            shares = np.sort((self._prisms.spans[casting] - eye[2]) / (z - eye[2]))
+        # A slice level with the eye has its image at infinity. Any scale that takes it out of the frame will do.
+        greatest_scale = 2 + 2 * furthest / np.maximum(distances[casting], ON_SURFACE / 2)
+        scales = 1 / shares.clip(1 / greatest_scale[:, None], 1)
+
+        corners = self._prisms.corners[casting] - eye[:2]
+        images = eye[:2] + corners[:, None] * scales[:, :, None, None]
+        return shapely.convex_hull(shapely.linestrings(images.reshape(-1, 8, 2)))
 
 
-def _segments(radius: float) -> int:
-    """For a quarter of a circle."""
-    return math.ceil(np.pi / 4 / math.sqrt(2 * _SAGITTA / radius)) + 1
+def frame_of(region: Region) -> shapely.Polygon:
+    """A rectangle a little larger than the region, within which its shadows are drawn."""
+    return shapely.box(*region.bounds).buffer(_FRAME_MARGIN, join_style="mitre")
 
 
-def cores(region: Region, depth: float = SLIVER / 2) -> Region:
-    """The region less a rim of this depth."""
-    return _mitred(region, -depth)
+def disc(centre: Sequence[float] | Floats, radius: float) -> shapely.Polygon:
+    """A disc round (x, y) whose rim strays no more than `SAGITTA` from the circle."""
+    if radius <= 0:
+        return shapely.Polygon()
+    return shapely.Point(centre).buffer(radius, quad_segs=quarter_segments(radius))
 
 
-def _mitred(region: Region, distance: float, limit: float = 5) -> Region:
-    """A buffer with sharp corners. At needle-thin ones, GEOS can give rings that cross themselves."""
-    result = region.buffer(distance, join_style="mitre", mitre_limit=limit)
-    return areas_of(result if result.is_valid else shapely.make_valid(result, method="structure"))
-
-
-def _without_slivers(region: Region) -> Region:
-    return areas_of(_mitred(cores(region), SLIVER / 2, 50).intersection(region))
+def quarter_segments(radius: float) -> int:
+    """How many straight segments keep a quarter of a circle of this radius within `SAGITTA` of it."""
+    return math.ceil(np.pi / 4 / math.sqrt(2 * SAGITTA / radius)) + 1

@@ -10,13 +10,12 @@ from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.bits import ONE, Bits
 from roomgeo.compute.kernels import bare_kernel, greater, inner, kernel, lesser
 from roomgeo.sight.embree import QUERY_COHERENT, call
+from roomgeo.sight.reach import RANGE_SLACK
 
 Packet = NDArray[np.float32]
 
 # The ends of a sight line may lie on a surface, so this much of each is not tested. Metres.
 END_GAP = 4e-4
-# A link of exactly the longest range is in range, however its length rounds. Metres.
-RANGE_SLACK = 1e-9
 
 # Offsets, in floats, into an RTCRayHit8 that is followed by the valid mask and the query's arguments.
 _ORIGIN, _NEAR, _DIRECTION, FAR, _MASK, TRIANGLE = 0, 24, 32, 64, 72, 136

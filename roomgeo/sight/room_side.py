@@ -5,8 +5,9 @@ from itertools import product
 import numpy as np
 import shapely
 
-from roomgeo.base.polygons import scattered
-from roomgeo.base.values import Floats
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.base.polygons import scattered, within
+from roomgeo.base.values import Floats, point_text
 from roomgeo.compute.bits import sizes
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
@@ -17,6 +18,21 @@ _DIRECTIONS = np.array(sorted(product((0, 1, -1), repeat=3), key=np.count_nonzer
 # Metres: a point this near a face is on it already; one that was behind it is put this far in front.
 _ON, _IN_FRONT = 3e-6, 1e-5
 _WITNESSES = 300
+
+
+def check_in_room(room: Room, points: Floats, noun: str) -> None:
+    """Refuse a point that is outside the room, and name it. Points (x, y) need only be over the floor."""
+    structure = structure_of(room)
+    slack, floor, ceiling = structure.tolerance.slack, structure.floor.at(points), structure.ceiling.at(points)
+    off_floor, z = ~within(room.floor, points, slack), points[:, 2] if points.shape[1] == 3 else floor
+    for index in np.flatnonzero(off_floor | (z < floor - slack) | (z > ceiling + slack)):
+        x0, y0, x1, y1 = room.floor.bounds
+        remedy = (
+            f"Move it over the floor, which lies within {point_text((x0, y0))} to {point_text((x1, y1))}."
+            if off_floor[index]
+            else f"Give it a height from {floor[index]:.3g} to {ceiling[index]:.3g} m."
+        )
+        raise RoomgeoError(f"{noun} {index + 1} at {point_text(points[index])} is outside the room. {remedy}")
 
 
 def on_room_side(room: Room, points: Floats) -> Floats:

@@ -22,7 +22,7 @@ from roomgeo.compute.bits import FULL, Bits, pack, words
 from roomgeo.compute.kernels import bare_kernel, greater, inner, lesser
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.prisms import Prisms
-from roomgeo.sight.packets import RANGE_SLACK
+from roomgeo.sight.reach import RANGE_SLACK
 
 # A centre on the rim of a shadow is in it, however it rounds. In cells.
 _RIM = 1e-7

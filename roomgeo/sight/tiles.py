@@ -12,7 +12,8 @@ import numpy as np
 from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest
 from roomgeo.compute.kernels import bare_kernel, greater, inner
-from roomgeo.sight.packets import END_GAP, RANGE_SLACK, TRIANGLE, aim, cast, new_packet
+from roomgeo.sight.packets import END_GAP, TRIANGLE, aim, cast, new_packet
+from roomgeo.sight.reach import RANGE_SLACK
 
 # How many pyramids an eye remembers.
 _KEPT = 32

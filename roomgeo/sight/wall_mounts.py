@@ -21,13 +21,19 @@ _REACHES = 0.05
 
 def on_walls(room: Room, step: float, height: float | None) -> Floats:
     """Positions (n, 3) about `step` apart, at `height` above the local floor. Some may lie inside obstacles."""
-    if height is not None and height > room.height:
-        raise RoomgeoError(f"wall_height is {height:g} m in a room {room.height:g} m high. Lower it.")
+    if height is not None:
+        check_wall_height(room, height)
     structure = structure_of(room)
     inner = room.floor.buffer(-structure.tolerance.wall_gap, join_style="mitre")
     outer = _lifted(structure, _along(inner, step), height)
     points = np.concatenate([outer, _on_prisms(structure, step, height), *_on_meshes(structure, step, height)])
     return points[points[:, 2] <= structure.ceiling.at(points)]
+
+
+def check_wall_height(room: Room, height: float) -> None:
+    """Refuse a `wall_height` in metres that is above the room's ceiling."""
+    if height > room.height:
+        raise RoomgeoError(f"wall_height is {height:g} m in a room {room.height:g} m high. Lower it.")
 
 
 def _along(region: shapely.Geometry, step: float) -> Floats:

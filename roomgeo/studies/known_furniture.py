@@ -22,7 +22,7 @@ _BOXES = (2, 4, 6, 8, 10)
 
 
 def _placed(problem: Problem, choice: Choice) -> Floats:
-    return problem.sight.candidates[choice.chosen]
+    return problem.links.candidates[choice.chosen]
 
 
 def _fine(run: Run) -> float:
@@ -77,7 +77,7 @@ def against_brute_force(run: Run) -> Iterator[Datum]:
             yield Datum(
                 "alr of 10", method, count, 100 * sees(room, _placed(problem, choice), clients).any(axis=0).all()
             )
-            yield Datum("shadow", method, count, problem.short(choice.chosen).sum() * grid**2)
+            yield Datum("shadow", method, count, problem.unserved_by(choice.chosen).sum() * grid**2)
 
 
 def until_clear(run: Run) -> Iterator[Datum]:

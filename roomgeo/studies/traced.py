@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roomgeo.planning.place import evaluate
+from roomgeo.planning.evaluate import evaluate
 from roomgeo.planning.throughput import throughput
 from roomgeo.rules.rules import Rules
 from roomgeo.studies.setting import Datum, Run

@@ -139,7 +139,7 @@ def test_swaps_alone_match_brute_force_in_95_of_100_rooms(monkeypatch):
     for seed in range(100):
         problem = Request.of(furnished(30, seed), grid=0.7, client_height=0, searching=True).problem(Clock(60))[0]
         choices = [method(problem, 3) for method in (brute_force, best, ses)]
-        exact, found, greedy = (problem.short(choice.chosen).sum() for choice in choices)
+        exact, found, greedy = (problem.unserved_by(choice.chosen).sum() for choice in choices)
         assert exact <= found <= greedy
         assert not choices[1].optimal or found == exact
         equal += found == exact
@@ -150,11 +150,11 @@ def test_swaps_alone_match_brute_force_in_95_of_100_rooms(monkeypatch):
 def test_branching_finds_the_optimum_unaided(seed):
     room = furnished(25, seed)
     problem = Request.of(room, grid=0.7, client_height=0, searching=True).problem(Clock(60))[0]
-    rows, complete = branch_and_bound.best_rows(problem.matrix, problem.need, 3, len(problem.need), problem.clock)
+    rows, complete = branch_and_bound.best_rows(problem.matrix, problem.demand, 3, len(problem.demand), problem.clock)
     exact = rg.place(room, 3, method="brute-force", grid=0.7, client_height=0)
     assert complete
     assert (
-        SwapSearch(problem.matrix, problem.need, problem.clock, None).layout(rows).missed
+        SwapSearch(problem.matrix, problem.demand, problem.clock, None).layout(rows).missed
         == (exact.reachable & ~exact.covered).sum()
     )
 
@@ -167,7 +167,9 @@ def test_a_target_is_met_with_the_fewest_and_bounded_truly(seed, target, reach):
     assert plan.lower_bound <= len(exact.positions) == len(plan.positions)
     problem = Request.of(room, target=target, searching=True, **options).problem(Clock(60))[0]
     assert (
-        1 <= fewest_possible(problem.matrix, problem.need, problem.spare, 50, problem.clock)[0] <= len(exact.positions)
+        1
+        <= fewest_possible(problem.matrix, problem.demand, problem.allowed_misses, 50, problem.clock)[0]
+        <= len(exact.positions)
     )
 
 

@@ -98,11 +98,13 @@ def test_a_rate_adds_aps_in_a_long_hall_and_saves_one_behind_a_cabinet():
     assert "Every cell gets 1000 Mbit/s" in repr(plans[1])
 
 
-def test_a_search_with_one_bounce_says_so(monkeypatch):
-    monkeypatch.setattr("roomgeo.planning.place._TWO_BOUNCES", 0)
-    plan = rg.place(CABINET, grid=0.5, rules=rg.Rules(min_mbps=1000))
-    assert "up to one bounce" in repr(plan)
-    assert rg.throughput(plan, interference=False).mbps.min() >= 1000
+def test_the_proof_of_a_rate_counts_the_bounces_that_evaluate_counts():
+    """One AP serves this room only by paths of two bounces."""
+    room = rg.Room.u_shape(14, 10, (6, 6)).with_materials(walls="metal")
+    rules = rg.Rules(min_mbps=1000)
+    assert rg.evaluate(room, [(6.95, 0.55)], rules=rules).coverage == 1
+    plan = rg.place(room, rules=rules)
+    assert (len(plan.positions), plan.optimal, plan.lower_bound, plan.coverage) == (1, True, 1, 1)
 
 
 def test_thirty_clients_at_eight_each_take_four_aps():

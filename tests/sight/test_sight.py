@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import roomgeo as rg
 from roomgeo.compute.bits import column_sums, pack, transposed, unpack
 from roomgeo.planning.request import Request
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 from tests.rooms import (
     SMALL,
     block,
@@ -90,13 +90,16 @@ def test_both_engines_agree_with_float64(drawn, height, reach, mount):
     request = Request.of(
         room, grid=0.23, client_height=height, rules=rg.Rules(max_range=reach, mount=mount), searching=True
     )
-    sight = request.sight
-    assert sight.scanline
+    sight = request.links
+    assert sight.has_quick_rows
     i, j = rng.integers(0, len(sight.candidates), 500), rng.integers(0, len(sight.points), 500)
     a, b, each = sight.candidates[i], sight.points[j], np.arange(500)
-    near = np.linalg.norm(a - b, axis=1) <= request.reach
+    near = np.linalg.norm(a - b, axis=1) <= request.service.reach
     exact = ~crossings(room, a, b) & near
-    rows, columns = unpack(sight.rows(i), len(sight.points)), unpack(sight.columns(j), len(sight.candidates))
+    rows, columns = (
+        unpack(sight.quick_rows(i), len(sight.points)),
+        unpack(sight.quick_columns(j), len(sight.candidates)),
+    )
     for found in (rg.line_of_sight(room, a, b) & near, rows[each, j], columns[each, i]):
         assert (found != exact).sum() <= 2
         assert only_grazing(room, a[found != exact], b[found != exact])
@@ -105,8 +108,8 @@ def test_both_engines_agree_with_float64(drawn, height, reach, mount):
 @pytest.mark.parametrize("reach", [None, 7])
 def test_among_many_rooms_scanline_bands_and_counts_are_those_of_embree(reach):
     room = offices(3, 3)
-    sight = Request.of(room, grid=0.37, rules=rg.Rules(max_range=reach), searching=True).sight
-    matrix, cast = Matrix(sight), sight.cast_from(sight.candidates)
+    sight = Request.of(room, grid=0.37, rules=rg.Rules(max_range=reach), searching=True).links
+    matrix, cast = Matrix(sight), sight.served_from(sight.candidates)
     sees = unpack(matrix.dense(np.arange(len(matrix))), matrix.points)
     ap, point = np.nonzero(sees != cast)
     assert len(ap) < 1e-3 * cast.sum()
@@ -117,7 +120,7 @@ def test_among_many_rooms_scanline_bands_and_counts_are_those_of_embree(reach):
 
 def test_scanline_grows_slower_than_the_floor_among_many_rooms():
     options = {"grid": 0.5, "rules": rg.Rules(keep_out=[square(19, 0, 22, 120)]), "searching": True}  # not the hall
-    few, many = (Request.of(offices(5, corridors), **options).sight.row_cost for corridors in (1, 10))
+    few, many = (Request.of(offices(5, corridors), **options).links.row_cost for corridors in (1, 10))
     assert many < 10 * few
 
 

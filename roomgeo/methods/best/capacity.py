@@ -62,18 +62,18 @@ class _Loads:
     """
 
     def __init__(self, problem: Problem, capacity: int) -> None:
-        self._problem, self._capacity, self._ids = problem, capacity, counter(len(problem.need))
-        sight, self._waived = problem.sight, False
-        self._sees = unpack(sight.cast_columns(np.arange(len(sight.points))), len(sight.candidates)).T
-        self._existing = sight.cast_from(problem.existing)
-        self._reachable = (problem.need > 0) | (self._existing.sum(axis=0) >= problem.redundancy)
+        self._problem, self._capacity, self._ids = problem, capacity, counter(len(problem.demand))
+        links, self._waived = problem.links, False
+        self._sees = unpack(links.columns(np.arange(len(links.points))), len(links.candidates)).T
+        self._existing = links.served_from(problem.existing)
+        self._reachable = (problem.demand > 0) | (self._existing.sum(axis=0) >= problem.redundancy)
         # A client with as many candidates as there are clients always finds one free.
-        self.servable = self._reachable & (self._sees.sum(axis=0) * capacity >= len(sight.points))
+        self.servable = self._reachable & (self._sees.sum(axis=0) * capacity >= len(links.points))
         scarce = self._reachable & ~self.servable
         self.servable |= (
             assigned(np.vstack([self._existing, self._sees[self._sees[:, scarce].any(axis=1)]]) & scarce, capacity) >= 0
         )
-        self._hard = HardPoints(replace(problem, need=problem.need * self.servable))
+        self._hard = HardPoints(replace(problem, demand=problem.demand * self.servable))
 
     def served(self, chosen: list[int]) -> Bools:
         """A largest set of clients that these candidates and the existing APs take."""
@@ -83,12 +83,12 @@ class _Loads:
         """Clients that see too few APs; or else groups of clients that have too few among them."""
         if len(missed := self._hard.unmet(chosen)) or self._waived:
             return missed[: len(missed) * (not self._waived)]
-        links = self._links(chosen) & self.servable
-        rows = assigned(links, self._capacity)
+        usable = self._links(chosen) & self.servable
+        rows = assigned(usable, self._capacity)
         left, groups = self.servable & (rows < 0), list[Bools]()
         while left.any() and len(groups) < _GROUPS:
-            groups.append(overloaded(links, rows, np.arange(len(left)) == left.argmax()))
-            groups[-1] |= left & ~links[~links[:, groups[-1]].any(axis=1)].any(axis=0) & links.any(axis=0)
+            groups.append(overloaded(usable, rows, np.arange(len(left)) == left.argmax()))
+            groups[-1] |= left & ~usable[~usable[:, groups[-1]].any(axis=1)].any(axis=0) & usable.any(axis=0)
             left &= ~groups[-1]
         need = [
             math.ceil(group.sum() / self._capacity) - self._existing[:, group].any(axis=1).sum() for group in groups
@@ -108,10 +108,10 @@ class _Loads:
         """With more candidates, each the one that looks like taking most of the clients who are left."""
         problem, chosen = self._problem, list(chosen)
         while len(chosen) != count:
-            links = self._links(chosen)
-            rows = assigned(links, self._capacity)
+            usable = self._links(chosen)
+            rows = assigned(usable, self._capacity)
             left = self._reachable & (rows < 0)
-            group = overloaded(links, rows, left)
+            group = overloaded(usable, rows, left)
             score = np.minimum(self._sees[:, left].sum(axis=1), self._capacity) + self._sees[:, group].any(axis=1) * 1.0
             score *= ~problem.spacing.barred_by(chosen)
             if (rows >= 0).sum() >= wanted or not score.any():
@@ -134,14 +134,14 @@ class _Loads:
 
     def centred(self, chosen: list[int]) -> list[int]:
         """Each AP moved to a good spot among its own clients, in turn with assigning them by distance."""
-        problem, chosen, points = self._problem, list(chosen), self._problem.sight.points
-        candidates, existing = problem.sight.candidates, len(problem.existing)
+        problem, chosen, points = self._problem, list(chosen), self._problem.links.points
+        candidates, existing = problem.links.candidates, len(problem.existing)
         for _ in range(_PASSES):
             before, positions = list(chosen), np.concatenate([problem.existing, candidates[chosen]])
             rows = assigned(self._links(chosen), self._capacity, np.linalg.norm(positions[:, None] - points, axis=2))
             for place in range(len(chosen)):
                 own, rest = rows == existing + place, chosen[:place] + chosen[place + 1 :]
-                vital = own | ((rows >= 0) & (self._sees[rest].sum(axis=0) < problem.need))
+                vital = own | ((rows >= 0) & (self._sees[rest].sum(axis=0) < problem.demand))
                 options = np.flatnonzero(self._sees[:, vital].all(axis=1) & ~problem.spacing.roomy.barred_by(rest))
                 if len(options) and own.any():
                     offsets = np.linalg.norm(candidates[options] - points[own].mean(axis=0), axis=1)
@@ -152,5 +152,5 @@ class _Loads:
 
     def _links(self, chosen: list[int]) -> Bools:
         """Shape (APs, clients), existing APs first, for the clients that see as many APs as they need."""
-        enough = self._reachable & (self._sees[chosen].sum(axis=0) >= self._problem.need)
+        enough = self._reachable & (self._sees[chosen].sum(axis=0) >= self._problem.demand)
         return np.vstack([self._existing, self._sees[chosen]]) & enough

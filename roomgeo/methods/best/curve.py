@@ -12,7 +12,7 @@ import numpy as np
 from roomgeo.base import progress
 from roomgeo.base.values import Ints
 from roomgeo.methods.problem import Problem, scattered_share
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
 
@@ -32,30 +32,30 @@ _FEW, _MANY = 8, 32
 
 def curve(problem: Problem, chosen: list[int]) -> list[int]:
     """How many points the best layouts found of 0, 1, ... len(chosen) APs leave short."""
-    sight, need, count = problem.sight, problem.need, len(chosen)
+    links, need, count = problem.links, problem.demand, len(chosen)
     # It may overrun the time limit by a little.
     clock = Clock(max(problem.clock.left(), problem.clock.limit / 10))
     points = max(_POINTS * (count + 1), len(need) // 5, _LEAST_POINTS)
-    if sampled := not sight.scanline and not problem.has_matrix and len(need) > points:
+    if sampled := not links.has_quick_rows and not problem.has_matrix and len(need) > points:
         some = np.sort(scattered_share(len(need), points))
-        sight, need = sight.towards(sight.points[some]), need[some]
-    total = len(sight.candidates)
-    size = max(_CANDIDATES * count * (3 if sight.scanline else 1), total // _SPARSEST)
-    size = min(size, int(max(clock.limit * 2e8 / sight.row_cost, 32)) if clock.limit < math.inf else size)
+        links, need = links.towards(links.points[some]), need[some]
+    total = len(links.candidates)
+    size = max(_CANDIDATES * count * (3 if links.has_quick_rows else 1), total // _SPARSEST)
+    size = min(size, int(max(clock.limit * 2e8 / links.row_cost, 32)) if clock.limit < math.inf else size)
     pool = np.union1d(scattered_share(total, size * (count > 1)), chosen)
-    matrix = problem.matrix if problem.has_matrix else Matrix(sight, pool)
+    matrix = problem.matrix if problem.has_matrix else Matrix(links, pool)
     layouts = _sweep(problem, matrix, need, clock, {0: [], count: chosen}, upwards=False)
-    for turn in range(0 if count < 2 else 1 if sight.scanline and count < _FEW else _ROUNDS):
+    for turn in range(0 if count < 2 else 1 if links.has_quick_rows and count < _FEW else _ROUNDS):
         if clock.expired() or (matrix.whole and (turn or count > _MANY)):
             break
         if not matrix.whole:
             matrix = matrix.with_rows(_neighbours(problem, layouts, max(2 * total / size / 6**turn, _NEIGHBOURS)))
         layouts = _sweep(problem, matrix, need, clock, layouts, upwards=turn == 0 and count <= _MANY)
     if sampled:
-        missed = [problem.short(layouts[aps]).sum() for aps in range(count)]
+        missed = [problem.unserved_by(layouts[aps]).sum() for aps in range(count)]
     else:
         missed = [(matrix.tally(np.searchsorted(matrix.pool, layouts[aps])) < need).sum() for aps in range(count)]
-    return np.minimum.accumulate([*missed, problem.short(chosen).sum()]).tolist()
+    return np.minimum.accumulate([*missed, problem.unserved_by(chosen).sum()]).tolist()
 
 
 def _sweep(
@@ -86,7 +86,7 @@ def _sweep(
 
 def _neighbours(problem: Problem, layouts: dict[int, list[int]], among: float) -> Ints:
     """For each candidate in a layout, some of the so many that are nearest."""
-    xyz, rng, found = problem.sight.candidates, problem.rng(), []
+    xyz, rng, found = problem.links.candidates, problem.rng(), []
     across, fresh = np.ascontiguousarray(xyz.T, np.float64) - xyz[0][:, None], np.ones(len(xyz), bool)
     for row in np.unique([row for aps, rows in layouts.items() if aps < max(layouts) for row in rows]):
         if fresh[row]:

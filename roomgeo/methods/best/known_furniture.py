@@ -12,7 +12,7 @@ from roomgeo.methods.best.target_bound import target_bound
 from roomgeo.methods.best.tie_breaking import break_ties, spread_out
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.methods.ses import eliminate
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 from roomgeo.solvers.branch_and_bound import best_rows
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
@@ -25,11 +25,11 @@ _GENTLY = 0.25
 
 def best(problem: Problem, count: int | None) -> Choice:
     """With a `count`, the most coverage; without, the fewest APs that meet the target."""
-    if count == 0 or ((problem.need > 0).sum() <= problem.spare and not problem.whole_floor):
+    if count == 0 or ((problem.demand > 0).sum() <= problem.allowed_misses and not problem.whole_floor):
         choice = Choice([], optimal=True, lower_bound=0 if count is None else None)
     elif count is not None:
         choice = _most_coverage(problem, count)
-    elif problem.spare:
+    elif problem.allowed_misses:
         choice = _fewest_for_target(problem)
     else:
         choice = _fewest_for_all(problem)
@@ -59,7 +59,7 @@ def _most_coverage(problem: Problem, count: int) -> Choice:
         return Choice(sited_cover(problem, set_cover(problem), whole, count), optimal=True)
     layout, proved = settled(matrix, swaps, layout), False
     while matrix.whole and layout.missed:
-        better, proved = best_rows(matrix, problem.need, count, layout.missed, problem.clock, problem.spacing.least)
+        better, proved = best_rows(matrix, problem.demand, count, layout.missed, problem.clock, problem.spacing.least)
         if better is None:
             break
         agreed = matrix.confirm(better)
@@ -73,7 +73,7 @@ def _most_coverage(problem: Problem, count: int) -> Choice:
 
 def _fewest_for_target(problem: Problem) -> Choice:
     matrix, swaps, layout = _start(problem, None)
-    if layout.missed > problem.spare:
+    if layout.missed > problem.allowed_misses:
         return _as_much_as_spacing_allows(problem, matrix, swaps, layout)
     met = _shrunk(problem, matrix, swaps, layout, 1, effort=0)
     bound = target_bound(problem, matrix, len(met.rows))
@@ -95,10 +95,10 @@ def _shrunk(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout, bo
     """Take APs away while the target stays met."""
     while len(met.rows) > bound and not problem.clock.expired(0.85):
         progress.report(f"Seeking the fewest APs: {len(met.rows)} meet the target")
-        fewer = swaps.search(swaps.drop(met), problem.spare, effort, _GENTLY if problem.coarser else 1)
-        while fewer.missed <= problem.spare and not matrix.confirm(fewer.rows):
-            fewer = swaps.search(swaps.layout(fewer.rows), problem.spare, effort, _GENTLY)
-        if fewer.missed <= problem.spare:
+        fewer = swaps.search(swaps.drop(met), problem.allowed_misses, effort, _GENTLY if problem.coarser else 1)
+        while fewer.missed <= problem.allowed_misses and not matrix.confirm(fewer.rows):
+            fewer = swaps.search(swaps.layout(fewer.rows), problem.allowed_misses, effort, _GENTLY)
+        if fewer.missed <= problem.allowed_misses:
             met = fewer
         elif effort and matrix.whole and (exact := _serving_all(problem, matrix, fewer)):
             matrix.confirm(exact)
@@ -112,7 +112,7 @@ def _closed(problem: Problem, matrix: Matrix, swaps: SwapSearch, met: Layout, bo
     """Narrow the gap between a layout and its bound from both sides, by trying every layout of a few APs."""
     while bound < len(met.rows):
         better, complete = _meeting_target(problem, matrix, len(met.rows) - 1)
-        if not better or (fewer := settled(matrix, swaps, swaps.layout(better))).missed > problem.spare:
+        if not better or (fewer := settled(matrix, swaps, swaps.layout(better))).missed > problem.allowed_misses:
             bound = len(met.rows) if complete and not better else bound
             break
         met = fewer
@@ -128,7 +128,9 @@ def _meeting_target(problem: Problem, matrix: Matrix, most: int) -> tuple[list[i
     """Up to `most` rows that meet the target, if found; and whether all were tried."""
     # Under a spacing, a layout may have no room for one more AP, so the smaller ones must be tried too.
     for count in range(most, 0 if problem.spacing else most - 1, -1):
-        rows, complete = best_rows(matrix, problem.need, count, problem.spare + 1, problem.clock, problem.spacing.least)
+        rows, complete = best_rows(
+            matrix, problem.demand, count, problem.allowed_misses + 1, problem.clock, problem.spacing.least
+        )
         if rows or not complete:
             return rows, complete
     return None, True
@@ -136,23 +138,25 @@ def _meeting_target(problem: Problem, matrix: Matrix, most: int) -> tuple[list[i
 
 def _start(problem: Problem, count: int | None) -> tuple[Matrix, SwapSearch, Layout]:
     """The rows to search, and the plan of `ses`, so that the search can only do better."""
-    affordable = problem.affordable(max(0.7 * problem.clock.limit, 2))
+    affordable = problem.affordable_rows(max(0.7 * problem.clock.limit, 2))
     # Thinned candidates may miss some points; with a plan for all among them, any target can be met.
-    for_target = not count and affordable < len(problem.sight.candidates)
-    matrix = problem.thinned(affordable, (for_target and set_cover(problem).find([], None)) or [])
-    swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng(), problem.spacing.least)
-    layout = swaps.layout(eliminate(problem, problem.need, count, spare=problem.spare) if matrix.whole else [])
+    for_target = not count and affordable < len(problem.links.candidates)
+    matrix = problem.thinned_matrix(affordable, (for_target and set_cover(problem).find([], None)) or [])
+    swaps = SwapSearch(matrix, problem.demand, problem.clock, problem.rng(), problem.spacing.least)
+    layout = swaps.layout(
+        eliminate(problem, problem.demand, count, spare=problem.allowed_misses) if matrix.whole else []
+    )
     if problem.coarser and (count or 3) > 2:
-        refined = swaps.grow(_refined(problem, problem.coarser, matrix, swaps, count), count, problem.spare)
-        layout = min(layout, refined, key=lambda option: (max(option.missed, problem.spare), len(option.rows)))
-    while not matrix.confirm((layout := swaps.grow(layout, count, problem.spare)).rows):
+        refined = swaps.grow(_refined(problem, problem.coarser, matrix, swaps, count), count, problem.allowed_misses)
+        layout = min(layout, refined, key=lambda option: (max(option.missed, problem.allowed_misses), len(option.rows)))
+    while not matrix.confirm((layout := swaps.grow(layout, count, problem.allowed_misses)).rows):
         layout = swaps.layout(layout.rows)
     if count and problem.spacing:
         layout = swaps.layout(spread_out(problem.spacing.among(matrix.pool), layout.rows, count, problem.existing))
-    elif problem.spacing and layout.missed > problem.spare:
+    elif problem.spacing and layout.missed > problem.allowed_misses:
         # Greed can put an AP where it bars the place of another.
         rows = set_cover(problem).find([], None)
-        if rows and np.isin(rows, matrix.pool).all() and problem.short(rows).sum() < layout.missed:
+        if rows and np.isin(rows, matrix.pool).all() and problem.unserved_by(rows).sum() < layout.missed:
             matrix.confirm(rows := np.searchsorted(matrix.pool, rows).tolist())
             layout = swaps.layout(rows)
     return matrix, swaps, layout
@@ -163,19 +167,19 @@ def _refined(
 ) -> Layout:
     """The plan of a coarser grid, where steps are cheaper, with only as many more APs as the finer cells call for."""
     coarse = coarser(Clock(0.6 * problem.clock.left()))
-    if (coarse.need > 0).sum() <= coarse.spare:
+    if (coarse.demand > 0).sum() <= coarse.allowed_misses:
         return swaps.layout([])
     coarse_matrix, coarse_swaps, found = _start(coarse, count)
     if count:
         found = coarse_swaps.search(found, effort=0.5)
-    elif found.missed <= coarse.spare:
+    elif found.missed <= coarse.allowed_misses:
         found = _shrunk(coarse, coarse_matrix, coarse_swaps, found, 1, effort=1)
     problem.clock.cut_short |= coarse.clock.cut_short
     nearest = [((matrix.xyz - ap) ** 2).sum(axis=1).argmin() for ap in coarse_matrix.xyz[found.rows]]
     layout = swaps.layout(swaps.spacing.packed(np.unique(np.array(nearest, int))))
     while not count and not problem.clock.expired(0.85):
-        layout = swaps.search(layout, problem.spare, effort=0.2, warmth=_GENTLY)
-        if len((more := swaps.grow(layout, len(layout.rows) + 1, problem.spare)).rows) == len(layout.rows):
+        layout = swaps.search(layout, problem.allowed_misses, effort=0.2, warmth=_GENTLY)
+        if len((more := swaps.grow(layout, len(layout.rows) + 1, problem.allowed_misses)).rows) == len(layout.rows):
             break
         layout = more
     return layout
@@ -192,6 +196,6 @@ def _thinning(problem: Problem, matrix: Matrix) -> tuple[str, ...]:
     if matrix.whole:
         return ()
     return (
-        f"The time limit allowed for {len(matrix):,} of the {len(problem.sight.candidates):,} candidates. "
+        f"The time limit allowed for {len(matrix):,} of the {len(problem.links.candidates):,} candidates. "
         "A longer one, or a coarser grid, takes in all.",
     )

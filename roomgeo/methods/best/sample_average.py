@@ -11,10 +11,10 @@ from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import sizes, transposed, unpack
 from roomgeo.methods.best.tie_breaking import spread_out
 from roomgeo.methods.problem import ClutterProblem
-from roomgeo.sight.engine import SightEngine
-from roomgeo.sight.rays import rays_for
-from roomgeo.sight.redundancy import counts_of
-from roomgeo.sight.sites import Sites
+from roomgeo.service.demands import Demands
+from roomgeo.service.links import Links
+from roomgeo.service.redundancy import counts_of
+from roomgeo.service.sites import Sites
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
 
@@ -32,14 +32,14 @@ class SampleAverage:
         rng = np.random.default_rng((seed, FOR_SEARCH))
         points, standing = problem.points, problem.free
         candidates, count = problem.candidates, points.shape[1]
-        fast = SightEngine(problem.room, candidates, Sites(points[0])).scanline_columns
+        fast = Links(problem.service, candidates, Demands(points[0])).has_quick_columns
         if not fast and len(candidates) > _CAST_CANDIDATES:
-            candidates = Sites(candidates.xyz[np.sort(rng.permutation(len(candidates))[:_CAST_CANDIDATES])])
+            candidates = candidates[np.sort(rng.permutation(len(candidates))[:_CAST_CANDIDATES])]
         budget = int(np.clip((_PAIRS if fast else _CAST_PAIRS) / max(len(candidates), 1), 4000, _TRIALS) * effort)
         each = min(count, max(budget // int(600 * effort), 1))
         # Whole passes over the points weigh them all alike.
         order = np.concatenate([rng.permutation(count) for _ in range(min(max(budget // count, 1), _ROOMS))])[:budget]
-        trials, columns, seen_already, rays = [], [], [], rays_for(problem.room)
+        trials, columns, seen_already, installed = [], [], [], Sites(problem.room, problem.existing)
         for start in range(0, len(order), each):
             if start > 20 * each and clock.expired(0.4):
                 break
@@ -48,8 +48,8 @@ class SampleAverage:
             at = rng.integers(0, len(points), len(index)), index
             clients = points[at][standing[at] & ~scatter.holds(points[at])]
             trials.append(clients)
-            columns.append(scatter.columns(clients, candidates, problem.reach))
-            existing = rays.fan(problem.existing, clients, problem.reach)
+            columns.append(scatter.columns(clients, candidates.xyz, candidates.cells, problem.service.reach))
+            existing = problem.service.serves(installed, Demands(clients))
             if len(existing):
                 existing &= scatter.cast(problem.existing, clients)
             seen_already.append(
@@ -58,12 +58,14 @@ class SampleAverage:
                 )
             )
         clients = np.concatenate(trials)
-        known = SightEngine(problem.room, candidates, Sites(clients), problem.reach).columns(np.arange(len(clients)))
+        known = Links(problem.service, candidates, Demands(clients)).quick_columns(np.arange(len(clients)))
         known &= np.concatenate(columns)
         need = np.maximum(problem.redundancy - np.concatenate(seen_already), 0)
         hopeless = sizes(known) < need
         self._trials, self._hopeless = max(len(clients), 1), int(hopeless.sum())
-        self._matrix = BitMatrix(candidates.xyz, transposed(known, len(candidates)), len(clients), problem.reach)
+        self._matrix = BitMatrix(
+            candidates.xyz, transposed(known, len(candidates)), len(clients), problem.service.reach
+        )
         self._swaps, self._clock = SwapSearch(self._matrix, need * ~hopeless, clock, rng, problem.spacing), clock
 
     def best(self, count: int) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from roomgeo.base import progress
 from roomgeo.methods.problem import Problem
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 from roomgeo.solvers.max_coverage import Layout, SwapSearch
 from roomgeo.solvers.set_cover import SetCover
 from roomgeo.solvers.spacing import Spacing
@@ -15,7 +15,7 @@ _MOST, _SHIFT = 6, 0.6
 
 def sited_cover(problem: Problem, search: SetCover, chosen: list[int], size: int | None = None) -> list[int]:
     """A cover of at most `size` that is less awkward, if a short search finds one."""
-    awkwardness, xyz = problem.awkwardness, problem.sight.candidates
+    awkwardness, xyz = problem.awkwardness, problem.links.candidates
 
     def attempt(limit: float, staying: list[int]) -> list[int] | None:
         progress.report("Moving APs clear of walls")
@@ -47,9 +47,9 @@ def sited_for_target(problem: Problem, matrix: Matrix, met: Layout) -> Layout:
         if len(staying := [row for row in met.rows if row not in moving]) == len(met.rows):
             continue
         allowed = (awkwardness == 0) | np.isin(np.arange(len(matrix)), staying)
-        swaps = SwapSearch(matrix, problem.need, problem.clock, problem.rng(), problem.spacing.least, allowed)
-        trial = swaps.search(swaps.grow(swaps.layout(staying), len(met.rows)), problem.spare, effort=0.05)
-        if (trial := settled(matrix, swaps, swaps.climb(trial))).missed <= problem.spare:
+        swaps = SwapSearch(matrix, problem.demand, problem.clock, problem.rng(), problem.spacing.least, allowed)
+        trial = swaps.search(swaps.grow(swaps.layout(staying), len(met.rows)), problem.allowed_misses, effort=0.05)
+        if (trial := settled(matrix, swaps, swaps.climb(trial))).missed <= problem.allowed_misses:
             met = trial
     return met
 

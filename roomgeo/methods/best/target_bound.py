@@ -5,7 +5,7 @@ import numpy as np
 from roomgeo.compute.bit_matrix import BitMatrix
 from roomgeo.compute.bits import transposed
 from roomgeo.methods.problem import Problem
-from roomgeo.sight.matrix import Matrix
+from roomgeo.service.matrix import Matrix
 from roomgeo.solvers.dual_bound import fewest_possible
 
 # The most nanoseconds and bits that go on asking all candidates about some points.
@@ -17,13 +17,13 @@ def target_bound(problem: Problem, matrix: Matrix, enough: int) -> int:
 
     A thinned matrix proves nothing, but it shows which points are hard. Every candidate is then asked about those.
     """
-    bound, weights = fewest_possible(matrix, problem.need, problem.spare, enough, problem.clock)
+    bound, weights = fewest_possible(matrix, problem.demand, problem.allowed_misses, enough, problem.clock)
     if matrix.whole or bound <= 1:
         return max(bound, 1)
-    sight, total = problem.sight, len(problem.sight.candidates)
-    most = int(min(_MOST_TIME * len(weights) / (sight.row_cost * total), _MOST_PAIRS / total))
+    links, total = problem.links, len(problem.links.candidates)
+    most = int(min(_MOST_TIME * len(weights) / (links.row_cost * total), _MOST_PAIRS / total))
     hard = np.sort(np.argsort(-weights, kind="stable")[: min(most, np.count_nonzero(weights > 0.01))])
-    if len(hard) <= problem.spare:
+    if len(hard) <= problem.allowed_misses:
         return 1
-    rows = BitMatrix(sight.candidates, transposed(sight.columns(hard), total), len(hard), sight.reach)
-    return max(fewest_possible(rows, problem.need[hard], problem.spare, enough, problem.clock)[0], 1)
+    rows = BitMatrix(links.candidates, transposed(links.quick_columns(hard), total), len(hard), links.reach)
+    return max(fewest_possible(rows, problem.demand[hard], problem.allowed_misses, enough, problem.clock)[0], 1)

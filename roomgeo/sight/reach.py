@@ -1,0 +1,18 @@
+"""The one test of whether a link is short enough."""
+
+import numpy as np
+
+from roomgeo.base.values import Bools, Floats
+
+# Metres: a link of exactly the longest range is in range, however its length rounds.
+RANGE_SLACK = 1e-9
+
+
+def squared_limit(reach: float) -> float:
+    """The greatest squared length, in m², of a link within `reach` metres. Kernels compare with this."""
+    return (reach + RANGE_SLACK) ** 2
+
+
+def within_reach(a: Floats, b: Floats, reach: float) -> Bools:
+    """Whether the points `a` and `b`, of shapes (..., 3) that broadcast, are at most `reach` metres apart."""
+    return np.square(a - b).sum(axis=-1) <= squared_limit(reach)
