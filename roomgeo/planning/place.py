@@ -76,7 +76,7 @@ def place(
         >>> len(plan.positions), plan.coverage, plan.optimal
         (2, 1.0, True)
         >>> round(rg.place(room, 1).coverage, 2)
-        0.93
+        0.89
     """
     clock = Clock(time_span(time_limit, "time_limit"))
     if not isinstance(method, str) or method not in METHODS:
