@@ -7,6 +7,7 @@ from typing import Annotated
 from roomgeo.base.disk import check_writable, write_bytes
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.values import point_text
+from roomgeo.cli.progress import showing_progress
 from roomgeo.cli.terminal import (
     Encoding,
     Height,
@@ -19,9 +20,8 @@ from roomgeo.cli.terminal import (
     opened,
     option,
     printable,
-    showing_progress,
 )
-from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.room import Room, structure_of
 
 
 def inspect(
@@ -45,23 +45,50 @@ def inspect(
     with showing_progress():
         room = opened(file, units=units, up=up, height=height, storey=storey, layers=layers, encoding=encoding)
         if out:
-            from roomgeo.view.layers import Subject
-            from roomgeo.view.maps.floor_map import map_png
-            from roomgeo.view.scene.still import side_by_side, still_png
-
-            write_bytes(out, side_by_side(still_png(Subject(room)), map_png(room)))
-    bounds = room.floor.bounds
+            _draw(room, out)
     if as_json:
-        record = {"name": room.name, "area": room.area, "height": room.height, "bounds": bounds}
-        record |= {"obstacles": len(room.obstacles), "notes": room.notes, "warnings": room.warnings}
-        record["spaces"] = {name: region.area for name, region in room.spaces.items()}
-        to_file = structure_of(room).shell.to_file
-        print(json.dumps(record | ({} if to_file is None else {"to_file": to_file.tolist()})))
-    else:
-        low, high = (point_text([round(part, 2) for part in corner]) for corner in (bounds[:2], bounds[2:]))
-        span = f"The floor spans {low} to {high} m."
-        doubts = [f"Warning: {text}" for text in room.warnings]
-        notes = [note for note in room.notes if note not in room.warnings]
+        print(json.dumps(_record(room)))
+        return
+    print(printable(_text(room)))
+    if out:
+        print(printable(f"Wrote {out}"))
+
+
+def _draw(room: Room, path: Path) -> None:
+    """Write a PNG of the room in 3D beside its map."""
+    from roomgeo.view.layers import Subject
+    from roomgeo.view.maps.floor_map import map_png
+    from roomgeo.view.scene.still import side_by_side, still_png
+
+    write_bytes(path, side_by_side(still_png(Subject(room)), map_png(room)))
+
+
+def _record(room: Room) -> dict[str, object]:
+    """What was found, for --json."""
+    record: dict[str, object] = {
+        "name": room.name,
+        "area": room.area,
+        "height": room.height,
+        "bounds": room.floor.bounds,
+        "obstacles": len(room.obstacles),
+        "notes": room.notes,
+        "warnings": room.warnings,
+        "spaces": {name: region.area for name, region in room.spaces.items()},
+    }
+    to_file = structure_of(room).shell.to_file
+    if to_file is not None:
+        record["to_file"] = to_file.tolist()
+    return record
+
+
+def _text(room: Room) -> str:
+    """What was found, in lines: the room, any warnings, its extent, the other notes, and its spaces."""
+    x0, y0, x1, y1 = (round(metres, 2) for metres in room.floor.bounds)
+    lines = [repr(room)]
+    lines += [f"Warning: {text}" for text in room.warnings]
+    lines.append(f"The floor spans {point_text((x0, y0))} to {point_text((x1, y1))} m.")
+    lines += [note for note in room.notes if note not in room.warnings]
+    if room.spaces:
         spaces = ", ".join(f"{name} ({region.area:.1f} m²)" for name, region in room.spaces.items())
-        lines = [repr(room), *doubts, span, *notes, *[f"Spaces: {spaces}."] * bool(spaces)]
-        print(printable("\n  ".join(lines) + f"\nWrote {out}" * bool(out)))
+        lines.append(f"Spaces: {spaces}.")
+    return "\n  ".join(lines)

@@ -36,12 +36,17 @@ def lab(
 
 
 def _start_lab(notebook: Path, browser: bool, port: int | None) -> None:
+    """Run JupyterLab in the notebook's folder, with that notebook open, until the user stops it."""
     from jupyterlab.labapp import LabApp
 
     options = [f"--ServerApp.root_dir={notebook.parent}", str(notebook)]
-    options += ["--no-browser"] * (not browser) + [f"--port={port}"] * bool(port)
+    if not browser:
+        options.append("--no-browser")
+    if port:
+        options.append(f"--port={port}")
     # In a container the only user is often root, whom Jupyter turns away by default.
-    options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--allow-root")
     # As a default, so that the user's own Jupyter settings still win.
     LabApp.serverapp_config |= {"tornado_settings": {"websocket_max_message_size": _LARGEST_UPLOAD}}
     LabApp.launch_instance(options)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from roomgeo.base.errors import RoomgeoError
-from roomgeo.cli.terminal import option
+from roomgeo.cli.terminal import flag_of, option
 from roomgeo.cli.typed_values import typed_area, typed_points
 from roomgeo.rules.kinds import Areas, Count, Kind, OneOf, Positions, Quantity
 from roomgeo.rules.rules import DECLARATIONS
@@ -39,11 +39,11 @@ def rule_values(typed: dict[str, Any], encoding: str | None) -> dict[str, Any]:
         if value is None:
             continue
         if isinstance(kind, Areas):
-            value = [typed_area(text, _flag(name)) for text in value]
+            value = [typed_area(text, flag_of(name)) for text in value]
         elif isinstance(kind, Positions):
-            value = typed_points(value, _flag(name), encoding)
+            value = typed_points(value, flag_of(name), encoding)
             if not value and kind.empty_means_anywhere:
-                raise RoomgeoError(f"{_flag(name)} lists no point. Add a row, or leave it out.")
+                raise RoomgeoError(f"{flag_of(name)} lists no point. Add a row, or leave it out.")
         values[name] = value
     return values
 
@@ -54,16 +54,11 @@ def position_lists(typed: dict[str, Any]) -> list[str]:
     return [text for texts in lists for text in texts]
 
 
-def _flag(name: str) -> str:
-    """For example "--max-range" for the rule max_range."""
-    return "--" + name.replace("_", "-")
-
-
 def _parameter(name: str) -> inspect.Parameter:
     """The parameter from which typer makes the flag of this rule."""
     rule = DECLARATIONS[name]
     value_type, placeholder = _typed_as(rule.kind)
-    flag = option(rule.help, "Rules", placeholder, _flag(name), *rule.other_flags)
+    flag = option(rule.help, "Rules", placeholder, flag_of(name), *rule.other_flags)
     annotation = Annotated[value_type | None, flag]  # type: ignore[valid-type]
     return inspect.Parameter(name, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=annotation)
 

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 import roomgeo
-from roomgeo.cli.terminal import Json, showing_progress
+from roomgeo.cli.progress import showing_progress
+from roomgeo.cli.terminal import Json
 
 
 def study(

@@ -1,19 +1,12 @@
-"""What the commands share: progress, printing, and the options that open a room."""
+"""What the commands share: printing, and the options that open a room."""
 
 import re
-import sys
-import time
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import roomgeo
-from roomgeo.base import progress
-from roomgeo.base.interrupts import interruptible
 from roomgeo.geometry.room import Room
 from roomgeo.rules.rules import DECLARATIONS
 
@@ -78,52 +71,20 @@ def printable(text: str) -> str:
 
 
 def as_flags(message: str) -> str:
-    """A library message in the command's terms."""
+    """A message of the library in the command's terms: `grid=0.2` becomes `--grid 0.2`, and so on."""
+    # A fault in a room file is mended there, under the library's names.
     if re.search(r"\.toml: ", message, re.IGNORECASE):
         return message
-    message = re.sub(
-        r'\b(units|up|method|grid|aps|target|storey|clearance|encoding|layers)="?([\w.-]*\w)"?', r"--\1 \2", message
-    )
+    with_value = r'\b(units|up|method|grid|aps|target|storey|clearance|encoding|layers)="?([\w.-]*\w)"?'
+    message = re.sub(with_value, r"--\1 \2", message)
     message = re.sub(r"\b([Ss]et|[Cc]heck|Give) (units|up|storey|height|aps|clients)\b", r"\1 --\2", message)
     message = message.replace("exact=True", "--exact")
+    message = message.replace("units and up", "units and --up")
     # A name with an underscore is never an ordinary word.
     names = ["client_height", "time_limit", *(name for name in DECLARATIONS if "_" in name)]
-    keywords = rf"\b({'|'.join(names)})\b"
-    return re.sub(
-        keywords, lambda match: "--" + match[1].replace("_", "-"), message.replace("units and up", "units and --up")
-    )
+    return re.sub(rf"\b({'|'.join(names)})\b", lambda match: flag_of(match[1]), message)
 
 
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    """Progress on standard error: a bar on a terminal, and a line now and then elsewhere. Quick work shows none."""
-    with interruptible(), warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(f"roomgeo: {message}", file=sys.stderr)
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-            columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-            with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=5) as bar:
-                task = bar.add_task("Starting", total=None)
-
-                def move(doing: str, share: float | None) -> None:
-                    if doing:
-                        bar.tasks[0].total = None if share is None else 1
-                        bar.update(task, description=printable(doing), completed=share or 0)
-
-                with progress.listening(move):
-                    yield
-            return
-        due, said, line = time.monotonic() + 2, "", ""
-
-        def log(doing: str, share: float | None) -> None:
-            nonlocal due, said, line
-            if doing:
-                line = printable(doing) + ("" if share is None else f" {share:.0%}")
-            if line != said and time.monotonic() > due:
-                print(line, file=sys.stderr, flush=True)
-                due, said = time.monotonic() + 2, line
-
-        with progress.listening(log):
-            yield
+def flag_of(name: str) -> str:
+    """The flag that stands for an argument of the library: "--max-range" for max_range."""
+    return "--" + name.replace("_", "-")
