@@ -14,6 +14,7 @@ from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.planning.place import place
 from roomgeo.planning.plan import Plan
 from roomgeo.service.candidates import allowed_for_aps
+from roomgeo.service.from_rules import service_for
 from roomgeo.sight import mounts
 
 # Cells for which `ses` answers at once when it must cast every ray.
@@ -68,7 +69,7 @@ def _quick_plan(design: Design, method: str, *, slow: bool) -> Plan | None:
         return _plan(design, method, options)
     if method != "best" or room.rules.capacity or not (slow or design.clutter):
         return None
-    if not structure_of(room).all_prisms or room.rules.min_mbps:
+    if not structure_of(room).all_prisms or service_for(room, room.rules).is_traced:
         options["grid"] = round(max((room.area / _QUICK_CELLS) ** 0.5, 0.1), 2)
     if not design.clutter:
         return _plan(design, "ses", options)

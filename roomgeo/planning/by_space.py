@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from roomgeo.base.values import counted, percent
@@ -14,7 +15,15 @@ STOREY_COLUMNS = ("storey", "area (m²)", "APs", "covered", "proof")
 
 @dataclass(frozen=True)
 class SpaceFigures:
-    """A space's area in m², the APs in it, and the coverage of its `points`: None if none of them needs service."""
+    """What a plan does for one named space.
+
+    Attributes:
+        name: The name of the space.
+        area: Its area in m².
+        aps: How many APs are in it.
+        points: How many of the plan's points are in it.
+        coverage: The covered share of those points; None if there are none.
+    """
 
     name: str
     area: float
@@ -24,41 +33,58 @@ class SpaceFigures:
 
 
 def by_space(plan: Figures) -> list[SpaceFigures]:
-    """In the order of `room.spaces`."""
-    found = []
+    """The figures of each space, in the order of `room.spaces`."""
+    figures = []
     for name, region in plan.room.spaces.items():
-        own = plan.covered[shapely.intersects_xy(region, *plan.points[:, :2].T)]
-        aps = int(shapely.intersects_xy(region, *plan.positions[:, :2].T).sum())
-        found.append(SpaceFigures(name, round(region.area, 6), aps, len(own), float(own.mean()) if len(own) else None))
-    return found
+        holds_point = shapely.intersects_xy(region, plan.points[:, 0], plan.points[:, 1])
+        holds_ap = shapely.intersects_xy(region, plan.positions[:, 0], plan.positions[:, 1])
+        covered = plan.covered[holds_point]
+        coverage = float(covered.mean()) if len(covered) else None
+        figures.append(SpaceFigures(name, round(region.area, 6), int(holds_ap.sum()), len(covered), coverage))
+    return figures
 
 
 def space_rows(spaces: list[SpaceFigures]) -> list[tuple[str, ...]]:
-    """One row of SPACE_COLUMNS for each."""
-    return [(s.name, f"{s.area:.1f}", str(s.aps), "-" if s.coverage is None else percent(s.coverage)) for s in spaces]
+    """One row of `SPACE_COLUMNS` for each space."""
+    rows: list[tuple[str, ...]] = []
+    for space in spaces:
+        covered = "-" if space.coverage is None else percent(space.coverage)
+        rows.append((space.name, f"{space.area:.1f}", str(space.aps), covered))
+    return rows
 
 
 def building_coverage(plans: Mapping[str, Figures]) -> float:
     """The covered share of all storeys together, whose cells may differ in size."""
-    areas = [len(plan.points) * plan.grid**2 for plan in plans.values()]
-    return 1 - sum(area * (1 - plan.coverage) for area, plan in zip(areas, plans.values(), strict=True)) / sum(areas)
+    areas = np.array([len(plan.points) * plan.grid**2 for plan in plans.values()])
+    unserved_shares = np.array([1 - plan.coverage for plan in plans.values()])
+    # Taken from what is unserved, so that a building that is all served gives exactly 1.
+    return float(1 - np.sum(areas * unserved_shares) / np.sum(areas))
 
 
 def building_headline(plans: Mapping[str, Figures]) -> str:
-    """For example "Office: 2 storeys, 9 APs, 99.2% covered"."""
-    name, aps = next(iter(plans.values())).room.name, sum(len(plan.positions) for plan in plans.values())
+    """The first line of a building's plans, for example "Office: 2 storeys, 9 APs, 99.2% covered"."""
+    name = next(iter(plans.values())).room.name
+    aps = sum(len(plan.positions) for plan in plans.values())
     figures = f"{counted(len(plans), 'storey')}, {counted(aps, 'AP')}, {percent(building_coverage(plans))} covered"
     return f"{name}: {figures}" if name else figures
 
 
 def storey_rows(plans: Mapping[str, Figures]) -> list[tuple[str, ...]]:
-    """One row of STOREY_COLUMNS for each storey, and one for them all."""
+    """One row of `STOREY_COLUMNS` for each storey, and one for them all."""
+    rows = [_storey_row(name, [plan], plan.coverage) for name, plan in plans.items()]
+    rows.append(_storey_row("total", list(plans.values()), building_coverage(plans)))
+    return rows
 
-    def row(name: str, some: list[Figures], coverage: float) -> tuple[str, ...]:
-        bounds = [plan.lower_bound for plan in some if plan.lower_bound is not None]
-        unproved = f"at least {counted(sum(bounds), 'AP')}" if len(bounds) == len(some) else "none"
-        area, aps = sum(plan.room.area for plan in some), sum(len(plan.positions) for plan in some)
-        return name, f"{area:.1f}", str(aps), percent(coverage), "optimal" if all(p.optimal for p in some) else unproved
 
-    rows = [row(name, [plan], plan.coverage) for name, plan in plans.items()]
-    return [*rows, row("total", list(plans.values()), building_coverage(plans))]
+def _storey_row(name: str, plans: list[Figures], coverage: float) -> tuple[str, ...]:
+    """The row of `STOREY_COLUMNS` that sums up these plans."""
+    area = sum(plan.room.area for plan in plans)
+    aps = sum(len(plan.positions) for plan in plans)
+    bounds = [plan.lower_bound for plan in plans if plan.lower_bound is not None]
+    if all(plan.optimal for plan in plans):
+        proof = "optimal"
+    elif len(bounds) == len(plans):
+        proof = f"at least {counted(sum(bounds), 'AP')}"
+    else:
+        proof = "none"
+    return name, f"{area:.1f}", str(aps), percent(coverage), proof

@@ -9,20 +9,33 @@ from roomgeo.compute.bits import unpack
 from roomgeo.geometry.room import Room
 from roomgeo.radio.tracer import Traced
 
-_ROOMS, _TRIES = 100, 8
+# The clients are split into so many groups, each with a room of its own: enough for a mean, and quick to build.
+_GROUPS = 100
+# How many rooms a client tries, if it keeps falling inside an obstacle.
+_TRIES = 8
+# A path of up to two bounces has at most this many legs.
+_LEGS = 3
 
 
 class Crowd:
-    """A client that falls inside an obstacle moves on to another room. One that always does gets nothing."""
+    """Each of some points (m, 3) in a sampled room of clutter.
+
+    A client that falls inside an obstacle moves on to another room. One that always does is in none, and gets nothing.
+    """
 
     def __init__(self, clutter: Clutter, room: Room, points: Floats, rng: np.random.Generator) -> None:
-        self._points, self._scatters, self._room_of = points, list[Scatter](), np.full(len(points), -1)
-        for waiting in np.array_split(rng.permutation(len(points)), min(len(points), _ROOMS)):
+        self._points = points
+        self._scatters: list[Scatter] = []
+        self._room_of = np.full(len(points), -1)
+        for group in np.array_split(rng.permutation(len(points)), min(len(points), _GROUPS)):
+            waiting = group
             for _ in range(_TRIES):
-                self._scatters.append(Scatter(clutter, room, rng))
-                held = self._scatters[-1].holds(points[waiting])
-                self._room_of[waiting[~held]] = len(self._scatters) - 1
-                if not len(waiting := waiting[held]):
+                scatter = Scatter(clutter, room, rng)
+                inside = scatter.holds(points[waiting])
+                self._room_of[waiting[~inside]] = len(self._scatters)
+                self._scatters.append(scatter)
+                waiting = waiting[inside]
+                if not len(waiting):
                     break
 
     def sight_from(self, aps: Floats) -> Bools:
@@ -34,16 +47,22 @@ class Crowd:
         return clear
 
     def lets_pass(self, ap: Floats, paths: Traced, first: int) -> Bools:
-        """Which paths are clear on every leg. Their links count from client number `first`."""
-        clients, passing = first + paths.link, np.zeros(len(paths), bool)
-        turns = np.where((paths.bounces == 0)[:, None, None], ap, paths.turns)
-        points = np.concatenate([np.broadcast_to(ap, (len(paths), 1, 3)), turns, self._points[clients, None]], axis=1)
-        order = np.argsort(self._room_of[clients], kind="stable")
-        groups = np.split(order, np.searchsorted(self._room_of[clients[order]], np.arange(len(self._scatters))))
-        for scatter, own in zip(self._scatters, groups[1:], strict=True):
-            passing[own] = (
-                scatter.clear(points[own, :-1].reshape(-1, 3), points[own, 1:].reshape(-1, 3))
-                .reshape(-1, 3)
-                .all(axis=1)
-            )
+        """Which of one AP's paths are clear of the clutter on every leg. Their links count from client `first`."""
+        clients = first + paths.link
+
+        # Give every path four corners. One with fewer bounces repeats a corner, and a leg of no length is clear.
+        corners = np.empty((len(paths), _LEGS + 1, 3))
+        corners[:, 0] = ap
+        corners[:, 1:-1] = paths.turns
+        corners[paths.bounces == 0, 1:-1] = ap
+        corners[:, -1] = self._points[clients]
+
+        rooms = self._room_of[clients]
+        order = np.argsort(rooms, kind="stable")
+        starts = np.searchsorted(rooms[order], np.arange(len(self._scatters)))
+        _in_no_room, *by_room = np.split(order, starts)
+        passing = np.zeros(len(paths), bool)
+        for scatter, own in zip(self._scatters, by_room, strict=True):
+            clear = scatter.clear(corners[own, :-1].reshape(-1, 3), corners[own, 1:].reshape(-1, 3))
+            passing[own] = clear.reshape(-1, _LEGS).all(axis=1)
         return passing

@@ -1,4 +1,4 @@
-"""A plan in words."""
+"""A plan as text and as HTML: its headline, its tables and its findings."""
 
 from collections.abc import Mapping
 from html import escape
@@ -9,197 +9,129 @@ from roomgeo.base.values import counted, percent
 from roomgeo.geometry.room import structure_of
 from roomgeo.planning.by_space import SPACE_COLUMNS, by_space, space_rows
 from roomgeo.planning.figures import Figures
-from roomgeo.service.demands import clearance_of
+from roomgeo.planning.findings import findings
+
+Row = tuple[str, ...]
 
 AP_COLUMNS = ("AP", "x (m)", "y (m)", "z (m)", "serves", "longest link (m)", "")
+# A printed plan shows so many rows of each table, which leaves its findings on the screen.
 _SHORT_TABLE = 12
-# Metres: the longest link that the default radio of `throughput` can hold. A test keeps the two in step.
-LONGEST_LINK = 48.0
 
 
 def headline(plan: Figures) -> str:
-    """For example "Office: 3 APs, 99.2% covered"."""
-    name = f"{plan.room.name}: " if plan.room.name else ""
-    return f"{name}{counted(len(plan.positions), 'AP')}, {percent(plan.coverage)} covered"
+    """The first line of a plan, for example "Office: 3 APs, 99.2% covered"."""
+    figures = f"{counted(len(plan.positions), 'AP')}, {percent(plan.coverage)} covered"
+    return f"{plan.room.name}: {figures}" if plan.room.name else figures
 
 
 def warnings(plan: Figures) -> list[str]:
-    """Reasons to doubt that the room was read right."""
+    """The reasons to doubt that the plan's room was read right, one line each."""
     return [f"Warning: {text}" for text in plan.room.warnings]
 
 
 def building_warnings(plans: Mapping[str, Figures]) -> list[str]:
-    """Those of every storey, each told once."""
-    storeys: dict[str, list[str]] = {}
-    for name, plan in plans.items():
+    """The warnings of every storey, each told once. One that is not true of them all names its storeys."""
+    storeys_of: dict[str, list[str]] = {}
+    for storey, plan in plans.items():
         for text in plan.room.warnings:
-            storeys.setdefault(text, []).append(name)
-    return [
-        "Warning" + f" (storey {', '.join(names)})" * (len(names) < len(plans)) + f": {text}"
-        for text, names in storeys.items()
-    ]
+            storeys_of.setdefault(text, []).append(storey)
+    lines = []
+    for text, storeys in storeys_of.items():
+        where = f" (storey {', '.join(storeys)})" if len(storeys) < len(plans) else ""
+        lines.append(f"Warning{where}: {text}")
+    return lines
 
 
-def findings(plan: Figures) -> list[str]:
-    """What is in shadow, what is proved, and the notes."""
-    return [_shadow(plan), *_service(plan), *_left_out(plan), _proof(plan), *too_long(plan, LONGEST_LINK), *plan.notes]
-
-
-def too_long(plan: Figures, reach: float) -> tuple[str, ...]:
-    """A warning if some points are served only from further than `reach` metres."""
-    served = plan.serving >= 0
-    links = np.linalg.norm(plan.points[served] - plan.positions[plan.serving[served]], axis=1)
-    if not (links > reach).any():
-        return ()
-    return (
-        f"Links of up to {links.max():.0f} m are too long for the link budget, which ends near {reach:.0f} m: "
-        f"{percent((links > reach).sum() / len(served))} of points see an AP but may get no signal. Set max_range.",
-    )
-
-
-def ap_rows(plan: Figures) -> list[tuple[str, ...]]:
-    """One row of AP_COLUMNS for each AP."""
+def ap_rows(plan: Figures) -> list[Row]:
+    """One row of `AP_COLUMNS` for each AP."""
     rows = []
     for index, position in enumerate(plan.positions):
         own = plan.points[plan.serving == index]
+        coordinates = [f"{metres:.2f}" for metres in position]
+        share = percent(len(own) / len(plan.points))
         longest = f"{np.linalg.norm(own - position, axis=1).max():.1f}" if len(own) else "-"
         state = "existing" if index < len(plan.rules.existing) else ""
-        share = percent(len(own) / len(plan.points))
-        rows.append((str(index + 1), *(f"{part:.2f}" for part in position), share, longest, state))
+        rows.append((str(index + 1), *coordinates, share, longest, state))
     return rows
 
 
 def as_text(plan: Figures, most: int | None = _SHORT_TABLE, *, in_file: bool = False) -> str:
-    """The headline, any warnings, and the `details`."""
+    """A plan as it is printed: the headline, any warnings, and the `details`."""
     return "\n".join([headline(plan), *warnings(plan), *details(plan, most, in_file=in_file)])
 
 
 def details(plan: Figures, most: int | None, *, in_file: bool) -> list[str]:
-    """The first `most` APs and spaces, and the findings. `in_file` adds an imported file's own coordinates."""
-    rows = [AP_COLUMNS, *ap_rows(plan)]
-    if in_file and (own := structure_of(plan.room).in_file(plan.positions)) is not None:
-        cells = [("file x", "file y", "file z"), *([f"{part:.3f}" for part in ap.round(3) + 0] for ap in own)]
-        rows = [(*row[:-1], *more, row[-1]) for row, more in zip(rows, cells, strict=True)]
+    """The lines of the table of APs, of the findings, and of the table of spaces.
+
+    Args:
+        plan: The plan.
+        most: About how many rows each table may have. None is all.
+        in_file: Whether to add the APs' coordinates in the file that the room was imported from.
+    """
+    aps: list[Row] = [AP_COLUMNS, *ap_rows(plan)]
+    if in_file:
+        aps = _with_file_coordinates(plan, aps)
     spaces = by_space(plan)
-    if most is not None and len(spaces) > most + 1:  # then those that are worst off
-        spaces.sort(key=lambda space: 2 if space.coverage is None else space.coverage)
-    table = aligned([SPACE_COLUMNS, *space_rows(spaces)], most, named=True)
-    return [*aligned(rows, most), *findings(plan), *table]
+    if most is not None and len(spaces) > most + 1:
+        # Not all are shown, so those that are worst off come first.
+        spaces.sort(key=lambda space: np.inf if space.coverage is None else space.coverage)
+    space_table = aligned([SPACE_COLUMNS, *space_rows(spaces)], most, named=True)
+    return [*aligned(aps, most), *findings(plan), *space_table]
 
 
-def aligned(rows: list[tuple[str, ...]], most: int | None = None, *, named: bool = False) -> list[str]:
-    """The lines of a table of a heading and its first `most` rows; none with no rows. Names go to the left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    rows = [(row[0].ljust(widths[0] * named), *row[1:]) for row in rows]
-    table = ["  " + "  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
-    if most is not None and len(table) > most + 2:
-        table[most + 1 :] = [f"  and {len(table) - most - 1} more"]
-    return table if len(rows) > 1 else []
+def aligned(table: list[Row], most: int | None = None, *, named: bool = False) -> list[str]:
+    """The lines of a table whose first row is its heading; none if it has no other rows.
 
-
-def as_html(plan: Figures) -> str:
-    """The same, with tables."""
-    doubts = "".join(f"<div><b>{escape(text)}</b></div>" for text in warnings(plan))
-    # The classes keep Jupyter from reading dollar signs in a name as mathematics.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(headline(plan))}</b>{doubts}'
-        f"{_table(AP_COLUMNS, ap_rows(plan))}<div>{'<br>'.join(map(escape, findings(plan)))}</div>"
-        f"{_table(SPACE_COLUMNS, space_rows(by_space(plan)))}</div>"
-    )
-
-
-def _table(columns: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
-    head = "".join(f"<th>{column}</th>" for column in columns)
-    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-    return f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>' if body else ""
-
-
-def _shadow(plan: Figures) -> str:
-    if plan.clutter and plan.interval:
-        amounts = ((plan.clutter.furniture, "pieces of furniture"), (plan.clutter.people, "people"))
-        among = " and ".join(f"{density:g} {noun}" for density, noun in amounts if density) or "no clutter"
-        beyond_all = f" {percent(float(np.mean(~plan.reachable)))} is unreachable." * (not plan.reachable.all())
-        return (
-            f"That is the mean chance with {among} per m², from {plan.samples:,} sampled rooms "
-            f"(95% interval {100 * plan.interval[0]:.2f} to {100 * plan.interval[1]:.2f}%).{beyond_all}"
-        )
-    missed, beyond = int((~plan.covered).sum()), int((~plan.reachable).sum())
-    if not missed:
-        if plan.client_height is None:
-            return "Every client is served."
-        if plan.rules.min_mbps:
-            return f"Every cell gets {plan.rules.min_mbps:g} Mbit/s."
-        if not (between := plan.shadow.area if plan.sharp and plan.shadow else 0):
-            return "No shadow is left."
-        if plan.exact and plan.lower_bound is not None:
-            return (
-                f"Every cell is served; {between:.2g} m² between their centres is unreachable from every AP position."
-            )
-        remedy = " exact=True removes it." * (plan.lower_bound is not None and plan.target == 1)
-        return f"Every cell is served, but {between:.2g} m² of shadow lies between their centres.{remedy}"
-    if plan.client_height is None:
-        text, part = f"Not served: {missed:,} of {counted(len(plan.points), 'client')}", f"{beyond:,}"
-    else:
-        lacking = f"Under {plan.rules.min_mbps:g} Mbit/s" if plan.rules.min_mbps else "Shadow"
-        text, part = f"{lacking}: {plan.shadow_area:.4g} m²", f"{plan.unreachable_area:.4g} m²"
-        if plan.sharp and not plan.exact and plan.shadow is not None:
-            text += f" of cells, {plan.shadow.area:.3g} m² measured exactly"
-    if not beyond:
-        return f"{text}; none of it is unreachable."
-    return f"{text}; {'all of that' if beyond == missed else part} is unreachable from every allowed AP position."
-
-
-def _service(plan: Figures) -> list[str]:
-    """What being served means, if it is more than line of sight."""
+    Args:
+        table: The cells, as text.
+        most: How many rows to show before "and so many more". None is all.
+        named: Whether the first column holds names, which are set to the left. All else is set to the right.
+    """
+    if len(table) == 1:
+        return []
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     lines = []
-    if rate := plan.rules.min_mbps:
-        lines.append(f"Served means {rate:g} Mbit/s for a lone client on the traced channel, with no interference.")
-    if (capacity := plan.rules.capacity) and len(plan.positions):
-        loads = np.bincount(plan.serving[plan.serving >= 0], minlength=len(plan.positions))
-        lines.append(f"An AP may take {counted(capacity, 'client')}; they have {loads.min()} to {loads.max()}.")
+    for row in table:
+        cells = [cell.rjust(width) for cell, width in zip(row, widths, strict=True)]
+        if named:
+            cells[0] = row[0].ljust(widths[0])
+        lines.append("  " + "  ".join(cells).rstrip())
+    hidden = 0 if most is None else len(table) - 1 - most
+    # One more row takes no more room than saying that it is hidden.
+    if hidden > 1:
+        lines[-hidden:] = [f"  and {hidden} more"]
     return lines
 
 
-def _left_out(plan: Figures) -> list[str]:
-    if not (rest := plan.left_out):
-        return []
-    return [
-        f"Left out {len(rest.points) * plan.grid**2:.3g} m² within {clearance_of(plan.room, plan.rules):g} m of a "
-        f"surface, where no device is held; {percent(rest.coverage)} of it is served anyway. "
-        "clearance=0 asks for it too."
-    ]
+def as_html(plan: Figures) -> str:
+    """A plan as a notebook shows it: the same parts as `as_text`, with whole tables."""
+    parts = [f"<b>{escape(headline(plan))}</b>"]
+    parts += [f"<div><b>{escape(text)}</b></div>" for text in warnings(plan)]
+    parts.append(_html_table(AP_COLUMNS, ap_rows(plan)))
+    parts.append(f"<div>{'<br>'.join(map(escape, findings(plan)))}</div>")
+    parts.append(_html_table(SPACE_COLUMNS, space_rows(by_space(plan))))
+    # The classes keep Jupyter from reading dollar signs in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _proof(plan: Figures) -> str:
-    count = len(plan.positions)
-    if plan.client_height is None:
-        scope = f"{counted(len(plan.points), 'client')} and AP positions on a {plan.grid:g} m grid"
-    else:
-        cells = counted(len(plan.points), "cell")
-        height = " to ".join(f"{height:g}" for height in np.atleast_1d(plan.client_height))
-        scope = f"{cells} at a height of {height} m and AP positions on the same {plan.grid:g} m grid"
-    if plan.exact:
-        scope = f"the whole floor{scope[scope.index(' at a height') :].replace('the same', 'a')}"
-    if plan.rules.mounting_points:
-        scope = f"{scope.partition(' and ')[0]} and {counted(len(plan.rules.mounting_points), 'mounting point')}"
-    scope += f", with APs {plan.spacing:g} m apart" * bool(plan.spacing)
-    if not count and not plan.reachable.any():
-        return "No AP was placed, since none that the rules allow would serve anything."
-    all_of_it = plan.target == 1 or plan.coverage < plan.target
-    goal = (
-        ("serve all that can be" if plan.rules.capacity else "serve all that is reachable")
-        if all_of_it
-        else f"reach {100 * plan.target:g}%"
-    )
-    late = " before the time limit" if plan.timed_out else ""
-    if plan.optimal and plan.lower_bound is None:
-        return f"Proved: no layout of {counted(count, 'AP')} covers more. This holds for {scope}."
-    if plan.optimal:
-        return f"Proved: no fewer than {counted(count, 'AP')} can {goal}. This holds for {scope}."
-    if plan.lower_bound is not None:
-        return f"Not proved optimal{late}: it takes at least {counted(plan.lower_bound, 'AP')} to {goal}, for {scope}."
-    points = scope.partition(" and ")[0] + f" on a {plan.grid:g} m grid" * (
-        plan.client_height is not None and not plan.exact
-    )
-    how = "Your APs," if plan.method == "given" else f'Placed by "{plan.method}", not proved optimal{late};'
-    return f"{how} evaluated for {points}."
+def _with_file_coordinates(plan: Figures, table: list[Row]) -> list[Row]:
+    """The table of APs with three more columns before its last, if the room's file has coordinates of its own."""
+    positions = structure_of(plan.room).in_file(plan.positions)
+    if positions is None:
+        return table
+    columns: list[Row] = [("file x", "file y", "file z")]
+    # Adding zero turns -0.000 into 0.000.
+    columns += [tuple(f"{value:.3f}" for value in position) for position in positions.round(3) + 0]
+    return [(*row[:-1], *more, row[-1]) for row, more in zip(table, columns, strict=True)]
+
+
+def _html_table(columns: Row, rows: list[Row]) -> str:
+    """An HTML table of these rows; empty if there are none."""
+    if not rows:
+        return ""
+    head = "".join(f"<th>{column}</th>" for column in columns)
+    body = ""
+    for row in rows:
+        cells = "".join(f"<td>{escape(cell)}</td>" for cell in row)
+        body += f"<tr>{cells}</tr>"
+    return f'<table style="margin:0.5em 0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from roomgeo.rules.declaration import Effect
+from roomgeo.rules.kinds import Quantity
 from roomgeo.rules.rules import DECLARATIONS, Rules, given_rules, spacing_of
 
 
@@ -16,3 +18,13 @@ def rules_in_words(rules: Rules) -> str:
     if len(phrases) < 2:
         return "".join(phrases)
     return f"{', '.join(phrases[:-1])} and {phrases[-1]}"
+
+
+def limits_as_typed(rules: Rules) -> str:
+    """The given rules that narrow the service, for example "max_range=5 m and field_of_view=120 degrees"."""
+    limits = []
+    for name, value in given_rules(rules).items():
+        rule = DECLARATIONS[name]
+        if rule.effect is Effect.NARROWS_SERVICE:
+            limits.append(f"{name}={value:g} {rule.kind.unit}" if isinstance(rule.kind, Quantity) else name)
+    return " and ".join(limits)

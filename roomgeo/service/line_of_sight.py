@@ -16,7 +16,7 @@ from roomgeo.compute.bits import Bits, words
 from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.service.demands import Demands
-from roomgeo.service.protocol import Band, Scanner, ShadowCaster
+from roomgeo.service.protocol import Band, Scanner, ShadowCaster, Terms
 from roomgeo.service.sites import Sites
 from roomgeo.sight.exact_shadows import PolygonShadows
 from roomgeo.sight.rays import RAY_COST, rays_for
@@ -42,6 +42,8 @@ class LineOfSight:
     room: Room
     reach: float = math.inf
 
+    is_traced = False
+    terms = Terms(unserved="Shadow", all_served="No shadow is left.")
     # Sight depends on shapes alone.
     assumptions = ()
 

@@ -20,7 +20,7 @@ from roomgeo.radio.rates import snr_for
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Traced, Tracer
 from roomgeo.service.demands import Demands
-from roomgeo.service.protocol import Band, Scanner
+from roomgeo.service.protocol import Band, Scanner, Terms
 from roomgeo.service.sites import Sites
 from roomgeo.sight.rays import RAY_COST, rays_for
 from roomgeo.sight.reach import within_reach
@@ -45,6 +45,7 @@ class _LinkBudget:
     """Decides which paths are strong enough for a rate with the default radio, and traces only those that may be."""
 
     def __init__(self, room: Room, mbps: float) -> None:
+        self.mbps = mbps
         self._room = room
         self._least_snr_db = snr_for(mbps)
         self._sent = LinkSettings().sent
@@ -83,8 +84,19 @@ class Rate:
     budget: _LinkBudget
     reach: float = math.inf
 
+    is_traced = True
     # What a rate leaves unserved has no closed form.
     shadow_caster = None
+
+    @property
+    def terms(self) -> Terms:
+        """The words in which summaries and maps speak of this rate."""
+        rate = f"{self.budget.mbps:g} Mbit/s"
+        return Terms(
+            unserved=f"Under {rate}",
+            all_served=f"Every cell gets {rate}.",
+            meaning=f"Served means {rate} for a lone client on the traced channel, with no interference.",
+        )
 
     @property
     def assumptions(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from roomgeo.base.values import Bools
 from roomgeo.compute.bits import Bits, pack
 from roomgeo.compute.kernels import spread
 from roomgeo.service.demands import Demands
-from roomgeo.service.protocol import Band, Condition, Scanner, Service, ShadowCaster
+from roomgeo.service.protocol import Band, Condition, Scanner, Service, ShadowCaster, Terms
 from roomgeo.service.sites import Sites
 from roomgeo.sight.exact_shadows import frame_of
 
@@ -36,6 +36,16 @@ class Narrowed:
     def reach(self) -> float:
         """Metres beyond which no site serves any demand."""
         return self.base.reach
+
+    @property
+    def is_traced(self) -> bool:
+        """Whether the base traces paths."""
+        return self.base.is_traced
+
+    @property
+    def terms(self) -> Terms:
+        """The words in which the base is spoken of."""
+        return self.base.terms
 
     @property
     def assumptions(self) -> tuple[str, ...]:

@@ -43,6 +43,20 @@ class Band(NamedTuple):
         return np.take_along_axis(rows, self.first[:, None] + np.arange(self.width), axis=1)
 
 
+class Terms(NamedTuple):
+    """The words in which summaries and maps speak of a service.
+
+    Attributes:
+        unserved: What the floor that it misses is called, with a capital.
+        all_served: The sentence that says it misses none.
+        meaning: A sentence on what being served means; empty where that is line of sight.
+    """
+
+    unserved: str
+    all_served: str
+    meaning: str = ""
+
+
 class Scanner(Protocol[Eyes]):
     """A service made ready for many questions about the same *targets*.
 
@@ -75,6 +89,14 @@ class Service(Protocol):
     @property
     def reach(self) -> float:
         """Metres beyond which no site serves any demand; infinite if there is no such bound."""
+
+    @property
+    def is_traced(self) -> bool:
+        """Whether a link takes traced paths, and so costs tens of times as much as one ray."""
+
+    @property
+    def terms(self) -> Terms:
+        """The words in which summaries and maps speak of it."""
 
     @property
     def assumptions(self) -> tuple[str, ...]:
