@@ -39,7 +39,7 @@ TOOLS = {
 }
 DOWNLOADS = {"room": "Room", ".json": "Plan (JSON)", ".csv": "APs (CSV)", ".html": "Report", ".py": "Copy as Python"}
 TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999, 1.0)
-_MOST_APS = 20
+MOST_APS = 20
 _MOST_STOREYS = 20
 
 
@@ -85,6 +85,7 @@ class Controls:
         _set_class(self.findings, "roomgeo-old", old_result)
 
     def _make_toolbar(self) -> None:
+        """Make the tools, undo and redo, and the palette of furniture."""
         self.tools = {name: w.ToggleButton(description=text) for name, text in TOOLS.items()}
         self.undo = w.Button(description="Undo", icon="undo")
         self.redo = w.Button(description="Redo", icon="repeat")
@@ -92,6 +93,7 @@ class Controls:
         self.palette = w.ToggleButtons(options=pieces, tooltips=[size_text(name) for name in PIECES])
 
     def _make_output(self) -> None:
+        """Make the boxes that hold the views, the findings and any error."""
         self.views = w.HBox()
         self.busy = w.HTML()
         self.error = w.HTML()
@@ -101,8 +103,9 @@ class Controls:
         self.notes = w.HTML()
 
     def _make_plan_page(self) -> None:
+        """Make the controls of the question: the method, the number of APs, the clients and the layer."""
         methods = {method_label(method): method for method in METHODS}
-        counts = {"fewest": 0} | {str(count): count for count in range(1, _MOST_APS + 1)}
+        counts = {"fewest": 0} | {str(count): count for count in range(1, MOST_APS + 1)}
         self.settings = {
             "method": _menu("Method", methods | {method_label(BY_HAND): BY_HAND}),
             "aps": w.SelectionSlider(options=counts, description="APs"),
@@ -119,6 +122,7 @@ class Controls:
         self.rules = {name: _rule_control(name, rule) for name, rule in DECLARATIONS.items() if rule.label}
 
     def _make_room_page(self) -> None:
+        """Make the controls that open a room, and those of its sizes and materials."""
         self.sample = _menu("Sample", {"choose…": ""} | {name: name for name in sample_files()})
         self.upload = w.FileUpload(description="Upload a room, scans or a picture", multiple=True)
         self.options = {
@@ -134,6 +138,7 @@ class Controls:
         self.materials = {name: _materials(name.title(), "usual") for name in ("walls", "floor", "ceiling")}
 
     def _make_edit_page(self) -> None:
+        """Make a field for every property that a selected thing can have."""
         self.item = _menu("Selected", {"nothing": ()})
         self.delete = w.Button(description="Delete", icon="trash")
         tools = ("ap", "client", "wall", "door", "window", "zones", "keep_out", "existing", "mounting_points")
@@ -149,6 +154,7 @@ class Controls:
         self.fields["corners"] = w.Text(description="Corners", continuous_update=False)
 
     def _make_save_page(self) -> None:
+        """Make the download buttons, and the controls that bring back earlier work."""
         self.downloads = {kind: Download(label=label) for kind, label in DOWNLOADS.items()}
         self.code = w.HTML()
         self.drafts = _menu("Earlier work", {"choose…": ""})
@@ -164,6 +170,7 @@ def set_visible(widget: Any, visible: bool) -> None:
 
 
 def _set_class(widget: Any, name: str, wanted: bool) -> None:
+    """Give a widget a CSS class, or take it away."""
     if wanted:
         widget.add_class(name)
     else:

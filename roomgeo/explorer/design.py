@@ -15,6 +15,7 @@ from roomgeo.geometry.obstacles import outline_of
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.wall import Opening, Wall, extent_of, stretches
 from roomgeo.planning.plan import Plan
+from roomgeo.service.candidates import mounting_position
 from roomgeo.sight import mounts
 from roomgeo.sight.room_side import check_in_room
 from roomgeo.view.live.overlay import Pick
@@ -33,12 +34,21 @@ KINDS = {
     "keep_out": "keep-out area",
     "outline": "outline",
 }
-POINTS, POLYGONS = ("ap", "existing", "mounting_points", "client"), ("zones", "keep_out", "outline")
+POINTS = ("ap", "existing", "mounting_points", "client")
+POLYGONS = ("zones", "keep_out", "outline")
 
 
 @dataclass(frozen=True)
 class Design:
-    """`aps` is a number, or 0 for the fewest that reach `target`. `positions` count only when the method is BY_HAND."""
+    """A room and the question that is asked of it. The attributes not listed here are the options of `place`.
+
+    Attributes:
+        method: A method of `place`, or `BY_HAND`.
+        rival: A second method whose plan is shown beside the first; empty for none.
+        aps: A number of APs, or 0 for the fewest that reach `target`.
+        positions: The new APs. They count only when the method is `BY_HAND`.
+        clients: The known clients; none means the whole floor.
+    """
 
     room: Room
     method: str = "best"
@@ -55,7 +65,7 @@ class Design:
 
     @classmethod
     def of(cls, plan: Plan) -> "Design":
-        """With the plan's APs placed by hand."""
+        """The design that has a plan's room and options, and its APs as placed by hand."""
         room = plan.room if plan.rules == plan.room.rules else replace(plan.room, rules=plan.rules)
         design = cls(room, exact=plan.exact, grid=plan.grid, clutter=plan.clutter, samples=plan.samples or None)
         design = design.showing(plan)
@@ -65,10 +75,15 @@ class Design:
 
     @property
     def options(self) -> dict[str, Any]:
-        """Those that `place` and `evaluate` share."""
-        known = {"clients": self.clients or None, "client_height": self.client_height}
-        random = {"clutter": self.clutter, "samples": self.samples if self.clutter else None}
-        return known | random | {"grid": self.grid, "exact": self.exact}
+        """The keyword arguments that `place` and `evaluate` share."""
+        return {
+            "clients": self.clients or None,
+            "client_height": self.client_height,
+            "clutter": self.clutter,
+            "samples": self.samples if self.clutter else None,
+            "grid": self.grid,
+            "exact": self.exact,
+        }
 
     @property
     def methods(self) -> list[str]:
@@ -85,53 +100,83 @@ class Design:
         if self.is_by_hand or not plan:
             return self
         new = plan.positions[len(plan.rules.existing) :]
-        hung = (new == mounts.on_ceiling(plan.room, new[:, :2])).all(axis=1)
-        return replace(
-            self, positions=tuple(tuple(ap[: 3 - flat].tolist()) for ap, flat in zip(new, hung, strict=True))
-        )
+        on_ceiling = (new == mounts.on_ceiling(plan.room, new[:, :2])).all(axis=1)
+        positions = [ap[:2] if hangs else ap for ap, hangs in zip(new.tolist(), on_ceiling, strict=True)]
+        return replace(self, positions=tuple(map(tuple, positions)))
 
     def in_room(self, room: Room) -> "Design":
-        """The same settings in another room."""
-        height = min(float(np.mean(self.client_height)), room.height / 2)
-        fresh: dict[str, Any] = {"positions": (), "clients": (), "grid": None, "samples": None, "client_height": height}
-        method = "best" if self.is_by_hand else self.method
-        exact = self.exact and structure_of(room).all_prisms
-        return replace(self, room=room, method=method, exact=exact, **fresh)
+        """The design with another room, and those of its settings that make sense there."""
+        return replace(
+            self,
+            room=room,
+            method="best" if self.is_by_hand else self.method,
+            exact=self.exact and structure_of(room).all_prisms,
+            client_height=min(float(np.mean(self.client_height)), room.height / 2),
+            positions=(),
+            clients=(),
+            grid=None,
+            samples=None,
+        )
 
     def items(self, kind: str) -> tuple[Any, ...]:
-        """The things of one kind. An opening comes as the index of its wall, and its own in that wall."""
+        """The things of one of the `KINDS`. An opening comes as the index of its wall, and its own in that wall."""
         room = self.room
-        if kind == "opening":
-            walls = ((index, item) for index, item in enumerate(room.obstacles) if isinstance(item, Wall))
-            return tuple((index, own) for index, wall in walls for own in range(len(wall.openings)))
-        if kind == "outline":
-            return (room.floor,) * (isinstance(room.floor, shapely.Polygon) and not structure_of(room).shell.mesh)
-        own = {"obstacle": room.obstacles, "ap": self.positions, "client": self.clients}
-        return own[kind] if kind in own else getattr(room.rules, kind)
+        match kind:
+            case "ap":
+                return self.positions
+            case "client":
+                return self.clients
+            case "obstacle":
+                return room.obstacles
+            case "opening":
+                walls = [(index, item) for index, item in enumerate(room.obstacles) if isinstance(item, Wall)]
+                return tuple((index, own) for index, wall in walls for own in range(len(wall.openings)))
+            case "outline":
+                can_be_edited = isinstance(room.floor, shapely.Polygon) and not structure_of(room).shell.mesh
+                return (room.floor,) if can_be_edited else ()
+        return getattr(room.rules, kind)
+
+    def picks(self) -> list[Pick]:
+        """The kind and the index of every thing in the design."""
+        return [(kind, index) for kind in KINDS for index in range(len(self.items(kind)))]
 
     def item(self, pick: Pick) -> Any:
-        """One of them."""
-        item = self.items(pick[0])[pick[1]]
-        return self.wall_of(pick).openings[item[1]] if pick[0] == "opening" else item
+        """The thing of this kind and index: a point, an obstacle, an opening or a polygon."""
+        kind, index = pick
+        if kind == "opening":
+            _, own = self.items(kind)[index]
+            return self.wall_of(pick).openings[own]
+        return self.items(kind)[index]
 
     def wall_of(self, pick: Pick) -> Any:
         """The wall that an opening is in."""
-        return self.room.obstacles[self.items("opening")[pick[1]][0]]
+        _, index = pick
+        wall, _ = self.items("opening")[index]
+        return self.room.obstacles[wall]
 
     def holds(self, pick: Pick | None) -> bool:
-        """Whether there is such a thing."""
-        return pick is not None and pick[0] in KINDS and 0 <= pick[1] < len(self.items(pick[0]))
+        """Whether the design has a thing of this kind and index."""
+        if pick is None:
+            return False
+        kind, index = pick
+        return kind in KINDS and 0 <= index < len(self.items(kind))
 
     def label(self, pick: Pick) -> str:
-        """Its name, and its number or its place."""
-        (kind, index), item = pick, self.item(pick)
+        """What menus and messages call a thing: its noun, and its number or its place."""
+        kind, index = pick
+        item = self.item(pick)
         if kind == "obstacle":
             return name_and_place(item)
+        if kind == "outline":
+            return KINDS[kind]
+        if kind == "ap":
+            # New APs are numbered after the existing ones, as in a plan.
+            index += len(self.room.rules.existing)
         noun = "window" if isinstance(item, Opening) and item.sill else KINDS[kind]
-        return noun if kind == "outline" else f"{noun} {index + 1 + len(self.room.rules.existing) * (kind == 'ap')}"
+        return f"{noun} {index + 1}"
 
     def with_items(self, kind: str, items: tuple[Any, ...]) -> "Design":
-        """The design with all points, obstacles or areas of one kind replaced, if they fit the room."""
+        """The design with all points, obstacles or areas of one kind replaced. Raises if they do not fit the room."""
         room = self.room
         if kind == "obstacle":
             return replace(self, room=replace(room, obstacles=()).with_obstacles(*items))
@@ -139,56 +184,82 @@ class Design:
             check_in_room(room, np.array([client[:2] for client in items]).reshape(-1, 2), "client")
             return replace(self, clients=items)
         if kind in POINTS:
-            points = mounts.installed(room, [np.array(ap) for ap in items], KINDS[kind])
-        if kind == "ap":
-            for zone in room.rules.keep_out:
-                for ap in points[within(zone, points, -ON_SURFACE)]:
-                    raise RoomgeoError(f"an AP at {point_text(ap[:2])} would be in a keep-out area. Put it outside.")
-            return replace(self, positions=items, method=BY_HAND)
-        if kind in POLYGONS and not all(shape.intersection(room.floor).area for shape in items):
+            aps = mounts.installed(room, [np.array(ap) for ap in items], KINDS[kind])
+            if kind == "ap":
+                _check_keep_out(room, aps)
+                return replace(self, positions=items, method=BY_HAND)
+        elif not all(shape.intersection(room.floor).area for shape in items):
             raise RoomgeoError(f"the {KINDS[kind]} is outside the room. Put it on the floor.")
         return self.with_rules(**{kind: items})
 
     def with_rules(self, **changes: Any) -> "Design":
-        """With other values for these rules."""
+        """The design with other values for these rules."""
         return replace(self, room=replace(self.room, rules=replace(self.room.rules, **changes)))
 
     def added(self, kind: str, item: Any) -> tuple["Design", Pick]:
-        """With one more thing, and that thing."""
-        return self.with_items(kind, (*self.items(kind), item)), (kind, len(self.items(kind)))
+        """The design with one more thing, and the pick of that thing."""
+        items = self.items(kind)
+        return self.with_items(kind, (*items, item)), (kind, len(items))
 
     def changed(self, pick: Pick, item: Any) -> "Design":
-        """With one thing other than the outline replaced, or removed if `item` is None."""
+        """The design with one thing other than the outline replaced, or removed if `item` is None."""
         kind, index = pick
         if kind == "opening":
-            (index, own), wall = self.items(kind)[index], self.wall_of(pick)
-            kind, item = "obstacle", replace(wall, openings=_replaced(wall.openings, own, item))
+            wall_index, own = self.items(kind)[index]
+            wall = self.wall_of(pick)
+            return self.changed(("obstacle", wall_index), replace(wall, openings=_replaced(wall.openings, own, item)))
         return self.with_items(kind, _replaced(self.items(kind), index, item))
 
     def footprint(self, pick: Pick) -> Floats:
-        """Its corners on the floor plan, or its one (x, y)."""
+        """Shape (n, 2): a thing's corners on the floor plan, or the one (x, y) of a point."""
+        kind, _ = pick
         item = self.item(pick)
-        if pick[0] == "opening":
+        if kind == "opening":
             return stretches(self.wall_of(pick), np.array([extent_of(item)]))[0]
-        if pick[0] == "obstacle":
+        if kind == "obstacle":
             return outline_of(item)
-        return np.array([item[:2]], float) if pick[0] in POINTS else rings(item)[0][:-1]
+        if kind in POINTS:
+            return np.array([item[:2]], float)
+        outer_ring = rings(item)[0]
+        return outer_ring[:-1]
 
     def span(self, pick: Pick) -> tuple[float, float]:
-        """The z of its underside and of its top."""
-        (kind, index), item, room = pick, self.item(pick), self.room
+        """The z of a thing's underside and of its top. They are the same for a point or an area."""
+        kind, index = pick
+        item = self.item(pick)
+        structure = structure_of(self.room)
         if kind == "obstacle":
-            low, high = structure_of(room).span_of(index)
-            return max(low, structure_of(room).lowest), min(high, room.height)
+            low, high = structure.span_of(index)
+            return max(low, structure.lowest), min(high, self.room.height)
         middle = self.footprint(pick).mean(axis=0, keepdims=True)
-        z = floor = float(structure_of(room).floor.at(middle)[0])
+        floor = float(structure.floor.at(middle)[0])
         if kind == "opening":
-            return floor + item.sill, min(floor + item.sill + item.height, room.height)
-        if kind in POINTS:
-            usual = floor + np.mean(self.client_height) if kind == "client" else mounts.on_ceiling(room, middle)[0, 2]
-            z = item[2] if len(item) == 3 else float(usual)
-        return (room.height, room.height) if kind == "keep_out" else (z, z)
+            return floor + item.sill, min(floor + item.sill + item.height, self.room.height)
+
+        if kind == "keep_out":
+            z = self.room.height
+        elif kind in POLYGONS:
+            z = floor
+        elif len(item) == 3:
+            z = item[2]
+        elif kind == "client":
+            z = floor + float(np.mean(self.client_height))
+        elif kind == "mounting_points":
+            z = float(mounting_position(self.room, self.room.rules, middle[0])[2])
+        else:
+            z = float(mounts.on_ceiling(self.room, middle)[0, 2])
+        return z, z
+
+
+def _check_keep_out(room: Room, aps: Floats) -> None:
+    """Refuse new APs (n, 3) if one is in a keep-out area of the room."""
+    for area in room.rules.keep_out:
+        inside = aps[within(area, aps, -ON_SURFACE)]
+        if len(inside):
+            raise RoomgeoError(f"an AP at {point_text(inside[0, :2])} would be in a keep-out area. Put it outside.")
 
 
 def _replaced(items: tuple[Any, ...], index: int, item: Any) -> tuple[Any, ...]:
-    return (*items[:index], *([] if item is None else [item]), *items[index + 1 :])
+    """The items with another at this index, or with none there if `item` is None."""
+    new = () if item is None else (item,)
+    return (*items[:index], *new, *items[index + 1 :])

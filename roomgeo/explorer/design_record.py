@@ -20,7 +20,7 @@ def design_record(design: Design, bulk: Bulk) -> Record:
 
 
 def design_from(record: Record) -> Design:
-    """The reverse of `design_record`."""
+    """The design that `design_record` wrote as this record."""
     if record["draft"] != _FORMAT:
         raise RoomgeoError(f"this draft is of format {record['draft']}, from a newer roomgeo. Upgrade to open it.")
     settings = {name: _with_tuples(value) for name, value in record["settings"].items()}

@@ -135,6 +135,7 @@ class Display:
             view.close()
 
     def _want(self, wanted: Wanted, *, dragging: bool) -> None:
+        """Note what should now be on show, and mark what is there as old."""
         self._wanted = wanted
         self._dragging = dragging
         self._failure = None
@@ -154,6 +155,7 @@ class Display:
         self._status.show_error(error, self._wanted.design.room)
 
     def _preview(self, wanted: Wanted) -> None:
+        """Draw one step of a drag. After two slow steps in a row, later ones get a coarser grid."""
         started = time.monotonic()
         room = wanted.design.room
         try:
@@ -194,6 +196,7 @@ class Display:
             raise RoomgeoError(failed[0].reason)
 
     def _lay_out(self, design: Design) -> None:
+        """Give the design one view, or two if it compares methods, and show its room's notes."""
         if len(self.views) < len(design.methods):
             self.views.append(LiveView(Subject(design.room)))
         self._controls.views.children = [view.widget for view in self.views[: len(design.methods)]]
@@ -246,6 +249,7 @@ class Display:
             self._on_plan()
 
     def _draw(self, index: int, wanted: Wanted, plan: Plan | None, subject: Subject, *, refit: bool = False) -> None:
+        """Draw a subject into the view with this index, with the sight lines to any spot that is wanted."""
         design = wanted.design
         sight = overlays.sight_lines(plan, np.array(wanted.spot)) if plan and wanted.spot else None
         extra: Drawing = {"sight": sight.rays} if sight else {}
@@ -257,6 +261,7 @@ class Display:
 
 
 def _result_html(answer: Answer, design: Design, index: int) -> str:
+    """The findings and the curve of an answer as HTML, for the design's method with this index."""
     plan = answer.plan
     if not plan:
         return "" if answer.final else plain(escape(f"No quick answer: {reworded(answer.reason, design.room)}"))

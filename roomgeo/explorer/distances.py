@@ -51,6 +51,7 @@ def number_in(text: str, *, whole: bool = False) -> float | None:
 
 
 def _with_one_unit(text: str) -> float | None:
+    """Metres from a number and perhaps a unit, such as "420 cm"; None if the text is no such thing."""
     parts = re.fullmatch(r"([\d.,' ]*\d) ?([a-z]*)\.?", text)
     unit = parts and known_unit(parts[2] or "m")
     if not parts or not unit:
@@ -60,6 +61,7 @@ def _with_one_unit(text: str) -> float | None:
 
 
 def _in_feet_and_inches(text: str) -> float | None:
+    """Metres from feet and inches, perhaps with a fraction; None if the text is no such thing."""
     parts = _FEET_AND_INCHES.fullmatch(text)
     if not parts or not re.search("['\"a-z]", text):
         return None

@@ -48,6 +48,7 @@ class Draft:
                 raise RoomgeoError(f"the draft is damaged ({error}). Choose another on the Save tab.") from error
 
     def _with_part(self, record: Record) -> Any:
+        """The record itself; or, if it only names a part that is stored beside the draft, that part."""
         if set(record) != {"part"}:
             return record
         if not re.fullmatch("[0-9a-f]+", record["part"]):
@@ -119,6 +120,7 @@ class Drafts:
             on_error(RoomgeoError(f"your work is not being kept on disk, so save it from the Save tab. {error}"))
 
     def _write(self, path: Path, design: Design) -> None:
+        """Write a design as a draft. Its large parts go into files of their own, which drafts share."""
         (self._folder / "parts").mkdir(parents=True, exist_ok=True)
         if not (self._folder / ".gitignore").exists():
             write_bytes(self._folder / ".gitignore", b"*\n")
@@ -135,6 +137,7 @@ class Drafts:
         write_bytes(path, json.dumps(record).encode())
 
     def _write_part(self, record: Record) -> str:
+        """Store a record under a name made from its content, unless it is there already; and return that name."""
         data = json.dumps(record).encode()
         name = _digest(data)
         if not self._part_path(name).exists():

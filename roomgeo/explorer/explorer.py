@@ -23,10 +23,21 @@ def explore(room: Room | Plan | None = None, layer: str | None = None) -> "Explo
 
     Args:
         room: The room to start from, or a plan, whose APs then stay where they are. None is the sample classroom.
-        layer: The one to show first, as in `show`.
+        layer: The layer to show first, as in `show`.
 
     Returns:
         The explorer. End a cell with it to show it; its `room` and `plan` follow what is done there.
+
+    Raises:
+        RoomgeoError: If `room` is neither a room nor a plan, or if there is no such layer.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> explorer = rg.explore(rg.Room.rectangle(4, 3))
+        >>> explorer.room.area
+        12.0
+        >>> len(explorer.wait().positions)
+        1
     """
     if layer is not None and (not isinstance(layer, str) or layer not in LAYERS):
         raise unknown("layer", layer, LAYERS)
@@ -36,7 +47,18 @@ def explore(room: Room | Plan | None = None, layer: str | None = None) -> "Explo
 
 
 class Explorer:
-    """The result of `explore`. It keeps the work; its widgets are freed when no cell shows them, and made anew."""
+    """The result of `explore`. It keeps the work; its widgets are freed when no cell shows them, and made anew.
+
+    Attributes:
+        room: The room as it now is, with every edit.
+        plan: The newest plan for that room.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> explorer = rg.explore(rg.Room.rectangle(4, 3))
+        >>> explorer.plan.coverage
+        1.0
+    """
 
     def __init__(self, room: Room | Plan, layer: str | None = None) -> None:
         design = Design.of(room) if isinstance(room, Plan) else Design(room).in_room(room)
@@ -58,7 +80,16 @@ class Explorer:
         return self._panel.wait(for_first=True)
 
     def wait(self) -> Plan | None:
-        """Wait for the full answer, and return it."""
+        """Wait until the search for the room as it now is has ended.
+
+        Returns:
+            The full answer, where `plan` may still be the quick one. None after an error, which the explorer shows.
+
+        Example:
+            >>> import roomgeo as rg
+            >>> rg.explore(rg.Room.rectangle(4, 3)).wait().optimal
+            True
+        """
         return self._panel.wait()
 
     @property
@@ -67,12 +98,13 @@ class Explorer:
         return self._open_panel
 
     def _new_panel(self) -> Panel:
+        """Make the widgets for the work so far, to be freed with the running cell's output."""
         panel = Panel(self._history, self._drafts, self._first_layer, self._forget_panel)
         keep_with_cell(panel)
         return panel
 
     def _forget_panel(self) -> None:
-        """IPython keeps what a cell ended with, so an explorer may long outlive its view."""
+        """Let go of freed widgets. IPython keeps what a cell ended with, so an explorer may long outlive its view."""
         self._open_panel = None
 
     def _ipython_display_(self) -> None:

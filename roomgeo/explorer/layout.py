@@ -27,7 +27,7 @@ class _Styles(anywidget.AnyWidget):
 
 
 def arranged(controls: Controls) -> Any:
-    """The whole panel."""
+    """The explorer's one outer widget, with all the controls in their places."""
     groups = [_box("group", *(controls.tools[name] for name in group)) for group in _TOOL_GROUPS]
     toolbar = _box("tools", *groups, _box("group", controls.undo, controls.redo))
     pages = _pages(controls)
@@ -41,6 +41,7 @@ def arranged(controls: Controls) -> Any:
 
 
 def _pages(controls: Controls) -> dict[str, Any]:
+    """The page of each tab, by its title."""
     method, *settings = controls.settings.values()
     mounting = [controls.tools["existing"], controls.tools["mounting_points"]]
     opening = [controls.sample, controls.upload, *controls.options.values()]

@@ -25,5 +25,5 @@ def method_label(method: str) -> str:
 
 
 def method_sentence(method: str) -> str:
-    """What it does."""
+    """A sentence on what a method does, for under its menu."""
     return _WORDS[method][1]

@@ -90,6 +90,8 @@ class Opener:
         self._controls.show_offer(None)
 
     def _read_room(self, doing: str, read: Callable[[], Room]) -> None:
+        """Read a room in the background, saying that it is `doing` so, and then enter it."""
+
         def job() -> None:
             room = read()
             self._enter(lambda present: present.in_room(room))

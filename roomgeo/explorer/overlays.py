@@ -43,7 +43,7 @@ class SightLines:
 
     @property
     def rays(self) -> ColouredMesh:
-        """The parts as one."""
+        """All the lines and their ends, as one mesh."""
         return shapes.together(self.parts)
 
     @property

@@ -94,6 +94,7 @@ class Panel:
             self.status.show_error(error)
 
     def _finish_gesture(self, event: Event) -> None:
+        """Act on an event that ends a gesture. If that selected a thing, bring its fields to the front."""
         picked_before = self.editor.pick
         if self.editor.preview and event.kind == "drop":
             self.display.settle()
@@ -102,6 +103,7 @@ class Panel:
             self.controls.open_tab("Edit")
 
     def _wire_settings(self) -> None:
+        """Make each control of a setting, a rule, a size or a field edit the design."""
         controls = self.controls
         pages: dict[Change, dict[str, Any]] = {
             self._with_setting: controls.settings,
@@ -116,6 +118,7 @@ class Panel:
         self._on_value(controls.layer, lambda _layer: None)
 
     def _wire_editing(self) -> None:
+        """Make the tools, the palette, and the buttons for undoing and deleting drive the editor."""
         controls = self.controls
         editor = self.editor
         for tool, button in controls.tools.items():
@@ -128,6 +131,7 @@ class Panel:
         self._on_click(controls.delete, editor.delete)
 
     def _wire_files(self) -> None:
+        """Make the controls for samples, uploads, drafts and downloads do their jobs."""
         controls = self.controls
         opener = self.opener
         self._on_value(controls.sample, opener.open_sample)
@@ -150,6 +154,7 @@ class Panel:
         self.editor.use(tool if pressed else "move")
 
     def _edit(self, change: Change, name: str, value: Any) -> None:
+        """Commit the design that `change` makes of a control's new value."""
         made = change(self.editor.pinned, name, value)
         if not isinstance(made, Made):
             made = Made(made, self.editor.pick)
@@ -190,6 +195,7 @@ class Panel:
             self._refresh()
 
     def _refresh(self, *, moving: bool = False) -> None:
+        """Bring the view and the controls up to the editor's state. While `moving`, only the guides need that."""
         editor = self.editor
         layer = self.controls.layer.value
         spot = None if editor.spot is None else tuple(editor.spot.tolist())

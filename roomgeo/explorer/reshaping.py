@@ -10,9 +10,9 @@ import shapely
 
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.images import picture_data
-from roomgeo.base.polygons import as_polygon, within
+from roomgeo.base.polygons import Region, as_polygon, within
 from roomgeo.base.values import Floats, counted, number
-from roomgeo.explorer.design import POINTS, Design, Point
+from roomgeo.explorer.design import Design, Point
 from roomgeo.geometry.box import Box
 from roomgeo.geometry.levels import HeightMap, Level
 from roomgeo.geometry.picture import Picture
@@ -22,72 +22,93 @@ from roomgeo.geometry.wall import Wall
 UNSCALED = "The picture's scale is only a guess. Set it with the Scale tool."
 # Metres: the longer side of a picture until its scale is known.
 _GUESSED_SIDE = 15.0
+# Square metres by which two floor plans may differ and still be the same shape.
+_SAME_AREA = 1e-6
+# A first notch takes these shares of the room's length and width.
+_NOTCH_SHARES = (1 / 3, 0.4)
+# Metres outside a new outline within which a point is still on its wall.
+_ON_THE_WALL = 1e-3
+_AREA_RULES = ("zones", "keep_out")
 
 
 def height_of(room: Room) -> float:
-    """That of the ceiling where no level says otherwise."""
+    """The z of the room's ceiling where no level says otherwise."""
     base = structure_of(room).ceiling.base
     return room.height if isinstance(base, HeightMap) else base
 
 
 def shape_of(room: Room) -> tuple[str, Point | None]:
-    """ "rectangle", "L", "U" or "other", and the notch if it has one."""
+    """The name of the room's shape, one of "rectangle", "L", "U" and "other"; and its notch if it has one."""
     floor = room.floor
     if floor.equals(floor.envelope):
         return "rectangle", None
-    (x0, y0, x1, y1), (left, near, right, far) = floor.bounds, floor.envelope.difference(floor).bounds
+    x0, y0, x1, y1 = floor.bounds
+    left, near, right, far = floor.envelope.difference(floor).bounds
     notch = (round(right - left, 9), round(far - near, 9))
     for shape in ("L", "U"):
         with suppress(RoomgeoError):
-            if floor.symmetric_difference(outline(room, shape, (x1 - x0, y1 - y0), notch)).area < 1e-6:
+            if floor.symmetric_difference(outline(room, shape, (x1 - x0, y1 - y0), notch)).area < _SAME_AREA:
                 return shape, notch
     return "other", None
 
 
-def outline(room: Room, shape: str, size: Point, notch: Point | None) -> Any:
+def outline(room: Room, shape: str, size: Point, notch: Point | None) -> Region:
     """A floor plan of this shape and size, with its corner where the room's is. "other" stretches the room's own."""
     low, high = np.reshape(room.floor.bounds, (2, 2))
-    length, width = (number(side, name, above=0) for side, name in zip(size, ("length", "width"), strict=True))
+    length = number(size[0], "length", above=0)
+    width = number(size[1], "width", above=0)
     if shape == "other":
         return shapely.transform(room.floor, lambda xy: low + (xy - low) * (length, width) / (high - low))
-    floor: Any = shapely.box(0, 0, length, width)
-    if shape != "rectangle":
-        build = Room.l_shape if shape == "L" else Room.u_shape
-        floor = build(length, width, notch or (round(length / 3, 1), round(width / 2.5, 1))).floor
+    if shape == "rectangle":
+        floor = shapely.box(0, 0, length, width)
+    else:
+        notch = notch or (round(_NOTCH_SHARES[0] * length, 1), round(_NOTCH_SHARES[1] * width, 1))
+        make = Room.l_shape if shape == "L" else Room.u_shape
+        floor = make(length, width, notch).floor
     return shapely.transform(floor, lambda xy: xy + low)
 
 
 def reshaped(design: Design, floor: Any, height: float | None = None) -> tuple[Design, str]:
-    """With another outline or height, and what still fits; and a sentence on what does not."""
-    old, shell = design.room, structure_of(design.room).shell
-    if shell.mesh:
+    """The design with another outline or height, and what still fits; and a sentence on what does not."""
+    if structure_of(design.room).shell.mesh:
         raise RoomgeoError("the outline of a scan or a model comes from its file. Draw a zone to serve only a part.")
-    floor = floor if isinstance(floor, shapely.MultiPolygon) else as_polygon(floor, "the outline")
-    room = replace(old, floor=floor, height=height_of(old) if height is None else height, obstacles=())
+    if not isinstance(floor, shapely.MultiPolygon):
+        floor = as_polygon(floor, "the outline")
+    room = _reshaped_room(design.room, floor, height_of(design.room) if height is None else height)
+
+    def points_on_floor(kind: str) -> tuple[Point, ...]:
+        return tuple(point for point in design.items(kind) if within(floor, np.array([point[:2]]), _ON_THE_WALL)[0])
+
+    rules: dict[str, Any] = {kind: points_on_floor(kind) for kind in ("existing", "mounting_points")}
+    for kind in _AREA_RULES:
+        rules[kind] = [area for area in design.items(kind) if area.intersection(floor).area]
+    new = replace(design, room=room, positions=points_on_floor("ap"), clients=points_on_floor("client"))
+    new = new.with_rules(**rules)
+
+    lost = sum(len(design.items(kind)) - len(new.items(kind)) for kind in ("obstacle", "client", *rules))
+    if not lost:
+        return new, ""
+    return new, f"Removed {counted(lost, 'thing')} that no longer fit. Undo brings all back."
+
+
+def _reshaped_room(old: Room, floor: Region, height: float) -> Room:
+    """A room with another outline and height, and those of its levels and obstacles that still fit."""
+    shell = structure_of(old).shell
+
+    def meeting_floor(levels: tuple[Level, ...]) -> tuple[Level, ...]:
+        return tuple(level for level in levels if level.region.intersection(floor).area)
+
+    room = replace(old, floor=floor, height=height, obstacles=())
     room = with_shell(room, replace(shell, ceiling=None, floor_levels=(), ceiling_levels=()))
-    levels = {"floors": shell.floor_levels, "ceilings": shell.ceiling_levels}
-    new = replace(design, room=with_levels(room, **{key: _meeting(floor, given) for key, given in levels.items()}))
-    room = new.room
+    room = with_levels(room, floors=meeting_floor(shell.floor_levels), ceilings=meeting_floor(shell.ceiling_levels))
     for obstacle in old.obstacles:
         with suppress(RoomgeoError):
             room = room.with_obstacles(obstacle)
-    areas = {kind: [a for a in design.items(kind) if a.intersection(floor).area] for kind in ("zones", "keep_out")}
-    points = {
-        kind: tuple(p for p in design.items(kind) if within(floor, np.array([p[:2]]), 1e-3)[0]) for kind in POINTS
-    }
-    positions, clients = points.pop("ap"), points.pop("client")
-    new = replace(new, room=room, positions=positions, clients=clients).with_rules(**areas, **points)
-    kinds = ("obstacle", "client", *areas, *points)
-    lost = sum(len(design.items(kind)) - len(new.items(kind)) for kind in kinds)
-    return new, f"Removed {counted(lost, 'thing')} that no longer fit. Undo brings all back." * bool(lost)
-
-
-def _meeting(floor: Any, levels: tuple[Level, ...]) -> tuple[Level, ...]:
-    return tuple(level for level in levels if level.region.intersection(floor).area)
+    return room
 
 
 def traced(design: Design, floor: Any) -> tuple[Design, str]:
-    """With an outline that was drawn. Over a picture, the origin moves to its corner."""
+    """What `reshaped` gives for an outline that was drawn. Over a picture, the origin moves to its corner."""
     design, lost = reshaped(design, floor)
     if design.room.picture and structure_of(design.room).shell.to_file is None:
         design = _mapped(design, 1, -np.array(design.room.floor.bounds[:2]))
@@ -111,7 +132,7 @@ def rescaled(design: Design, factor: float) -> Design:
 
 
 def _mapped(design: Design, factor: float, shift: Floats) -> Design:
-    """With every (x, y) multiplied and then shifted."""
+    """The design with every (x, y) multiplied by a factor and then shifted, to the millimetre."""
 
     def place(xy: Any) -> Floats:
         return (factor * np.asarray(xy, float) + shift).round(3)
@@ -119,23 +140,27 @@ def _mapped(design: Design, factor: float, shift: Floats) -> Design:
     def points(kind: str) -> tuple[Point, ...]:
         return tuple((*place(point[:2]).tolist(), *point[2:]) for point in design.items(kind))
 
-    old, shell = design.room, structure_of(design.room).shell
-    levels: dict[str, Any] = {
-        name: tuple(Level(shapely.transform(level.region, place), level.z) for level in getattr(shell, name))
-        for name in ("floor_levels", "ceiling_levels")
-    }
-    picture = old.picture and replace(old.picture, width=round(factor * old.picture.width, 4))
-    picture = picture and replace(picture, origin=place(picture.origin).tolist())
+    def levels(old_levels: tuple[Level, ...]) -> tuple[Level, ...]:
+        return tuple(Level(shapely.transform(level.region, place), level.z) for level in old_levels)
+
+    old = design.room
+    picture = old.picture
+    if picture:
+        picture = replace(picture, width=round(factor * picture.width, 4), origin=place(picture.origin).tolist())
     spaces = {name: shapely.transform(shape, place) for name, shape in old.spaces.items()}
+    shell = structure_of(old).shell
+    shell = replace(shell, floor_levels=levels(shell.floor_levels), ceiling_levels=levels(shell.ceiling_levels))
+
     room = replace(old, floor=shapely.transform(old.floor, place), obstacles=(), picture=picture, spaces=spaces)
-    room = with_shell(room, replace(shell, **levels))
+    room = with_shell(room, shell)
     room = room.with_obstacles(*(_placed(item, place, factor) for item in old.obstacles))
-    areas = {kind: [shapely.transform(shape, place) for shape in design.items(kind)] for kind in ("zones", "keep_out")}
-    design = replace(design, room=room, positions=points("ap"), clients=points("client"))
-    return design.with_rules(**areas, existing=points("existing"), mounting_points=points("mounting_points"))
+    areas = {kind: [shapely.transform(shape, place) for shape in design.items(kind)] for kind in _AREA_RULES}
+    new = replace(design, room=room, positions=points("ap"), clients=points("client"))
+    return new.with_rules(**areas, existing=points("existing"), mounting_points=points("mounting_points"))
 
 
 def _placed(item: Any, place: Callable[[Any], Any], factor: float) -> Any:
+    """An obstacle at the new `place` of its middle; a wall between those of its ends, `factor` times as long."""
     if isinstance(item, Box):
         return replace(item, center=place(item.center))
     if isinstance(item, Wall):

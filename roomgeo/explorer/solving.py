@@ -32,9 +32,11 @@ class Answer(NamedTuple):
 def answers(design: Design, method: str, *, slow: bool) -> Iterator[Answer]:
     """The full answer. Before it comes a quick one, if there is clutter or the search is known to be `slow`."""
     try:
-        if quick := _quick_plan(design, method, slow=slow):
+        quick = _quick_plan(design, method, slow=slow)
+        if quick:
             yield Answer(quick, final=False)
-    except RoomgeoError as error:  # the full search may manage what the quick one cannot
+    except RoomgeoError as error:
+        # The full search may manage what the quick one cannot.
         yield Answer(None, final=False, reason=str(error))
     yield Answer(_plan(design, method, design.options), final=True)
 
@@ -45,13 +47,15 @@ def while_dragging(design: Design, grid: float | None) -> Plan:
     options: dict[str, Any] = _quick_options(design) | {"grid": grid or design.grid}
     try:
         return evaluate(room, design.positions, **options)
-    except RoomgeoError:  # if no AP was the cause, it is raised again below
+    except RoomgeoError:
+        # If no AP was the cause, the error is raised again below.
         hung = [ap if len(ap) == 3 else mounts.on_ceiling(room, np.array([ap]))[0] for ap in design.positions]
         spots = np.reshape(hung, (-1, 3))
         return evaluate(room, spots[allowed_for_aps(room, spots, room.rules)], **options)
 
 
 def _plan(design: Design, method: str, options: dict[str, Any]) -> Plan:
+    """The design's plan by this method, with these options in place of its own."""
     if method == BY_HAND:
         return evaluate(design.room, design.positions, **options)
     target = 1.0 if design.aps else design.target
@@ -59,10 +63,12 @@ def _plan(design: Design, method: str, options: dict[str, Any]) -> Plan:
 
 
 def _quick_options(design: Design) -> dict[str, Any]:
+    """The design's options without what takes long: the whole floor, and many sampled rooms."""
     return design.options | {"exact": False, "samples": FEWEST_SAMPLES if design.clutter else None}
 
 
 def _quick_plan(design: Design, method: str, *, slow: bool) -> Plan | None:
+    """A plan to show while the full one is sought, mostly by `ses`; None if there is no need or no way."""
     room = design.room
     options = _quick_options(design)
     if design.clutter and (method == BY_HAND or method in LAYOUTS):

@@ -47,6 +47,7 @@ class Status:
         self._controls.error.value = plain(f'<div role="alert">{escape(text)}</div>')
 
     def _show(self) -> None:
+        """Say what is being done, and grey out whatever is old."""
         with self._lock:
             doing = self._reading or self._planning
             old_view = self._old_view or bool(self._reading)

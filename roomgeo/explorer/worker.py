@@ -63,6 +63,7 @@ class Worker:
         self._on_progress(doing)
 
     def _listen(self, doing: str, _share: float | None) -> None:
+        """Hear a job's progress. This is also where a job is stopped if a newer one waits."""
         # Stopping numba halfway would only make the next job compile again.
         if self._next is not None and doing != COMPILING:
             raise Superseded
@@ -70,6 +71,7 @@ class Worker:
             self._tell(doing)
 
     def _run(self) -> None:
+        """Run jobs until none waits."""
         while job := self._take():
             try:
                 with progress.listening(self._listen):
@@ -82,6 +84,7 @@ class Worker:
                     self._on_error(error)
 
     def _take(self) -> Callable[[], None] | None:
+        """The job that waits; or None, after telling all who wait that the worker is idle."""
         with self._changed:
             job = self._next
             self._next = None

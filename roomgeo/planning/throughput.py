@@ -111,7 +111,7 @@ def throughput(
         >>> plan = rg.evaluate(rg.Room.rectangle(8, 6), [(4, 3)], clients=[(4, 3), (7, 5)])
         >>> rates = rg.throughput(plan, shared=False)
         >>> rates.mcs.tolist(), rates.mbps.round().tolist()
-        ([12, 12], [0, 0])
+        ([12, 12], [3889.0, 3889.0])
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"throughput takes a Plan, not {reprlib.repr(plan)}. Get one from place or evaluate.")

@@ -65,12 +65,22 @@ def ruled_out(room: Room, rules: Rules, z: float) -> shapely.Geometry:
     return areas_of(shapely.union_all([*rules.keep_out, *shapely.polygons(prisms.corners[in_the_way])]))
 
 
+def mounting_position(room: Room, rules: Rules, spot: Floats) -> Floats:
+    """The (x, y, z) of a mounting point. An (x, y) is at any `wall_height` if meant for a wall, else on the ceiling."""
+    if len(spot) == 3:
+        return spot
+    if rules.wall_height is not None:
+        on_wall = structure_of(room).above_floor(spot[None], rules.wall_height)
+        if rules.mount == "walls" or gaps_round_aps(room, on_wall, _AT_A_WALL)[0] < _AT_A_WALL:
+            return on_wall[0]
+    return on_ceiling(room, spot[None])[0]
+
+
 def _mounting_points(room: Room, rules: Rules) -> Floats:
     """The mounting points of the rules as (n, 3): checked, each once, and without those in a keep-out area."""
-    given = [np.array(spot) for spot in rules.mounting_points]
     if rules.wall_height is not None:
         check_wall_height(room, rules.wall_height)
-        given = [_at_wall_height(room, spot, rules.wall_height, rules.mount) for spot in given]
+    given = [mounting_position(room, rules, np.array(spot)) for spot in rules.mounting_points]
     positions = installed(room, given, "mounting point")
 
     _, first_of_each = np.unique(positions.round(3), axis=0, return_index=True)
@@ -78,13 +88,3 @@ def _mounting_points(room: Room, rules: Rules) -> Floats:
     if rules.keep_out:
         positions = positions[~within(shapely.union_all(rules.keep_out), positions, -ON_SURFACE)]
     return positions
-
-
-def _at_wall_height(room: Room, spot: Floats, height: float, mount: str) -> Floats:
-    """A mounting point (x, y) that is meant for a wall, as (x, y, z). Any other is returned as it is."""
-    if len(spot) == 3:
-        return spot
-    position = structure_of(room).above_floor(spot[None], height)
-    if mount == "both" and gaps_round_aps(room, position, _AT_A_WALL)[0] >= _AT_A_WALL:
-        return spot
-    return position[0]

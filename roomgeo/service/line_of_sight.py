@@ -132,6 +132,7 @@ class _SightScanner:
         return self._by_rays(eyes.xyz, band, doing)
 
     def _by_shadows(self, shadows: Shadows, eyes: Floats, band: Band, doing: str) -> Bits:
+        """This band of the eyes' answers, from scanline shadows on all cores."""
         seen = np.zeros((len(eyes), band.width), np.uint64)
 
         def fill(part: slice) -> None:
@@ -141,6 +142,7 @@ class _SightScanner:
         return seen
 
     def _by_tiles(self, tiles: Tiles, eyes: Floats, band: Band, doing: str) -> Bits:
+        """This band of the eyes' answers, from the rays that the tiles do not spare, on all cores."""
         seen = np.zeros((len(eyes), band.width), np.uint64)
 
         def sweep(part: slice) -> None:
@@ -150,6 +152,7 @@ class _SightScanner:
         return seen
 
     def _by_rays(self, eyes: Floats, band: Band, doing: str) -> Bits:
+        """This band of the eyes' answers, from one ray for each link in reach, on all cores."""
         targets = self._targets.xyz
         seen = np.zeros((len(eyes), band.width), np.uint64)
 
