@@ -2,18 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from roomgeo.base.polygons import ON_SURFACE, Region, edges
-from roomgeo.base.values import Floats, Ints, frozen
+from roomgeo.base.values import Floats, frozen
 from roomgeo.geometry.grid import Grid
+
+# The way that a floor faces, and a ceiling: the sign of z towards the room.
+UP = 1
+DOWN = -1
 
 
 @dataclass(frozen=True, eq=False)
 class HeightMap:
-    """A z for each cell of a grid."""
+    """A z in metres for each cell of a grid, by its flat index."""
 
     grid: Grid
     heights: Floats
@@ -24,20 +29,48 @@ class HeightMap:
 
 @dataclass(frozen=True)
 class Level:
-    """Over `region`, a floor or a ceiling is at `z`."""
+    """Over `region`, a floor or a ceiling is at `z` metres."""
 
     region: shapely.Polygon
     z: float
 
 
-class Levels:
-    """A floor (`facing` 1, up) or a ceiling (-1) over an outline: a `base`, and levels laid over it in order.
+class Borders(NamedTuple):
+    """The edges of all faces of a floor or a ceiling.
 
-    The outline is cut into faces, each at one level or else at the base.
+    Attributes:
+        lines: Shape (n, 2, 2), each with its own face to the left.
+        own: The z of that face.
+        beyond: The z on the other side; NaN at the outline.
+    """
+
+    lines: Floats
+    own: Floats
+    beyond: Floats
+
+
+class Risers(NamedTuple):
+    """The upright faces between levels: `lines` (n, 2, 2) with the open side to the left, and `spans` (n, 2) of z."""
+
+    lines: Floats
+    spans: Floats
+
+
+class Levels:
+    """A floor or a ceiling. Its outline is cut into faces, each at one level or else at the base.
+
+    Attributes:
+        outline: The floor plan.
+        base: The z wherever no level says otherwise.
+        levels: They are laid over the base in order, so a later one wins.
+        facing: UP for a floor, DOWN for a ceiling.
     """
 
     def __init__(self, outline: Region, base: float | HeightMap, levels: tuple[Level, ...], facing: int) -> None:
-        self.outline, self.base, self.levels, self.facing = outline, base, levels, facing
+        self.outline = outline
+        self.base = base
+        self.levels = levels
+        self.facing = facing
 
     @property
     def constant(self) -> bool:
@@ -49,84 +82,114 @@ class Levels:
         """Each face, anticlockwise, with its z; None is the base. Neighbours share whole edges."""
         if not self.levels:
             return [(part, None) for part in shapely.get_parts(self.outline)]
+
+        # Cut the plane along every boundary.
         lines = shapely.union_all([self.outline.boundary, *(level.region.boundary for level in self.levels)])
         faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize(shapely.get_parts(lines))))
-        x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+        spots = shapely.point_on_surface(faces)
+
         heights = np.full(len(faces), np.nan)
         for level in self.levels:
             # Rounding leaves slivers between levels that share a slanted edge. They go with a level beside them.
-            heights[shapely.dwithin(level.region, shapely.points(x, y), ON_SURFACE)] = level.z
-        inside = shapely.contains_xy(self.outline, x, y)
-        return [(f, None if np.isnan(z) else float(z)) for f, z in zip(faces[inside], heights[inside], strict=True)]
+            heights[shapely.dwithin(level.region, spots, ON_SURFACE)] = level.z
+        inside = shapely.contains_xy(self.outline, *shapely.get_coordinates(spots).T)
+        kept = zip(faces[inside], heights[inside], strict=True)
+        return [(face, None if np.isnan(z) else float(z)) for face, z in kept]
+
+    @property
+    def laid_faces(self) -> list[tuple[shapely.Polygon, float]]:
+        """Each face that is at one of the levels and is no sliver, with its z."""
+        return [(face, z) for face, z in self.faces if z is not None and not _is_sliver(face)]
 
     def base_at(self, points: Floats) -> Floats:
-        """The z of the base over each point."""
+        """The z (n,) of the base over each of the points (n, 2) or (n, 3)."""
         if isinstance(self.base, HeightMap):
             return self.base.heights[self.base.grid.index(points)]
         return np.full(len(points), float(self.base))
 
     def at(self, points: Floats) -> Floats:
-        """The z over each point. On a step it is the one further into the room; off the outline, the nearest."""
+        """The z (n,) over each point. On a step it is the one further into the room; off the outline, the nearest."""
         base = self.base_at(points)
         if not self.levels:
             return base
-        found, (x, y) = np.full(len(points), -np.inf), points[:, :2].T
-        for (_, z), face in zip(self.faces, self._widened, strict=True):
+
+        # Heights are counted into the room, so that on a step the greater wins for floors and ceilings alike.
+        inward = np.full(len(points), -np.inf)
+        x, y = points[:, :2].T
+        for (_, z), face in zip(self.faces, self._widened_faces, strict=True):
             x0, y0, x1, y1 = face.bounds
             near = np.flatnonzero((x >= x0) & (x <= x1) & (y >= y0) & (y <= y1))
             over = near[shapely.intersects_xy(face, x[near], y[near])]
-            found[over] = np.maximum(found[over], self.facing * (base[over] if z is None else z))
-        off = np.flatnonzero(np.isinf(found))
-        nearest = self._heights[self._nearest(points[off])]
-        found[off] = self.facing * np.where(np.isnan(nearest), base[off], nearest)
-        return self.facing * found
+            heights = base[over] if z is None else z
+            inward[over] = np.maximum(inward[over], self.facing * heights)
+
+        off = np.flatnonzero(np.isinf(inward))
+        nearest = shapely.STRtree(self._widened_faces).nearest(shapely.points(points[off, :2]))
+        heights = self._face_heights[nearest]
+        inward[off] = self.facing * np.where(np.isnan(heights), base[off], heights)
+        return self.facing * inward
 
     def range_over(self, region: Region) -> tuple[float, float]:
         """The lowest and the highest z over a region that meets the outline."""
-        if self.constant:
-            return (float(self.base_at(np.zeros((1, 2)))[0]),) * 2
+        if not self.levels and not isinstance(self.base, HeightMap):
+            return float(self.base), float(self.base)
         heights: list[float] = []
         for face, z in self.faces:
-            if (part := face.intersection(region)).area > ON_SURFACE * part.length:
+            part = face.intersection(region)
+            if not _is_sliver(part):
                 heights += self._base_over(part).tolist() if z is None else [z]
-        heights = heights or self.at(shapely.get_coordinates(region.centroid)).tolist()
+        if not heights:
+            heights = self.at(shapely.get_coordinates(region.centroid)).tolist()
         return min(heights), max(heights)
 
     @cached_property
-    def borders(self) -> tuple[Floats, Floats, Floats]:
-        """Every face's edges (n, 2, 2), with the z on its own side, the left, and on the other: NaN at the outline."""
-        sides = [(edge, z) for face, z in self.faces for edge in edges(face)]
-        lines = np.array([edge for edge, _ in sides])
+    def borders(self) -> Borders:
+        """The edges of every face, with the z on both sides."""
+        sides = [(line, z) for face, z in self.faces for line in edges(face)]
+        lines = np.array([line for line, _ in sides])
         base = self.base_at(lines.mean(axis=1))
         own = np.array([base[index] if z is None else z for index, (_, z) in enumerate(sides)])
-        by_edge = {(edge + 0.0).tobytes(): z for edge, z in zip(lines, own, strict=True)}
-        return lines, own, np.array([by_edge.get((edge[::-1] + 0.0).tobytes(), np.nan) for edge in lines])
+
+        # The neighbour has the same edge the other way round.
+        by_line = {_key(line): z for line, z in zip(lines, own, strict=True)}
+        beyond = np.array([by_line.get(_key(line[::-1]), np.nan) for line in lines])
+        return Borders(lines, own, beyond)
 
     @cached_property
-    def risers(self) -> tuple[Floats, Floats]:
-        """The upright faces between levels: edges (n, 2, 2) with the open side to the left, and spans of z (n, 2)."""
+    def risers(self) -> Risers:
+        """The upright faces between the levels."""
         if not self.levels:
-            return np.empty((0, 2, 2)), np.empty((0, 2))
-        lines, own, other = self.borders
-        steps = self.facing * (other - own) > 0
-        return lines[steps], np.sort(np.column_stack([own, other])[steps], axis=1)
+            return Risers(np.empty((0, 2, 2)), np.empty((0, 2)))
+        lines, own, beyond = self.borders
+        steps = self.facing * (beyond - own) > 0
+        return Risers(lines[steps], np.sort(np.column_stack([own, beyond])[steps], axis=1))
 
     @cached_property
-    def _widened(self) -> list[shapely.Polygon]:
+    def _widened_faces(self) -> list[shapely.Polygon]:
+        """Each face with the points that lie on its edge but for rounding, made ready for many queries."""
         faces = [face.buffer(ON_SURFACE, join_style="mitre") for face, _ in self.faces]
         shapely.prepare(faces)
         return faces
 
     @cached_property
-    def _heights(self) -> Floats:
+    def _face_heights(self) -> Floats:
+        """The z of each face; NaN for the base."""
         return np.array([z for _, z in self.faces], float)
 
-    def _nearest(self, points: Floats) -> Ints:
-        return shapely.STRtree(self._widened).nearest(shapely.points(points[:, :2]))
-
     def _base_over(self, region: Region) -> Floats:
+        """The z of the base at one spot in a region, and under a height map also at every cell of it."""
         spots = shapely.get_coordinates(region.point_on_surface())
         if isinstance(self.base, HeightMap):
             centers = Grid.over(region.bounds, self.base.grid.step).centers()
             spots = np.concatenate([spots, centers[shapely.contains_xy(region, *centers.T)]])
         return self.base_at(spots)
+
+
+def _is_sliver(shape: shapely.Geometry) -> bool:
+    """Whether a shape is empty, or only as wide as rounding makes it."""
+    return shape.area <= ON_SURFACE * shape.length
+
+
+def _key(line: Floats) -> bytes:
+    """A key that equal lines share. Adding zero turns -0.0 into 0.0."""
+    return (line + 0.0).tobytes()

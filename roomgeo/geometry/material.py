@@ -3,7 +3,6 @@
 import re
 import reprlib
 from dataclasses import dataclass
-from typing import Any
 
 from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.base.values import number
@@ -27,7 +26,8 @@ STAND_INS = {
     "plasterboard": ("drywall", "gypsum", "plaster"),
     "metal": ("steel", "aluminium", "aluminum", "iron"),
 }
-_THICKEST = 2.0
+# Metres. A thicker slab was surely given in centimetres or millimetres.
+THICKEST_SLAB = 2.0
 
 
 @dataclass(frozen=True)
@@ -37,33 +37,54 @@ class Material:
     Attributes:
         name: From ITU-R P.2040, as Sionna spells it: "concrete", "plasterboard", "wood", "glass", "ceiling_board",
             "chipboard", "floorboard", "metal" or "vacuum".
-        thickness: In metres. None is a thickness usual for it.
+        thickness: In metres. None is a thickness usual for it; but in a Wall of concrete or wood, the wall's own.
+
+    Raises:
+        RoomgeoError: If the name is unknown, or if the thickness is not above 0 and up to 2 m.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> print(rg.Material("Glass", 0.012))
+        glass, 12 mm
+        >>> rg.Box((1, 1), (1, 1, 1), material="wood").material
+        Material(name='wood', thickness=None)
     """
 
     name: str
     thickness: float | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str):
-            raise RoomgeoError(f'a material is a name such as "concrete", not {reprlib.repr(self.name)}.')
-        name = re.sub(r"[\s-]+", "_", self.name.strip().lower()).removeprefix("itu_")
-        if nearest := next((known for known, others in STAND_INS.items() if name in others), None):
-            raise RoomgeoError(
-                f'unknown material "{self.name}": ITU-R P.2040 has no figures for it at 60.48 GHz. '
-                f'Did you mean "{nearest}"? Choose from: {", ".join(THICKNESSES)}.'
-            )
-        if name not in THICKNESSES:
-            raise unknown("material", self.name, THICKNESSES)
-        object.__setattr__(self, "name", name)
-        if self.thickness is not None:
-            object.__setattr__(self, "thickness", number(self.thickness, f"thickness of {name}", above=0))
-            if self.thickness > _THICKEST:
-                raise RoomgeoError(f"{name} is {self.thickness:g} m thick. Give it in metres, up to {_THICKEST:g}.")
+        object.__setattr__(self, "name", _known_name(self.name))
+        if self.thickness is None:
+            return
+        thickness = number(self.thickness, f"thickness of {self.name}", above=0)
+        if thickness > THICKEST_SLAB:
+            raise RoomgeoError(f"{self.name} is {thickness:g} m thick. Give it in metres, up to {THICKEST_SLAB:g}.")
+        object.__setattr__(self, "thickness", thickness)
 
     def __str__(self) -> str:
-        return self.name.replace("_", " ") + (f", {1000 * self.thickness:g} mm" if self.thickness else "")
+        words = self.name.replace("_", " ")
+        return f"{words}, {1000 * self.thickness:g} mm" if self.thickness else words
 
 
-def as_material(value: Any) -> Material | None:
+def _known_name(given: object) -> str:
+    """The key in THICKNESSES for a name such as "Ceiling board" or "itu_concrete"."""
+    if not isinstance(given, str):
+        raise RoomgeoError(f'a material is a name such as "concrete", not {reprlib.repr(given)}.')
+    name = re.sub(r"[\s-]+", "_", given.strip().lower()).removeprefix("itu_")
+    for nearest, others in STAND_INS.items():
+        if name in others:
+            raise RoomgeoError(
+                f'unknown material "{given}": ITU-R P.2040 has no figures for it at 60.48 GHz. '
+                f'Did you mean "{nearest}"? Choose from: {", ".join(THICKNESSES)}.'
+            )
+    if name not in THICKNESSES:
+        raise unknown("material", given, THICKNESSES)
+    return name
+
+
+def as_material(value: Material | str | None) -> Material | None:
     """A Material from itself or its name. None stays None."""
-    return value if value is None or isinstance(value, Material) else Material(value)
+    if value is None or isinstance(value, Material):
+        return value
+    return Material(value)

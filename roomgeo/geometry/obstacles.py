@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from roomgeo.base.errors import RoomgeoError, located
 from roomgeo.base.polygons import Region
@@ -15,18 +16,22 @@ from roomgeo.base.values import Floats, point_text
 from roomgeo.geometry.box import Box, footprints
 from roomgeo.geometry.material import Material, as_material
 from roomgeo.geometry.objects import Piece, pieces_of
-from roomgeo.geometry.wall import Wall, length_of, stretches
+from roomgeo.geometry.wall import Opening, Wall, length_of, stretches
 
 if TYPE_CHECKING:
     from trimesh import Trimesh
 
 Obstacle: TypeAlias = "Box | Wall | Trimesh"
 UNITS_HINT = 'Sizes are in metres; if a room file uses centimetres, set units = "cm".'
+# An obstacle may run on through a wall or the ceiling. But so many times the room's size is a slip of units.
+_OVERSIZE = 2
 
 
 def obstacle_name(obstacle: Obstacle) -> str:
-    """The name that its user gave an obstacle, if any."""
-    return obstacle.name if isinstance(obstacle, Box | Wall) else str(obstacle.metadata.get("name") or "")
+    """The name that its user gave an obstacle; empty if there is none."""
+    if isinstance(obstacle, Box | Wall):
+        return obstacle.name
+    return str(obstacle.metadata.get("name") or "")
 
 
 def obstacle_label(obstacle: Obstacle, index: int) -> str:
@@ -39,11 +44,12 @@ def _label(name: str, index: int) -> str:
 
 
 def obstacle_material(obstacle: Obstacle) -> Material | None:
-    """What its user said that it is made of."""
+    """What its user said that an obstacle is made of."""
     if isinstance(obstacle, Box | Wall):
         return as_material(obstacle.material)
     # Mesh loaders leave their own things under this key.
-    return material if isinstance(material := obstacle.metadata.get("material"), Material) else None
+    material = obstacle.metadata.get("material")
+    return material if isinstance(material, Material) else None
 
 
 def made_of(obstacle: Obstacle, material: Material | None) -> Obstacle:
@@ -53,18 +59,20 @@ def made_of(obstacle: Obstacle, material: Material | None) -> Obstacle:
     return mesh_of(obstacle.vertices, obstacle.faces, obstacle_name(obstacle), material)
 
 
-def mesh_of(vertices: Any, faces: Any, name: str, material: Material | None = None) -> Trimesh:
-    """A read-only mesh of copies of these arrays."""
+def mesh_of(vertices: ArrayLike, faces: ArrayLike, name: str, material: Material | None = None) -> Trimesh:
+    """A read-only mesh of copies of these vertices (n, 3) and faces (m, 3)."""
     import trimesh
 
-    metadata = {"name": name} | ({"material": material} if material else {})
+    metadata: dict[str, object] = {"name": name}
+    if material:
+        metadata["material"] = material
     mesh = trimesh.Trimesh(np.array(vertices), np.array(faces), process=False, metadata=metadata)
     mesh.mutable = False
     return mesh
 
 
 def outline_of(obstacle: Obstacle) -> Floats:
-    """Four corners round it on the floor plan, anticlockwise."""
+    """Four corners (4, 2) round an obstacle on the floor plan, anticlockwise. A Wall's are without its joints."""
     if isinstance(obstacle, Box):
         return footprints([obstacle])[0]
     if isinstance(obstacle, Wall):
@@ -73,7 +81,7 @@ def outline_of(obstacle: Obstacle) -> Floats:
     return np.array([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
 
 
-def obstacles_in(item: Any, index: int) -> list[Obstacle]:
+def obstacles_in(item: object, index: int) -> list[Obstacle]:
     """A Box or a Wall as it is, or private copies of the meshes in an object of trimesh, pyvista or Open3D.
 
     `index` is the number by which messages refer to it.
@@ -96,7 +104,8 @@ def mesh_from(piece: Piece, index: int) -> Trimesh:
     """A piece as obstacle number `index`, where its scene puts it and with its name and material."""
     name = piece.name or str(piece.metadata.get("name") or "")
     label = _label(name, index)
-    vertices, faces = piece.placed(), piece.faces
+    vertices = piece.placed()
+    faces = piece.faces
     if not len(faces) and (piece.lines or len(vertices)):
         raise RoomgeoError(f"{label} has only points or lines, which block nothing. Give a mesh, or a Box round them.")
     if not len(faces) or not np.isfinite(vertices).all() or faces.min() < 0 or faces.max() >= len(vertices):
@@ -106,34 +115,55 @@ def mesh_from(piece: Piece, index: int) -> Trimesh:
     return mesh_of(vertices, faces, name, piece.material)
 
 
-def admitted(obstacle: Obstacle, index: int, floor: Region, lowest: float, highest: float) -> Obstacle:
-    """The obstacle, once it is known to fit a room from z = `lowest` to `highest`."""
-    height = highest - lowest
+class _Size(NamedTuple):
+    """An obstacle's longer side on the floor plan, the z of its underside, and its height, in metres."""
+
+    length: float
+    base: float
+    height: float
+
+
+def _size_of(obstacle: Obstacle, lowest: float, highest: float) -> _Size:
+    """The size of an obstacle in a room from z = `lowest` to `highest`."""
     if isinstance(obstacle, Box):
-        length, base, tall = max(obstacle.size[:2]), obstacle.base + lowest, obstacle.size[2]
-    elif isinstance(obstacle, Wall):
-        length, base, tall = length_of(obstacle), lowest, obstacle.height or height
-    else:
-        low, high = obstacle.bounds
-        length, base, tall = max((high - low)[:2]), low[2], high[2] - low[2]
-    label, footprint = obstacle_label(obstacle, index), shapely.multipoints(outline_of(obstacle)).convex_hull
+        length, width, height = obstacle.size
+        return _Size(max(length, width), obstacle.base + lowest, height)
+    if isinstance(obstacle, Wall):
+        return _Size(length_of(obstacle), lowest, obstacle.height or highest - lowest)
+    low, high = obstacle.bounds
+    length, width, height = high - low
+    return _Size(max(length, width), low[2], height)
+
+
+def check_fit(obstacle: Obstacle, index: int, floor: Region, lowest: float, highest: float) -> None:
+    """Refuse obstacle number `index` if it is outside a room from z = `lowest` to `highest`, or far too large."""
+    label = obstacle_label(obstacle, index)
+    size = _size_of(obstacle, lowest, highest)
+    height = highest - lowest
     x0, y0, x1, y1 = floor.bounds
-    # An obstacle may run on through a wall or the ceiling. Twice the room's size is a slip of units.
-    if length > 2 * math.hypot(x1 - x0, y1 - y0):
-        raise RoomgeoError(f"{label} is {length:g} m long in a {max(x1 - x0, y1 - y0):g} m room. {UNITS_HINT}")
-    if tall > 2 * height:
-        raise RoomgeoError(f"{label} is {tall:g} m tall in a room {height:g} m high. {UNITS_HINT}")
-    if base > highest or base + tall < lowest:
-        raise RoomgeoError(f"{label} has its base at {base:g} m, outside the room's {lowest:g} to {highest:g} m.")
-    for number, opening in enumerate(obstacle.openings if isinstance(obstacle, Wall) else (), 1):
-        if opening.sill >= height or opening.height > 2 * max(height, 2.1):
-            raise RoomgeoError(
-                f"opening {number} of {label} runs from {opening.sill:g} to {opening.sill + opening.height:g} m "
-                f"above the floor, in a room {height:g} m high. Lower it. {UNITS_HINT}"
-            )
+    if size.length > _OVERSIZE * math.hypot(x1 - x0, y1 - y0):
+        raise RoomgeoError(f"{label} is {size.length:g} m long in a {max(x1 - x0, y1 - y0):g} m room. {UNITS_HINT}")
+    if size.height > _OVERSIZE * height:
+        raise RoomgeoError(f"{label} is {size.height:g} m tall in a room {height:g} m high. {UNITS_HINT}")
+    if size.base > highest or size.base + size.height < lowest:
+        raise RoomgeoError(f"{label} has its base at {size.base:g} m, outside the room's {lowest:g} to {highest:g} m.")
+    if isinstance(obstacle, Wall):
+        _check_openings(obstacle, label, height)
+
+    footprint = shapely.multipoints(outline_of(obstacle)).convex_hull
     if not floor.intersects(footprint):
         raise RoomgeoError(
             f"{label} at {point_text(footprint.centroid.coords[0])} is outside the room, which spans "
             f"{point_text((x0, y0))} to {point_text((x1, y1))}. Move it onto the floor."
         )
-    return obstacle
+
+
+def _check_openings(wall: Wall, label: str, height: float) -> None:
+    """Refuse an opening that is above a room so many metres high, or far too tall. The default height always fits."""
+    tallest = _OVERSIZE * max(height, Opening.height)
+    for number, opening in enumerate(wall.openings, 1):
+        if opening.sill >= height or opening.height > tallest:
+            raise RoomgeoError(
+                f"opening {number} of {label} runs from {opening.sill:g} to {opening.sill + opening.height:g} m "
+                f"above the floor, in a room {height:g} m high. Lower it. {UNITS_HINT}"
+            )

@@ -1,21 +1,25 @@
-"""Upright prisms over four corners: what boxes, walls and steps come down to."""
+"""Upright prisms over rectangles: what boxes, walls and steps come down to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from roomgeo.base.polygons import ON_SURFACE
-from roomgeo.base.values import Floats, Ints
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.box import Box, footprints, height_spans
+from roomgeo.geometry.elevation import Elevation
+from roomgeo.geometry.joints import join_walls
 from roomgeo.geometry.levels import Levels
-from roomgeo.geometry.obstacles import Obstacle, outline_of
-from roomgeo.geometry.wall import SOLID, Wall, extent_of, panels, stretches
+from roomgeo.geometry.obstacles import Obstacle
+from roomgeo.geometry.twins import WallPlan, merge_twins
+from roomgeo.geometry.wall import SOLID, Wall, extent_of, stretches
 
 # The owner of a prism that is part of the shell.
 SHELL = -1
+# Metres. A shorter line is a corner that rounding has doubled.
+_SHORTEST_LINE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class Prisms:
     """A table with one row for each prism.
 
     Attributes:
-        corners: Shape (n, 4, 2), anticlockwise.
+        corners: Shape (n, 4, 2): a rectangle, anticlockwise, in metres. In a wall its first side runs along the wall.
         spans: Shape (n, 2): the z of the underside and of the top.
         owner: The index of its obstacle, or SHELL.
         opening: The index of the door or window that it is in its Wall, or SOLID.
@@ -35,53 +39,89 @@ class Prisms:
     opening: Ints
 
     @classmethod
-    def of(cls, corners: Floats, spans: Floats, owner: Any = SHELL, opening: Any = SOLID) -> "Prisms":
-        """With one `owner` and `opening` for all, or one each."""
+    def of(
+        cls, corners: Floats, spans: Floats, owner: int | Sequence[int] = SHELL, opening: int | Sequence[int] = SOLID
+    ) -> "Prisms":
+        """A table with one `owner` and `opening` for all rows, or one for each."""
         return cls(corners, spans, np.full(len(corners), owner, int), np.full(len(corners), opening, int))
 
     @classmethod
     def joined(cls, tables: Sequence["Prisms"]) -> "Prisms":
         """All rows of one or more tables."""
-        return cls(*(np.concatenate([getattr(table, field.name) for table in tables]) for field in fields(cls)))
+        return cls(
+            np.concatenate([table.corners for table in tables]),
+            np.concatenate([table.spans for table in tables]),
+            np.concatenate([table.owner for table in tables]),
+            np.concatenate([table.opening for table in tables]),
+        )
 
     def __len__(self) -> int:
         return len(self.corners)
 
-    def __getitem__(self, rows: Any) -> "Prisms":
+    def __getitem__(self, rows: Ints | Bools | slice) -> "Prisms":
         return Prisms(self.corners[rows], self.spans[rows], self.owner[rows], self.opening[rows])
 
 
-def obstacle_prisms(obstacles: Sequence[Obstacle], floor: Levels, ceiling: Levels, sunk: float) -> Prisms:
-    """Those of the boxes and walls, in their order. Walls go `sunk` metres into the floor and the ceiling."""
-    owners = [index for index, item in enumerate(obstacles) if isinstance(item, Box)]
-    boxes = [item for item in obstacles if isinstance(item, Box)]
-    corners = footprints(boxes)
-    tables = [Prisms.of(corners, height_spans(boxes) + floor.at(corners.mean(axis=1))[:, None], owners)]
-    tables += [_of_wall(w, index, floor, ceiling, sunk) for index, w in enumerate(obstacles) if isinstance(w, Wall)]
-    every = Prisms.joined(tables)
-    return every[np.argsort(every.owner, kind="stable")]
+def box_prisms(obstacles: Sequence[Obstacle], floor: Levels) -> Prisms:
+    """One prism for each Box among the obstacles, whose base counts from the floor under its centre."""
+    boxes = {index: item for index, item in enumerate(obstacles) if isinstance(item, Box)}
+    corners = footprints(list(boxes.values()))
+    spans = height_spans(list(boxes.values())) + floor.at(corners.mean(axis=1))[:, None]
+    return Prisms.of(corners, spans, list(boxes))
+
+
+def wall_prisms(plan: WallPlan, floor: Levels, ceiling: Levels, sunk: float) -> Prisms:
+    """The prisms of all walls, with twins made one and joints closed. They go `sunk` metres into floor and ceiling."""
+    elevations = {
+        index: _elevation(wall, plan.footprints[index], floor, ceiling, sunk) for index, wall in plan.walls.items()
+    }
+    merge_twins(plan, elevations)
+    fillers = join_walls(plan, elevations)
+
+    panels = [(index, panel) for index, elevation in elevations.items() for panel in elevation.panels]
+    of_panels = Prisms.of(
+        np.reshape([plan.axes[index].stretch(panel.start, panel.stop) for index, panel in panels], (-1, 4, 2)),
+        np.reshape([(panel.low, panel.high) for _, panel in panels], (-1, 2)),
+        [index for index, _ in panels],
+        [panel.opening for _, panel in panels],
+    )
+    of_fillers = Prisms.of(
+        np.reshape([filler.corners for filler in fillers], (-1, 4, 2)),
+        np.reshape([filler.span for filler in fillers], (-1, 2)),
+        [filler.wall for filler in fillers],
+    )
+    return Prisms.joined([of_panels, of_fillers])
+
+
+def _elevation(wall: Wall, footprint: shapely.Polygon, floor: Levels, ceiling: Levels, sunk: float) -> Elevation:
+    """A wall by itself, from the lowest floor under it to its own height, or to the highest ceiling over it."""
+    bottom, _ = floor.range_over(footprint)
+    if wall.height is None:
+        _, highest_ceiling = ceiling.range_over(footprint)
+        top = highest_ceiling + sunk
+    else:
+        middle = np.mean([[wall.start], [wall.end]], axis=0)
+        top = float(floor.at(middle)[0]) + wall.height
+    elevation = Elevation.of(wall, bottom, top, thresholds(wall, floor))
+    if sunk:
+        elevation.sink(bottom, sunk)
+    return elevation
 
 
 def thresholds(wall: Wall, floor: Levels) -> list[float]:
-    """The floor's z at each opening: the higher one, if the wall stands on a step."""
-    extents = np.array([extent_of(opening) for opening in wall.openings]).reshape(-1, 2)
-    return [floor.range_over(shape)[1] for shape in shapely.polygons(stretches(wall, extents))]
-
-
-def _of_wall(wall: Wall, index: int, floor: Levels, ceiling: Levels, sunk: float) -> Prisms:
-    footprint = shapely.Polygon(outline_of(wall))
-    bottom, top = floor.range_over(footprint)[0], ceiling.range_over(footprint)[1] + sunk
-    if wall.height is not None:
-        top = float(floor.at(np.mean([[wall.start], [wall.end]], axis=0))[0]) + wall.height
-    table = np.array(list(panels(wall, bottom, top, thresholds(wall, floor)))).reshape(-1, 5)
-    table[table[:, 2] == bottom, 2] -= sunk
-    return Prisms.of(stretches(wall, table[:, :2]), table[:, 2:4], index, table[:, 4])
+    """The floor's z at each opening of a wall: the higher one, if the wall stands on a step."""
+    if not wall.openings:
+        return []
+    extents = np.array([extent_of(opening) for opening in wall.openings])
+    return [max(floor.range_over(shape)) for shape in shapely.polygons(stretches(wall, extents))]
 
 
 def sheets(lines: Floats, spans: Floats) -> Prisms:
-    """Upright faces over `lines` (n, 2, 2), as thin prisms that lie to their right."""
-    along = lines[:, 1] - lines[:, 0]
-    lengths = np.linalg.norm(along, axis=1, keepdims=True)
-    behind = along[:, ::-1] * [1, -1] / np.maximum(lengths, 1e-30) * ON_SURFACE
-    corners = np.stack([lines[:, 0] + behind, lines[:, 1] + behind, lines[:, 1], lines[:, 0]], axis=1)
-    return Prisms.of(corners, spans)[lengths[:, 0] > 1e-9]
+    """Upright faces over `lines` (n, 2, 2), between the heights in `spans` (n, 2), as thin prisms to their right."""
+    lengths = np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
+    kept = lengths > _SHORTEST_LINE
+    starts = lines[kept, 0]
+    ends = lines[kept, 1]
+    to_the_right = (ends - starts)[:, ::-1] * [1, -1] / lengths[kept, None]
+    behind = to_the_right * ON_SURFACE
+    return Prisms.of(np.stack([starts + behind, ends + behind, ends, starts], axis=1), spans[kept])

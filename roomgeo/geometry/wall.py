@@ -1,10 +1,9 @@
-"""Partition walls, with their doors and windows."""
+"""Partition walls, with their doors and windows, as their user gives them."""
 
 import math
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,10 +12,15 @@ from roomgeo.base.polygons import ON_SURFACE
 from roomgeo.base.values import Floats, check_name, listed, number, numbers, point_text
 from roomgeo.geometry.material import Material, as_material
 
+# In place of the index of an opening: this part of a wall is no door or window.
 SOLID = -1
-# Along the wall from and to, underside, top, and the index of the opening that it shuts or else SOLID.
-Panel = tuple[float, float, float, float, int]
+
+# Metres. A thicker wall was surely given in centimetres or millimetres.
 _THICKEST = 5.0
+# Metres. A shorter wall has no direction to speak of.
+_SHORTEST = 1e-3
+# Metres by which an opening may pass its wall's end. Whoever types to the millimetre cannot hit a slanted end exactly.
+_OVERHANG = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,17 @@ class Opening:
         height: From its sill to its top, in metres.
         sill: Height of its lower edge above the floor, in metres.
         material: What fills it. None leaves it open.
+
+    Raises:
+        RoomgeoError: If a size is not positive, if the sill is under the floor, or if the material is unknown.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> doorway = rg.Opening(at=1, width=0.9)
+        >>> window = rg.Opening(at=3, width=1, height=1, sill=0.9, material="glass")
+        >>> room = rg.Room.rectangle(6, 4).with_obstacles(rg.Wall((3, 0), (3, 4), openings=[doorway, window]))
+        >>> rg.line_of_sight(room, [(2, 1, 1.5), (2, 3, 1.5)], [(4, 1, 1.5), (4, 3, 1.5)]).tolist()
+        [True, False]
     """
 
     at: float
@@ -49,14 +64,27 @@ class Opening:
 class Wall:
     """An obstacle along the centre line from `start` to `end`. APs may be mounted on both its faces.
 
+    In a room, walls that meet are joined without a notch. Walls that run along each other count as one, which has
+    the openings of both, and `room.notes` says so.
+
     Attributes:
-        start: (x, y) in metres.
-        end: Likewise.
-        thickness: In metres.
+        start: (x, y) of one end, in metres.
+        end: (x, y) of the other end.
+        thickness: In metres. A wall of concrete or wood is solid through, so this also decides what it lets pass,
+            unless its Material has a thickness of its own.
         height: Metres above the floor under its middle. None reaches the ceiling.
         openings: Its doorways, doors and windows.
         material: What it is made of.
         name: What messages and pictures call it.
+
+    Raises:
+        RoomgeoError: If it has no length, if a size is out of range, or if openings overlap or do not fit in it.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> room = rg.Room.rectangle(6, 4).with_obstacles(rg.Wall((3, 0), (3, 4), material="concrete"))
+        >>> len(rg.place(room, grid=0.25).positions)
+        2
     """
 
     start: Sequence[float]
@@ -77,7 +105,8 @@ class Wall:
         object.__setattr__(self, "material", as_material(self.material))
         given = [self.openings] if isinstance(self.openings, Opening) else listed(self.openings, "openings", "Opening")
         object.__setattr__(self, "openings", tuple(given))
-        if length_of(self) < 1e-3:
+
+        if length_of(self) < _SHORTEST:
             raise RoomgeoError(f"{_described(self)} has no length. Move its start or its end.")
         if self.thickness > _THICKEST:
             raise RoomgeoError(f"{_described(self)} is {self.thickness:g} m thick. Give metres, up to {_THICKEST:g}.")
@@ -87,74 +116,64 @@ class Wall:
 
 
 def length_of(wall: Wall) -> float:
-    """Metres along the centre line."""
+    """Metres along the wall's centre line."""
     return math.dist(wall.start, wall.end)
 
 
 def extent_of(opening: Opening) -> tuple[float, float]:
-    """Metres from the wall's start to its two sides."""
+    """Metres from the wall's start to the opening's two sides."""
     return opening.at - opening.width / 2, opening.at + opening.width / 2
 
 
 def stretches(wall: Wall, spans: Floats) -> Floats:
-    """The footprints (n, 4, 2), anticlockwise, of the parts that lie `spans` (n, 2) along the wall."""
+    """The footprints (n, 4, 2), anticlockwise, of the parts that lie `spans` (n, 2) metres along the wall."""
     along = np.subtract(wall.end, wall.start) / length_of(wall)
     across = np.array([-along[1], along[0]]) * wall.thickness / 2
-    first, last = (wall.start + spans[:, [end]] * along for end in (0, 1))
+    first = wall.start + spans[:, :1] * along
+    last = wall.start + spans[:, 1:] * along
     return np.stack([first - across, last - across, last + across, first + across], axis=1)
 
 
-def panels(wall: Wall, bottom: float, top: float, thresholds: Sequence[float]) -> Iterator[Panel]:
-    """The wall from z = `bottom` to `top` as rectangles. The floor at opening i is at thresholds[i]."""
-    length = length_of(wall)
-    extents = np.clip([extent_of(opening) for opening in wall.openings], 0, length).reshape(-1, 2)
-    for start, stop in pairwise(sorted({0.0, length, *extents.ravel().tolist()})):
-        if stop - start < ON_SURFACE:
-            continue
-        middle, low = (start + stop) / 2, bottom
-        here = np.flatnonzero((extents[:, 0] < middle) & (middle < extents[:, 1])).tolist()
-        for sill, index in sorted((min(thresholds[i] + wall.openings[i].sill, top), i) for i in here):
-            head = min(sill + wall.openings[index].height, top)
-            if sill - low > ON_SURFACE:
-                yield start, stop, low, sill, SOLID
-            if wall.openings[index].material and head - sill > ON_SURFACE:
-                yield start, stop, sill, head, index
-            low = head
-        if top - low > ON_SURFACE:
-            yield start, stop, low, top, SOLID
-
-
 def _described(wall: Wall) -> str:
+    """How a message refers to a wall that is in no room yet."""
     name = f' "{wall.name}"' if wall.name else ""
     return f"the wall{name} from {point_text(wall.start)} to {point_text(wall.end)}"
 
 
 def _check_fit(wall: Wall, opening: Opening, index: int) -> None:
+    """Refuse an opening that is past the wall's end or over its top. `index` counts from 1."""
     place = f"opening {index} of {_described(wall)}"
     if not isinstance(opening, Opening):
         raise RoomgeoError(f"{place} is {reprlib.repr(opening)}. Give an Opening(at, width).")
-    (first, last), length = extent_of(opening), length_of(wall)
-    # Whoever types to the millimetre cannot hit the end of a slanted wall exactly.
-    if first < -1e-3 or last > length + 1e-3:
-        fitting = f"from {opening.width / 2:g} to {length - opening.width / 2:.4g}"
+
+    first, last = extent_of(opening)
+    length = length_of(wall)
+    if first < -_OVERHANG or last > length + _OVERHANG:
+        if opening.width > length:
+            remedy = "Make it narrower."
+        else:
+            remedy = f"`at` is its middle: give one from {opening.width / 2:g} to {length - opening.width / 2:.4g}."
         raise RoomgeoError(
             f"{place} (at={opening.at:g}, width={opening.width:g}) runs from {first:.4g} to {last:.4g} m, past the end "
-            f"of a wall {length:.4g} m long. "
-            + ("Make it narrower." if opening.width > length else f"`at` is its middle: give one {fitting}.")
+            f"of a wall {length:.4g} m long. {remedy}"
         )
     if wall.height is not None and opening.sill >= wall.height:
         raise RoomgeoError(f"{place} has its sill at {opening.sill:g} m in a wall {wall.height:g} m high. Lower it.")
 
 
 def _check_apart(wall: Wall) -> None:
+    """Refuse two openings that overlap. One may lie above the other."""
     ordered = sorted(enumerate(wall.openings, 1), key=lambda item: extent_of(item[1]))
     for place, (i, one) in enumerate(ordered):
+        _, one_stop = extent_of(one)
         for j, other in ordered[place + 1 :]:
-            if extent_of(other)[0] >= extent_of(one)[1] - ON_SURFACE:
+            other_start, other_stop = extent_of(other)
+            if other_start >= one_stop - ON_SURFACE:
                 break
-            if min(one.sill + one.height, other.sill + other.height) - max(one.sill, other.sill) > ON_SURFACE:
+            lower_head = min(one.sill + one.height, other.sill + other.height)
+            higher_sill = max(one.sill, other.sill)
+            if lower_head - higher_sill > ON_SURFACE:
                 raise RoomgeoError(
-                    f"openings {min(i, j)} and {max(i, j)} of {_described(wall)} overlap, from "
-                    f"{extent_of(other)[0]:.4g} to {min(extent_of(one)[1], extent_of(other)[1]):.4g} m along it. "
-                    "Move one, or make them one opening."
+                    f"openings {min(i, j)} and {max(i, j)} of {_described(wall)} overlap, from {other_start:.4g} to "
+                    f"{min(one_stop, other_stop):.4g} m along it. Move one, or make them one opening."
                 )

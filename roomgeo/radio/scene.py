@@ -1,148 +1,182 @@
 """A room as radio waves meet it: faces that reflect, and triangles that weaken what passes."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from roomgeo.base import progress
-from roomgeo.base.values import Floats, Ints
-from roomgeo.geometry.material import Material
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.surfaces import Surface, surfaces
-from roomgeo.geometry.triangles import normals
+from roomgeo.geometry.skin import Fabric, skin_of
+from roomgeo.geometry.structure import Structure
+from roomgeo.geometry.surfaces import EITHER_WAY, TO_AIR, Surface
+from roomgeo.geometry.triangles import crossed, normals
+from roomgeo.geometry.twins import twin_notes
 from roomgeo.radio.faces import Faces, coplanar_faces
 from roomgeo.radio.materials import Table, slab
+from roomgeo.radio.surface_slabs import OPAQUE, WHOLE, Slab, assumptions, opacity_of, slabs_of
 from roomgeo.sight.rays import Rays, rays_for
 
-_ASSUMED = {
-    "floor": "concrete",
-    "ceiling": "plasterboard",
-    "outer wall": "plasterboard",
-    "wall": "plasterboard",
-    "door": "wood",
-    "window": "glass",
-    "furniture": "wood",
-}
-_PLURALS = {"outer wall": "walls", "furniture": "furniture", "floor": "floor", "ceiling": "ceiling"}
-# Metres: a box thinner than this is one panel, and not a carcass with two sides.
-_PANEL = 0.15
-# A mesh is a model if faces of this many square metres make up half of it; otherwise it is taken as scanned.
+# The step by which faces are moved apart, as a share of the scene's diagonal. It is about twice the distance that a
+# ray skips after a hit, so that it meets both faces.
+_HAIR = 4e-6
+# Metres: a smaller scene takes the hair of one with this diagonal.
+_LEAST_DIAGONAL = 5.0
+
+# Metres within which triangles lie in one plane: those that we make, and those of a model, stored in float32.
+_DRAWN_FLATNESS = 1e-6
+_MODEL_FLATNESS = 3e-4
+# Square metres: a mesh is a model if flat faces this large make up half of it; otherwise it is taken as scanned.
 _WIDE_FACE = 0.3
-# Of a mesh's faces, only the largest reflect: square metres, and a count.
-_LEAST_FACE, _MOST_FACES = 2e-4, 2500
+# In a small object, a face is wide if it has this share of all the area.
+_WIDE_SHARE = 1 / 50
+# A mesh of fewer triangles is too coarse to be a scan.
+_FEWEST_SCANNED = 200
+# Planes are told apart by normal and offset, rounded to so many steps a unit. Each of the four gets 12 bits of a key.
+_PLANE_STEPS = 2000
+_PLANE_KEY = (1, 1 << 12, 1 << 24, 1 << 36)
+# Square metres: a smaller face of a model reflects too little to be worth tracing.
+_LEAST_FACE = 2e-4
+# Only so many of a model's faces reflect, the largest. The time for two bounces grows with the square of this.
+_MOST_FACES = 2500
 
 
-@dataclass(frozen=True)
-class Slab:
-    """A material, and the share of one slab that a ray pays at each face that it crosses; none gets through at 0."""
+class _Triangles(NamedTuple):
+    """The triangles that waves meet.
 
-    material: Material
-    share: float
+    Attributes:
+        corners: Shape (n, 3, 3), in metres.
+        part: The index of the surface that each is of. It ascends.
+        hairs: By how many hairs each is moved into its solid for rays that pass through.
+    """
 
-
-def slabs_of(room: Room) -> list[tuple[Surface, Slab]]:
-    """Each surface with its given or assumed material."""
-    return [(part, _slab_of(part)) for part in surfaces(structure_of(room))]
-
-
-def _slab_of(part: Surface) -> Slab:
-    material = part.material or Material(_ASSUMED.get(part.kind, "concrete"))
-    if part.facing != 1:
-        return Slab(material, float(bool(part.material or not part.in_mesh)))
-    if part.kind == "wall":  # a stud wall has a board on each side
-        return Slab(material, 1.0 if material == Material("plasterboard") else 0.5)
-    sides = np.linalg.norm(part.triangles[:12] - np.roll(part.triangles[:12], 1, axis=1), axis=2)
-    return Slab(material, 0.5 if part.kind in ("door", "window") or sides.min() <= _PANEL else 1.0)
+    corners: Floats
+    part: Ints
+    hairs: Ints
 
 
 class RadioScene:
-    """Get a room's own from `radio_scene`.
+    """The triangles of a room, each with its slab. Get a room's own from `radio_scene`.
 
     Attributes:
         rays: The room's own, which decide what is clear.
         slabs: Every kind of slab in the room.
-        notes: What was assumed.
+        slab_of: For each triangle of `layers`, its index in `slabs`.
+        notes: What was assumed, and which walls are drawn twice.
     """
 
     def __init__(self, room: Room) -> None:
+        structure = structure_of(room)
         parts = slabs_of(room)
-        self.rays, self.slabs = rays_for(room), list(dict.fromkeys(own for _, own in parts))
-        self.notes = _assumptions(parts)
-        counts = [len(part.triangles) for part, _ in parts]
-        self._triangles = np.concatenate([part.triangles for part, _ in parts])
-        self._facing = np.repeat([part.facing for part, _ in parts], counts)
-        self._part = np.repeat(np.arange(len(parts)), counts)
-        self.slab_of = np.repeat([self.slabs.index(own) for _, own in parts], counts)
+        self.rays = rays_for(room)
+        self.slabs = list(dict.fromkeys(own for _, own in parts))
+        self.notes = (*assumptions(parts), *twin_notes(structure.wall_plan))
+
+        self._triangles = _triangles_of(structure, parts)
+        slab_index = {own: index for index, own in enumerate(self.slabs)}
+        self.slab_of = np.array([slab_index[own] for _, own in parts])[self._triangles.part]
+        self._facing = np.array([part.facing for part, _ in parts])[self._triangles.part]
 
     def tables(self, frequency_ghz: float) -> Table:
-        """The `slab` table of each of `slabs`."""
-        rows = [
-            slab(own.material, frequency_ghz, own.share or 1.0) * [1, 1, *[bool(own.share)] * 2] for own in self.slabs
-        ]
-        return np.array(rows)
+        """The `slab` table of each of `slabs`: shape (slabs, cosines, 4)."""
+        tables = np.array([slab(own.material, frequency_ghz, own.share or WHOLE) for own in self.slabs])
+        is_opaque = np.array([own.share == OPAQUE for own in self.slabs])
+        tables[is_opaque, :, 2:] = 0
+        return tables
 
     @cached_property
     def faces(self) -> Faces:
-        """All that reflects."""
+        """The flat faces that reflect. Those of drawn things do so only towards the air."""
         progress.report("Finding the flat faces that reflect")
-        drawn = self._facing != 0
-        towards_air = np.where(
-            (self._facing == 1)[drawn, None, None], self._triangles[drawn], self._triangles[drawn, ::-1]
-        )
-        return Faces.joined([coplanar_faces(towards_air, self.slab_of[drawn], 1, 1e-6), *self._mesh_faces(~drawn)])
+        drawn = self._facing != EITHER_WAY
+        corners = self._triangles.corners[drawn]
+        towards_air = np.where((self._facing[drawn] == TO_AIR)[:, None, None], corners, corners[:, ::-1])
+        drawn_faces = coplanar_faces(towards_air, self.slab_of[drawn], 1, _DRAWN_FLATNESS)
+        return Faces.joined([drawn_faces, *self._mesh_faces(~drawn)])
 
     @cached_property
     def normals(self) -> Floats:
-        """Of every triangle."""
-        return normals(self._triangles)
+        """The unit normal (n, 3) of each triangle of `layers`."""
+        return normals(self._triangles.corners)
 
     @cached_property
     def layers(self) -> Rays:
-        """The triangles for rays that pass through. Each box's faces are a hair inside it, so that none coincide."""
-        hair = 4e-6 * max(float(np.linalg.norm(np.ptp(self._triangles.reshape(-1, 3), axis=0))), 5)
-        shifts = (self._facing == 1) * hair * (1 + self._part % 3)
-        return Rays(self._triangles - (shifts[:, None] * self.normals)[:, None])
+        """The triangles for rays that pass through. Faces of things that may touch are moved apart by a hair."""
+        corners = self._triangles.corners
+        diagonal = float(np.linalg.norm(np.ptp(corners.reshape(-1, 3), axis=0)))
+        shifts = self._triangles.hairs * (_HAIR * max(diagonal, _LEAST_DIAGONAL))
+        return Rays(corners - (shifts[:, None] * self.normals)[:, None])
 
-    def _mesh_faces(self, chosen: np.ndarray) -> list[Faces]:
+    def _mesh_faces(self, chosen: Bools) -> list[Faces]:
+        """The faces that reflect among the `chosen` triangles, which are of meshes: none, or one table."""
         from roomgeo.radio.patches import flat_patches  # scipy takes a while to import
 
-        triangles, slabs = self._triangles[chosen], self.slab_of[chosen]
-        if not len(triangles):
+        corners = self._triangles.corners[chosen]
+        slabs = self.slab_of[chosen]
+        if not len(corners):
             return []
-        if not _is_model(triangles, self.normals[chosen]):
-            return [flat_patches(triangles, slabs)]
-        faces = coplanar_faces(triangles, slabs, 2, 3e-4)
+        if not _is_model(corners, self.normals[chosen]):
+            return [flat_patches(corners, slabs)]
+        faces = coplanar_faces(corners, slabs, 2, _MODEL_FLATNESS)
         largest = np.argsort(-faces.areas, kind="stable")[:_MOST_FACES]
         return [faces.only(np.sort(largest[faces.areas[largest] >= _LEAST_FACE]))]
 
 
-def _is_model(triangles: Floats, normal: Floats) -> bool:
-    """Whether most of the area lies in truly flat pieces that are wide, or that are most of a small object."""
-    areas = np.linalg.norm(np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]), axis=1) / 2
-    offsets = np.einsum("ij,ij->i", normal, triangles[:, 0] - triangles[0, 0])
-    keys: Ints = np.rint(np.abs(np.column_stack([normal, offsets])) * 2000).astype(np.int64) @ [
-        1,
-        1 << 12,
-        1 << 24,
-        1 << 36,
-    ]
-    plane = np.unique(keys, return_inverse=True)[1]
-    shared, total = np.bincount(plane, areas), areas.sum()
-    wide = (shared >= min(_WIDE_FACE, total / 50)) & (np.bincount(plane) > 1)
-    return len(triangles) < 200 or bool(shared[wide].sum() > total / 2)
+def _triangles_of(structure: Structure, parts: list[tuple[Surface, Slab]]) -> _Triangles:
+    """The triangles of all surfaces, but of the Walls only their skin."""
+    whole = [index for index, (part, _) in enumerate(parts) if part.obstacle not in structure.wall_plan.walls]
+    whole_surfaces = [parts[index][0] for index in whole]
+    counts = [len(surface.triangles) for surface in whole_surfaces]
+    corners = np.concatenate([surface.triangles for surface in whole_surfaces])
+    part = np.repeat(whole, counts)
+    is_box = np.repeat([surface.facing == TO_AIR for surface in whole_surfaces], counts)
+    others = _Triangles(corners, part, np.where(is_box, _hairs_of(part), 0))
+    if len(whole) == len(parts):
+        return others
+
+    walls = _wall_triangles(structure, parts)
+    order = np.argsort(np.concatenate([others.part, walls.part]), kind="stable")
+    return _Triangles(*(np.concatenate(column)[order] for column in zip(others, walls, strict=True)))
 
 
-def _assumptions(parts: list[tuple[Surface, Slab]]) -> tuple[str, ...]:
-    kinds: dict[str, dict[str, None]] = {}
-    for part, own in parts:
-        if not part.material and own.share:
-            kinds.setdefault(own.material.name, {})[_PLURALS.get(part.kind, f"{part.kind}s")] = None
-    guesses = "; ".join(f"{name} for the {' and '.join(nouns)}" for name, nouns in kinds.items())
-    notes = [f"Assumed {guesses}. Set materials to change that."] * bool(kinds)
-    opaque = any(not own.share for _, own in parts)
-    return (*notes, *["Imported surfaces of no named material reflect, but let nothing through."] * opaque)
+def _wall_triangles(structure: Structure, parts: list[tuple[Surface, Slab]]) -> _Triangles:
+    """The skin of the Walls, with their doors and windows. A ray through a joint meets it once on each side."""
+    plan = structure.wall_plan
+    prisms = structure.prisms[np.isin(structure.prisms.owner, list(plan.walls))]
+    part_index = {(part.obstacle, part.opening): index for index, (part, _) in enumerate(parts)}
+    part_of = [part_index[key] for key in zip(prisms.owner.tolist(), prisms.opening.tolist(), strict=True)]
+
+    slabs = [parts[index][1] for index in part_of]
+    opacity = {own: opacity_of(own) for own in set(slabs)}
+    _, materials = np.unique([own.material.name for own in slabs], return_inverse=True)
+    skin = skin_of(prisms, Fabric(materials, np.array([opacity[own] for own in slabs])), plan.side_by_side)
+
+    # Moving the faces of joined prisms would open cracks between them. It is done only to part walls side by side.
+    part = np.array(part_of)[skin.prism]
+    beside_another = np.isin(prisms.owner, [wall for wall, _ in plan.side_by_side])
+    hairs = np.where(skin.alone[skin.prism], _hairs_of(part), beside_another[skin.prism])
+    return _Triangles(skin.triangles, part, hairs)
+
+
+def _hairs_of(part: Ints) -> Ints:
+    """One, two or three hairs for each surface in turn, so that neighbours which are flush do not stay so."""
+    return 1 + part % 3
+
+
+def _is_model(corners: Floats, normal: Floats) -> bool:
+    """Whether triangles are of a model and not of a scan: most of their area then lies in wide, truly flat pieces."""
+    if len(corners) < _FEWEST_SCANNED:
+        return True
+    offsets = np.einsum("ij,ij->i", normal, corners[:, 0] - corners[0, 0])
+    rounded = np.rint(np.abs(np.column_stack([normal, offsets])) * _PLANE_STEPS).astype(np.int64)
+    _, plane = np.unique(rounded @ _PLANE_KEY, return_inverse=True)
+
+    areas = np.linalg.norm(crossed(corners), axis=1) / 2
+    plane_areas = np.bincount(plane, areas)
+    is_wide = (plane_areas >= min(_WIDE_FACE, _WIDE_SHARE * areas.sum())) & (np.bincount(plane) > 1)
+    return bool(plane_areas[is_wide].sum() > areas.sum() / 2)
 
 
 _SCENES: WeakKeyDictionary[Room, RadioScene] = WeakKeyDictionary()
