@@ -8,6 +8,9 @@ import numpy as np
 from roomgeo.base.values import Floats, check_name, number, numbers
 from roomgeo.geometry.material import Material, as_material
 
+# Sines and cosines are rounded to so many decimals. Quarter turns are then exact, and give exactly parallel faces.
+_DECIMALS = 15
+
 
 @dataclass(frozen=True)
 class Box:
@@ -20,6 +23,16 @@ class Box:
         base: Height of its underside above the floor under its centre, in metres.
         name: What messages and pictures call it.
         material: What it is made of.
+
+    Raises:
+        RoomgeoError: If a size is not positive, if the base is under the floor, or if the material is unknown.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> cabinet = rg.Box((3, 2), (1.2, 0.6, 1.8), angle=90, name="cabinet")
+        >>> room = rg.Room.rectangle(6, 4).with_obstacles(cabinet)
+        >>> rg.line_of_sight(room, [(1, 2, 1), (1, 2, 2)], [(5, 2, 1), (5, 2, 2)]).tolist()
+        [False, True]
     """
 
     center: Sequence[float]
@@ -39,20 +52,24 @@ class Box:
 
 
 def footprints(boxes: Sequence[Box]) -> Floats:
-    """The four corners of each box, anticlockwise: shape (n, 4, 2)."""
-    return rectangles(np.array([(*box.center, *box.size[:2], box.angle) for box in boxes]).reshape(-1, 5))
+    """The four corners of each box, anticlockwise: shape (n, 4, 2), in metres."""
+    table = np.array([(*box.center, *box.size[:2], box.angle) for box in boxes])
+    return rectangles(table.reshape(-1, 5))
 
 
 def rectangles(table: Floats) -> Floats:
-    """The same for rows that begin x, y, length, width, angle."""
+    """The corners (n, 4, 2), anticlockwise, for rows that begin x, y, length, width in metres and angle in degrees."""
+    centers = table[:, None, :2]
+    lengths = table[:, 2:3]
+    widths = table[:, 3:4]
     turn = np.radians(table[:, 4])
-    # Rounding makes quarter turns exact, so that such boxes have exactly parallel faces.
-    cos, sin = np.cos(turn).round(15), np.sin(turn).round(15)
-    along = np.stack([cos, sin], axis=1) * table[:, 2:3] / 2
-    across = np.stack([-sin, cos], axis=1) * table[:, 3:4] / 2
-    return table[:, None, :2] + np.stack([-along - across, along - across, along + across, across - along], axis=1)
+    cos = np.cos(turn).round(_DECIMALS)
+    sin = np.sin(turn).round(_DECIMALS)
+    along = np.stack([cos, sin], axis=1) * lengths / 2
+    across = np.stack([-sin, cos], axis=1) * widths / 2
+    return centers + np.stack([-along - across, along - across, along + across, across - along], axis=1)
 
 
 def height_spans(boxes: Sequence[Box]) -> Floats:
-    """Underside and top of each box, above its floor: shape (n, 2)."""
+    """The underside and the top of each box, in metres above its floor: shape (n, 2)."""
     return np.array([(box.base, box.base + box.size[2]) for box in boxes]).reshape(-1, 2)

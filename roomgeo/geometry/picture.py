@@ -12,7 +12,7 @@ from roomgeo.base.values import number, numbers
 
 @dataclass(frozen=True)
 class Picture:
-    """It is only looked at, and blocks nothing.
+    """A picture of the floor plan. It is only looked at, and blocks nothing.
 
     Attributes:
         data: A PNG or JPEG file.
@@ -30,11 +30,12 @@ class Picture:
 
     @property
     def pixels(self) -> NDArray[np.uint8]:
-        """Shape (rows, columns, 3), the top row first."""
+        """Red, green and blue from 0 to 255: shape (rows, columns, 3), the top row first."""
         return decoded(self.data)
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """Least x and y, then greatest, in metres."""
-        (x, y), (rows, columns, _) = self.origin, self.pixels.shape
+        """The least x and y that the picture covers, then the greatest, in metres."""
+        x, y = self.origin
+        rows, columns, _ = self.pixels.shape
         return x, y, x + self.width, y + self.width * rows / columns

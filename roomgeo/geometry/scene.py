@@ -22,14 +22,20 @@ _MOST_PARTS = 300
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Origin:
-    """What a geometry was made from: `surface`, which is one of all the `surfaces` of `room`."""
+    """What a geometry of a scene was made from.
+
+    Attributes:
+        room: The Room whose scene it is. That class imports this module, so its type cannot be named here.
+        surfaces: All surfaces of that scene.
+        surface: The one of them that this geometry shows.
+    """
 
     room: Any
     surfaces: list[Surface]
     surface: Surface
 
     def __deepcopy__(self, _: object) -> Origin:
-        """It never changes, so the copies of a geometry share it."""
+        """The origin itself: it never changes, so the copies of a geometry share it."""
         return self
 
 
@@ -45,7 +51,9 @@ def scene_of(room: object, structure: Structure) -> Scene:
 
     imported = structure.shell.mesh
     if imported and len(imported.parts) > _MOST_PARTS:
-        structure = replace(structure, shell=replace(structure.shell, mesh=imported.unnamed()))
+        shell = replace(structure.shell, mesh=imported.unnamed())
+        structure = replace(structure, shell=shell)
+
     scene = trimesh.Scene()
     parts = surfaces(structure)
     for part in parts:
@@ -65,5 +73,6 @@ def origin_of(piece: Piece) -> Origin | None:
         return None
     origin = tag.origin
     # trimesh gives a merged mesh the metadata of its last part. That mesh has neither the part's size nor its name.
-    same = len(piece.faces) == len(origin.surface.triangles) or piece.name == origin.surface.name
-    return origin if same else None
+    same_size = len(piece.faces) == len(origin.surface.triangles)
+    same_name = piece.name == origin.surface.name
+    return origin if same_size or same_name else None

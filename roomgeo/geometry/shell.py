@@ -33,6 +33,7 @@ class Tolerance:
     clearance: float
 
 
+# A drawn surface is where it is said to be.
 EXACT = Tolerance(ceiling_gap=0.0, wall_gap=0.02, slack=1e-3, roughness=0.0, clearance=0.0)
 # A measured surface is a few centimetres rough, and the outline found in it is off by more.
 MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15, roughness=0.02, clearance=0.15)
@@ -40,7 +41,14 @@ MEASURED = Tolerance(ceiling_gap=0.08, wall_gap=0.08, slack=0.15, roughness=0.02
 
 @dataclass(frozen=True)
 class Part:
-    """What is known of some faces of a mesh. A material that the user has `chosen` outranks that of their kind."""
+    """What is known of some faces of a mesh.
+
+    Attributes:
+        name: What the file calls them; empty if it does not say.
+        kind: What they are.
+        material: What they are made of, by the file or by the room's user.
+        chosen: Whether the user gave that material. It then outranks the material of all surfaces of their kind.
+    """
 
     name: str = ""
     kind: Kind = "unlabelled"
@@ -50,9 +58,14 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Vertices (n, 3) and faces (m, 3), in room coordinates. `owners` (m,) index `parts`; None is all the first.
+    """The imported surfaces of a room. Its arrays are read-only copies.
 
-    Its `look` is what pictures show in its place.
+    Attributes:
+        vertices: Shape (n, 3), in the room's coordinates.
+        faces: Shape (m, 3): indices into `vertices`.
+        parts: What is known of the faces.
+        owners: Shape (m,): each face's index into `parts`. None puts all in the first.
+        look: What pictures show in its place.
     """
 
     vertices: Floats
@@ -62,37 +75,41 @@ class Mesh:
     look: Look | None = None
 
     def __post_init__(self) -> None:
-        for name, dtype in (("vertices", np.float64), ("faces", np.int32), ("owners", np.int64)):
-            if (array := getattr(self, name)) is not None:
-                object.__setattr__(self, name, frozen(np.asarray(array, dtype)))
+        object.__setattr__(self, "vertices", frozen(np.asarray(self.vertices, np.float64)))
+        object.__setattr__(self, "faces", frozen(np.asarray(self.faces, np.int32)))
+        if self.owners is not None:
+            object.__setattr__(self, "owners", frozen(np.asarray(self.owners, np.int64)))
 
     def with_look(self, look: Look | None) -> "Mesh":
-        """The same mesh, whose arrays are not copied."""
-        object.__setattr__(mesh := copy(self), "look", look)
+        """The same mesh with another look. Its arrays are shared, and not copied."""
+        mesh = copy(self)
+        object.__setattr__(mesh, "look", look)
         return mesh
 
     def unnamed(self) -> "Mesh":
         """The same mesh, with one part for each kind and material."""
-        parts: dict[Part, int] = {}
-        rows = np.array([parts.setdefault(replace(part, name=""), len(parts)) for part in self.parts])
-        return replace(self, parts=tuple(parts), owners=None if self.owners is None else rows[self.owners])
+        nameless = [replace(part, name="") for part in self.parts]
+        merged = {part: index for index, part in enumerate(dict.fromkeys(nameless))}
+        new_index = np.array([merged[part] for part in nameless])
+        owners = None if self.owners is None else new_index[self.owners]
+        return replace(self, parts=tuple(merged), owners=owners)
 
 
 @dataclass(frozen=True, eq=False)
 class Shell:
-    """The default is a flat floor and ceiling, and upright walls along the room's outline.
+    """A room's floor, ceiling and outer walls. By default the first two are flat, and the walls follow the outline.
 
     Attributes:
         mesh: The surfaces as triangles, which then stand for those made from the outline. It may hold furniture too.
         tolerance: How well the surfaces are known.
         to_file: The 4 x 4 transform from room coordinates to those of the file that the mesh came from.
         floor: The floor's z, where no level says otherwise.
-        ceiling: The same of the ceiling. None is the room's height.
+        ceiling: The ceiling's z, where no level says otherwise. None is the room's height.
         floor_levels: Stages and tiers; a later one wins.
-        ceiling_levels: Bulkheads and atria, likewise.
+        ceiling_levels: Bulkheads and atria; a later one wins.
         wall_material: Of the outer walls, and of each Wall that names none.
         floor_material: Of the floor at all its levels.
-        ceiling_material: Likewise.
+        ceiling_material: Of the ceiling at all its levels.
     """
 
     mesh: Mesh | None = None

@@ -156,7 +156,7 @@ def _level_faces(
     cut = rows[is_cut]
     pieces, source = shapely.get_parts(shapely.constrained_delaunay_triangles(left[cut]), return_index=True)
     sound = shapely.area(pieces) > _SLIVER
-    cut_corners = shapely.get_coordinates(shapely.orient_polygons(pieces[sound])).reshape(-1, 4, 2)[:, :3]
+    cut_corners = triangles.corners_of(shapely.orient_polygons(pieces[sound]))
     whole_corners = prisms.corners[whole][:, [(0, 1, 2), (0, 2, 3)]].reshape(-1, 3, 2)
 
     prism = np.concatenate([np.repeat(whole, 2), cut[source[sound]]])

@@ -2,7 +2,6 @@
 
 import reprlib
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import shapely
 
@@ -13,7 +12,7 @@ from roomgeo.base.polygons import Region, as_polygons
 class Spaces(Mapping[str, Region]):
     """Polygons by name, read-only. Unlike a mapping proxy, it can be copied and pickled with its room."""
 
-    def __init__(self, given: Any = None) -> None:
+    def __init__(self, given: object = None) -> None:
         given = {} if given is None else given
         if not isinstance(given, Mapping) or not all(isinstance(name, str) and name for name in given):
             raise RoomgeoError(
@@ -34,7 +33,9 @@ class Spaces(Mapping[str, Region]):
         return repr(self._regions)
 
 
-def _region(name: str, shape: Any) -> Region:
-    if not (parts := as_polygons(shape, f'space "{name}", polygon')):
+def _region(name: str, shape: object) -> Region:
+    """The region of the space with this name, from one polygon or several."""
+    parts = as_polygons(shape, f'space "{name}", polygon')
+    if not parts:
         raise RoomgeoError(f'space "{name}" is empty. Give the corners of a polygon.')
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)

@@ -120,7 +120,7 @@ def _stepped(levels: Levels, is_drawn: bool) -> Floats:
 
     In a room that is not drawn, the mesh stands for the base, and only the levels are made.
     """
-    faces = levels.faces if levels.levels else [(levels.outline, None)]
+    faces: list[tuple[Region, float | None]] = levels.faces if levels.levels else [(levels.outline, None)]
     if not is_drawn:
         faces = [(face, z) for face, z in faces if z is not None]
 

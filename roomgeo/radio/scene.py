@@ -137,8 +137,11 @@ def _triangles_of(structure: Structure, parts: list[tuple[Surface, Slab]]) -> _T
         return others
 
     walls = _wall_triangles(structure, parts)
-    order = np.argsort(np.concatenate([others.part, walls.part]), kind="stable")
-    return _Triangles(*(np.concatenate(column)[order] for column in zip(others, walls, strict=True)))
+    corners = np.concatenate([others.corners, walls.corners])
+    part = np.concatenate([others.part, walls.part])
+    hairs = np.concatenate([others.hairs, walls.hairs])
+    order = np.argsort(part, kind="stable")
+    return _Triangles(corners[order], part[order], hairs[order])
 
 
 def _wall_triangles(structure: Structure, parts: list[tuple[Surface, Slab]]) -> _Triangles:
