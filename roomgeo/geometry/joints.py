@@ -122,9 +122,18 @@ class _Joiner:
         for third in self._touched[end]:
             if third != other_end.wall and _covers_outside(self._plan.axes[third], axis, other, meeting):
                 spans = spans_without(spans, self._closed_at(third, meeting))
+
+        # Two lengthened walls are flush at a square corner, and would flicker in 3D if their colours differ.
+        # So one of them fills only the notch itself.
+        materials_differ = self._plan.walls[end.wall].material != self._plan.walls[other_end.wall].material
+        if materials_differ and abs(axis.cosine(other)) < _NO_ANGLE:
+            outer_face = math.copysign(axis.half, axis.sine(other))
+            notch = axis.rectangle(run, run + other.half, min(outer_face, 0.0), max(outer_face, 0.0))
+            self.fillers += [Filler(end.wall, notch, span) for span in spans]
+            return
+
         self._lengthen(end, reach, spans)
         self._lengthen(other_end, other_reach, spans)
-
         bevel = _bevel(axis, other, reach, other_reach, meeting)
         if bevel:
             self.fillers += [Filler(end.wall, bevel, span) for span in spans]

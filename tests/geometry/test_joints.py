@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pytest
 import shapely
+import trimesh
 
 import roomgeo as rg
 from roomgeo import Opening, Wall
 from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.triangles import walls as upright
 
 HALL = rg.Room.rectangle(12, 9)
 CORNERS = [(4, 3), (8, 3), (8, 6), (4, 6)]
@@ -77,8 +79,9 @@ def test_an_acute_corner_has_no_notch_and_no_spike(angle, thickness):
     assert tip.convex_hull.area - tip.area < 1e-6
 
 
-def test_walls_of_different_thickness_and_height_are_joined_as_high_as_both():
-    walls = Wall(HUB, (9, 4.5), 0.3), Wall(HUB, (6, 8), 0.1, height=1.2)
+@pytest.mark.parametrize("material", [None, "concrete"])
+def test_walls_of_different_thickness_and_height_are_joined_as_high_as_both(material):
+    walls = Wall(HUB, (9, 4.5), 0.3), Wall(HUB, (6, 8), 0.1, height=1.2, material=material)
     assert not differs(section(*walls), shapely.box(5.95, 4.35, 9, 4.65) | shapely.box(5.95, 4.35, 6.05, 8))
     assert not differs(section(*walls, z=2), drawn(walls[0]))
 
@@ -177,10 +180,6 @@ def test_no_wave_slips_through_concrete_inside_the_plasterboard_that_crosses_it(
 
 def test_random_rays_pay_once_for_each_time_that_they_enter_the_walls():
     """Each face of a stud wall is a board. A second room, whose walls are a mesh of their outline, has the same."""
-    import trimesh
-
-    from roomgeo.geometry.triangles import walls as upright
-
     rng = np.random.default_rng(1)
     walls = [*ring([(3, 2), (9, 3), (7, 7), (6, 4.5)], thickness=0.4), Wall((6, 2.5), HUB), Wall((2, 2), (8, 6), 0.2)]
     corners = upright(section(*walls), 0, 3).reshape(-1, 3)
