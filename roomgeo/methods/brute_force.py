@@ -1,4 +1,4 @@
-"""The paper's Eq. 10, solved by trying every combination of candidates."""
+"""The paper's Eq. 10, solved by trying every combination of candidates, as it does for comparison in VII-C."""
 
 import math
 
@@ -10,43 +10,88 @@ from roomgeo.compute.bits import words
 from roomgeo.methods.problem import Choice, Problem, no_room_for
 from roomgeo.solvers.enumeration import best_combination
 
-# Words of shadow that a slow core compares in a second.
-_RATE = 1e9
+# Words of shadow, of 64 points each, that a slow core compares in a second.
+_WORDS_PER_SECOND = 1e9
+# Stepping to the next combination is counted as this many words.
+_WORDS_PER_STEP = 4
+# Seconds, about twelve days. Even with no time limit, a search that would take longer is refused.
+_LONGEST_SEARCH = 1e6
+# A number from here on is too long to read, and is given as a power of ten.
+_TOO_MANY_DIGITS = 1e15
 
 
 def brute_force(problem: Problem, count: int | None) -> Choice:
-    """The `count` candidates that leave least shadow; with no count, the fewest that meet the target."""
-    if count is not None:
-        if (found := _least_shadow(problem, count)) is None:
-            raise no_room_for(count, problem.spacing)
-        return Choice(found, optimal=True)
-    options: list[list[int]] = [[]]
-    while problem.unserved_by(options[-1]).sum() > problem.allowed_misses:
-        if (found := _least_shadow(problem, len(options))) is None:
-            return Choice(min(options, key=lambda option: problem.unserved_by(option).sum()))
-        options.append(found)
-    return Choice(options[-1], optimal=True, lower_bound=len(options[-1]))
+    """Eq. 10: the `count` candidates that leave least shadow; with no count, the fewest that meet the target.
+
+    The paper lets an AP go anywhere on the ceiling. Here it goes on a candidate, so the optimum is that of the grid.
+    """
+    if count is None:
+        return _fewest(problem)
+    chosen = _least_shadow(problem, count)
+    if chosen is None:
+        raise no_room_for(count, problem.spacing)
+    return Choice(chosen, optimal=True)
+
+
+def _fewest(problem: Problem) -> Choice:
+    """The best layout of 0, 1, 2, ... APs that first meets the target; if none does, the one that misses least."""
+
+    def misses(layout: list[int]) -> int:
+        return int(problem.unserved_by(layout).sum())
+
+    best_layouts: list[list[int]] = [[]]
+    while misses(best_layouts[-1]) > problem.allowed_misses:
+        larger = _least_shadow(problem, len(best_layouts[-1]) + 1)
+        if larger is None:
+            # There is no room for another AP.
+            return Choice(min(best_layouts, key=misses))
+        best_layouts.append(larger)
+
+    # Every smaller layout was tried, which is the proof.
+    chosen = best_layouts[-1]
+    return Choice(chosen, optimal=True, lower_bound=len(chosen))
 
 
 def _least_shadow(problem: Problem, count: int) -> list[int] | None:
-    total, width = len(problem.links.candidates), words(len(problem.demand)) + 4
-    combinations = math.comb(total, count)
-    size = f"{combinations:,}" if combinations < 1e15 else f"about 10^{math.log10(combinations):.0f}"
-    refusal = RoomgeoError(
-        f"brute-force cannot try the {size} ways to place {count} APs on {total:,} candidates within the time limit "
-        f'of {problem.clock.limit:g} s. Use a coarser grid, fewer APs, a longer time_limit, or method "best".'
-    )
-    if combinations * width > _RATE * min(problem.clock.limit, 1e6):
-        raise refusal
-    if not count or count > total:
-        return None if count else []
+    """The `count` candidates that leave the fewest points unserved; None if no so many keep the spacing."""
+    candidates = len(problem.links.candidates)
+    if count == 0:
+        return []
+    if count > candidates:
+        return None
+
+    # Refuse at once what cannot be done in time.
+    combinations = math.comb(candidates, count)
+    work = combinations * (words(len(problem.demand)) + _WORDS_PER_STEP)
+    if work > _WORDS_PER_SECOND * min(problem.clock.limit, _LONGEST_SEARCH):
+        raise _too_slow(problem, count)
 
     def watch(tried: int) -> None:
         if problem.clock.expired():
-            raise refusal
-        progress.report(f"Trying {size} layouts of {count} APs", tried / combinations)
+            raise _too_slow(problem, count)
+        progress.report(f"Trying {_readable(combinations)} layouts of {count} APs", tried / combinations)
 
+    # A quick row can be wrong on a line that grazes an edge. If one of the winner's was, it is right now: try again.
     while True:
-        best = best_combination(problem.matrix.dense(np.arange(total)), problem.demand, count, problem.spacing, watch)
+        rows = problem.matrix.dense(np.arange(candidates))
+        best = best_combination(rows, problem.demand, count, problem.spacing, watch)
         if best is None or problem.matrix.confirm(best):
             return best
+
+
+def _too_slow(problem: Problem, count: int) -> RoomgeoError:
+    """The error for more combinations of `count` candidates than the time limit allows."""
+    candidates = len(problem.links.candidates)
+    ways = _readable(math.comb(candidates, count))
+    return RoomgeoError(
+        f"brute-force cannot try the {ways} ways to place {count} APs on {candidates:,} candidates within the time "
+        f"limit of {problem.clock.limit:g} s. Use a coarser grid, fewer APs, a longer time_limit, "
+        'or method "best".'
+    )
+
+
+def _readable(number: int) -> str:
+    """A large number as text: "1,234,567", or "about 10^20"."""
+    if number < _TOO_MANY_DIGITS:
+        return f"{number:,}"
+    return f"about 10^{math.log10(number):.0f}"
