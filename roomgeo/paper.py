@@ -2,7 +2,11 @@
 
 Y. Liu, Y. Jian, R. Sivakumar and D. M. Blough, "Maximizing Line-of-Sight Coverage for mmWave Wireless LANs With
 Multiple Access Points", IEEE/ACM Transactions on Networking, doi:10.1109/TNET.2021.3122378.
+
+To run one of the paper's algorithms, give its name to `roomgeo.place` as the `method`.
 """
+
+from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
@@ -36,9 +40,27 @@ __all__ = [
 
 
 def covering_radius(room: Room, positions: ArrayLike) -> float:
-    """Eq. 11, exactly: metres on the floor plan from the worst spot to its nearest AP.
+    """Eq. 11, exactly: the distance on the floor plan from the worst spot to its nearest AP.
 
-    An AP does not serve through a wall; the radius is infinite if walls hide a spot from all. Furniture is ignored.
+    The paper calls this the achievable distance, and measures it in one rectangle. Here the floor may have any shape,
+    and an AP does not serve through the walls of its outline. Obstacles are ignored, a `Wall` among them.
+
+    Args:
+        room: The room, drawn or loaded.
+        positions: The APs, as rows of (x, y) or (x, y, z) in metres. Their heights are ignored.
+
+    Returns:
+        The distance in metres; infinite if walls hide some spot from every AP.
+
+    Raises:
+        RoomgeoError: If `positions` is not a list of points, or if one of them is not over the floor.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> round(rg.paper.covering_radius(rg.Room.rectangle(8, 6), [(4, 3)]), 3)
+        5.0
+        >>> rg.paper.covering_radius(rg.Room.l_shape(12, 10, (7, 5)), [(11, 2)])
+        inf
     """
     spots = point_list(positions, "positions")[:, :2]
     check_in_room(as_room(room), spots, "AP")

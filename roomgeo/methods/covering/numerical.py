@@ -1,158 +1,179 @@
 """A thinnest covering of any floor by any number of APs, by search.
 
-From many starts, a quasi-Newton descent lowers a soft maximum of the distances to the farthest corners, which is
-sharpened in steps. The better starts go on to the sharper steps; the best are shaken and descend again.
+The radius has many local minima, so one descent is not enough. Many layouts descend roughly (multi-start); the
+better ones are shaken and descend again (basin hopping); and the best few are finished on a very sharp soft radius.
+The paper instead takes its layouts from the literature, and gives none for more than six APs unless they line up.
+
+All lengths here are in the ground's scale. The *pitch* is the side of a square with each AP's share of the floor.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from roomgeo.base import progress
 from roomgeo.base.polygons import scattered
-from roomgeo.base.values import Floats
-from roomgeo.compute.kernels import inner, kernel, spread
-from roomgeo.methods.covering.radius import Ground, survey, workspace
+from roomgeo.base.values import Floats, Ints
+from roomgeo.compute.kernels import spread
+from roomgeo.methods.covering.descent import Descent, Schedule, descend
+from roomgeo.methods.covering.ground import Ground, Outline
 from roomgeo.solvers.clock import Clock
 
-# Sharpness, in units of one over the radius, and the steps that each gets.
-_ROUGH = np.array([(30.0, 30), (100, 40), (500, 40)])
-_FINE = np.array([(2e3, 150), (2e4, 150), (3e5, 150), (1e7, 100)])
-_ROUNDS, _MEMORY = 4, 12
+# Enough to tell a good layout from a poor one.
+_ROUGH = Schedule(sharpness=np.array([30.0, 100.0, 500.0]), steps=np.array([30, 40, 40]))
+# Enough to bring the soft radius within a few ten-millionths of a pitch of the true one.
+_FINE = Schedule(sharpness=np.array([2e3, 2e4, 3e5, 1e7]), steps=np.array([150, 150, 150, 100]))
+
+# Rounds of rough descents: one from fresh starts, and the rest from shaken layouts.
+_ROUNDS = 4
+# No round begins after this share of the time limit, so that the fine descents have the rest.
+_ROUGH_TIME_SHARE = 0.8
+# Nanoseconds of one core for all rounds. More APs have more local minima, and get time for each pair, up to a count.
+_LEAST_EFFORT = 1.2e9
+_EFFORT_PER_PAIR = 1.5e7
+_FULL_EFFORT_APS = 30
+# The descents of one round, however slow or quick they are. More find a thinner covering more often.
+_FEWEST_TRIES = 2
+_MOST_TRIES = 150
+# One layout in so many is good enough to be shaken, and one in so many to be finished.
+_SHAKEN_ONE_IN = 4
+_FINISHED_ONE_IN = 12
+
+# The least and greatest standard deviation of a shake, in pitches: from a nudge to a change of neighbours.
+_SHAKE = (0.03, 0.4)
+# So many APs of a shaken layout, on average, jump to anywhere. No small move takes an AP to another arm of the floor.
+_JUMPS = 0.5
+# Scores that agree to this many decimals of a pitch belong to copies of one layout.
+_SCORE_DECIMALS = 4
+# A given layout is nudged by this much, since a descent cannot break a perfect symmetry.
+_SYMMETRY_NUDGE = 1e-6
+# A random one is nudged by this much, since two APs on one spot have no bisector.
+_TWIN_NUDGE = 1e-7
+
+# Random spots of the floor that starts and jumps draw on: so many for each AP, and so many more.
+_SPOTS_PER_AP = 40
+_EXTRA_SPOTS = 200
+# A start is evened out on so many of them for each AP, in so many steps. More would make all starts alike.
+_CLUSTER_SIZE = 12
+_K_MEANS_STEPS = 3
+# An AP counts as this share of a spot of its own cluster, so that it stays put if the cluster is empty.
+_OWN_WEIGHT = 1e-9
+
+
+class _Ranking(NamedTuple):
+    """Layouts (k, n, 2) and their scores (k,), the lowest score first."""
+
+    layouts: Floats
+    scores: Floats
 
 
 def search(ground: Ground, count: int, starts: list[Floats], clock: Clock, seed: int) -> Floats:
-    """The best layout found, in the ground's scale. `starts` are tried beside random ones."""
-    rng, usual = np.random.default_rng(seed), math.sqrt(ground.floor.area / count)
-    corners, pieces, walls, reflex = ground.tables
-    # Rough nanoseconds for one descent. The effort follows from it, so it is the same on every machine.
-    cost = 200 * (400 * count + 25 * count**2 + 50 * len(corners)) * (1 + (len(pieces) + len(reflex)) * len(walls) / 20)
-    tries = int(np.clip(max(1.2e9, 1.5e7 * min(count, 30) ** 2) / cost / _ROUNDS, 2, 150))
+    """Shape (count, 2): the best layout found, in the ground's scale. `starts` are tried beside random ones."""
+    rng = np.random.default_rng(seed)
+    tries = _tries_per_round(ground.outline, count)
+    spots = scattered(ground.floor, _SPOTS_PER_AP * count + _EXTRA_SPOTS, rng)
 
-    def descended(layouts: Floats, schedule: Floats) -> tuple[Floats, Floats]:
-        scores, layouts = np.empty(len(layouts)), np.array(layouts, float)
+    # The first round descends from the given layouts and from random ones.
+    layouts = [start + rng.normal(0, _SYMMETRY_NUDGE, start.shape) for start in starts]
+    layouts += [_even_layout(spots, count, rng) for _ in range(tries)]
+    ranking = _descend_all(ground, np.array(layouts), _ROUGH)
 
-        def work(part: slice) -> None:
-            scratch = workspace(ground, count)
-            for index in range(part.start, part.stop):
-                scores[index] = _descend(ground.tables, layouts[index], schedule, usual, scratch)
-
-        spread(work, len(layouts), cost)
-        order = np.argsort(scores, kind="stable")
-        return layouts[order], scores[order]
-
-    spots = scattered(ground.floor, 40 * count + 200, rng)
-    layouts = np.array(
-        [*(start + rng.normal(0, 1e-6, start.shape) for start in starts)]
-        + [_even(spots, count, rng) for _ in range(tries)]
-    )
-    kept, scores = descended(layouts, _ROUGH)
-    for turn in range(1, _ROUNDS):
-        if clock.expired(0.8):
+    # Each later round descends from shaken copies of the better layouts.
+    for done in range(1, _ROUNDS):
+        if clock.expired(_ROUGH_TIME_SHARE):
             break
-        progress.report("Seeking the thinnest covering", turn / _ROUNDS)
-        layouts = kept[rng.integers(0, min(len(kept), 1 + tries // 4), tries)]
-        layouts += rng.normal(0, 1, layouts.shape) * usual * rng.uniform(0.03, 0.4, (tries, 1, 1))
-        astray = ~shapely.contains_xy(ground.floor, layouts[..., 0], layouts[..., 1]) | (
-            rng.random((tries, count)) < 0.5 / count
-        )
-        layouts[astray] = spots[rng.integers(0, len(spots), astray.sum())]
-        more, more_scores = descended(layouts, _ROUGH)
-        # Keep one of each score, so that the search does not settle on copies of one layout.
-        scores = np.concatenate([scores, more_scores])
-        distinct = np.unique((scores / usual).round(4), return_index=True)[1]
-        kept, scores = np.concatenate([kept, more])[distinct], scores[distinct]
-    return ground.nearest(descended(kept[: 2 + tries // 12], _FINE)[0][0])
+        progress.report("Seeking the thinnest covering", done / _ROUNDS)
+        better = ranking.layouts[: 1 + tries // _SHAKEN_ONE_IN]
+        copies = better[rng.integers(0, len(better), tries)]
+        newcomers = _descend_all(ground, _shaken(ground, copies, spots, rng), _ROUGH)
+        ranking = _merged(ranking, newcomers, _pitch(ground, count))
+
+    # Finish the best few, and take the winner.
+    finalists = ranking.layouts[: 2 + tries // _FINISHED_ONE_IN]
+    winner = _descend_all(ground, finalists, _FINE).layouts[0]
+    return ground.onto_floor(winner)
 
 
-def _even(spots: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """A random, roughly even layout: a few steps of k-means, ending on spots of the floor."""
-    some = spots[rng.permutation(len(spots))[: 12 * count]]
-    layout = some[:count].copy()
-    for _ in range(3):
-        owner = ((some[:, None] - layout) ** 2).sum(axis=2).argmin(axis=1)
-        sums = np.column_stack([np.bincount(owner, some[:, axis], count) for axis in (0, 1)])
-        layout = (sums + 1e-9 * layout) / (np.bincount(owner, minlength=count) + 1e-9)[:, None]
-    return some[((some[:, None] - layout) ** 2).sum(axis=2).argmin(axis=0)] + rng.normal(0, 1e-7, layout.shape)
+def _pitch(ground: Ground, count: int) -> float:
+    """The side of a square with one AP's share of the floor."""
+    return math.sqrt(ground.floor.area / count)
 
 
-@inner
-def _on_floor(walls: Floats, layout: Floats) -> bool:
-    """Whether every AP is within the walls. A convex floor lists none, and lets its APs roam."""
-    for i in range(len(layout) if len(walls) else 0):
-        x, y, inside = layout[i, 0], layout[i, 1], False
-        for w in range(len(walls)):
-            px, py, qx, qy = walls[w, 0, 0], walls[w, 0, 1], walls[w, 1, 0], walls[w, 1, 1]
-            inside ^= (py > y) != (qy > y) and x < px + (qx - px) * (y - py) / (qy - py)
-        if not inside:
-            return False
-    return True
+def _descent_cost(outline: Outline, count: int) -> float:
+    """Rough nanoseconds of one core for one descent. It is a formula, so the effort is the same on every machine."""
+    surveys = 200
+    convex_survey = 400 * count + 25 * count**2 + 50 * len(outline.corners)
+    slowing_by_walls = 1 + (len(outline.starts) + len(outline.reflex)) * len(outline.walls) / 20
+    return surveys * convex_survey * slowing_by_walls
 
 
-@kernel
-def _score(tables: Any, layout: Floats, sharpness: float, cutoff: float, gradient: Floats, scratch: Any) -> float:
-    """Any layout that sees the whole floor scores less than any that does not."""
-    if not _on_floor(tables[2], layout):
-        return math.inf
-    soft, _, hidden = survey(tables, layout, sharpness, cutoff, gradient, scratch)
-    return soft + (2 + 100 * math.sqrt(hidden) if hidden else 0.0)
+def _tries_per_round(outline: Outline, count: int) -> int:
+    """How many descents one round can afford."""
+    effort = max(_LEAST_EFFORT, _EFFORT_PER_PAIR * min(count, _FULL_EFFORT_APS) ** 2)
+    affordable = effort / _descent_cost(outline, count) / _ROUNDS
+    return int(np.clip(affordable, _FEWEST_TRIES, _MOST_TRIES))
 
 
-@inner
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i, 0] * b[i, 0] + a[i, 1] * b[i, 1]
-    return total
+def _descend_all(ground: Ground, starts: Floats, schedule: Schedule) -> _Ranking:
+    """Where each of the layouts (k, n, 2) descends to. The work is spread over all cores."""
+    layouts = np.array(starts, float)
+    scores = np.empty(len(layouts))
+    count = layouts.shape[1]
+    pitch = _pitch(ground, count)
+
+    def work(share: slice) -> None:
+        descent = Descent.of(ground.outline, count, pitch)
+        for index in range(share.start, share.stop):
+            scores[index] = descend(descent, layouts[index], schedule)
+
+    spread(work, len(layouts), _descent_cost(ground.outline, count))
+    order = np.argsort(scores, kind="stable")
+    return _Ranking(layouts[order], scores[order])
 
 
-@inner
-def _mix(result: Floats, a: Floats, share: float, b: Floats) -> None:
-    for i in range(len(a)):
-        result[i, 0], result[i, 1] = a[i, 0] + share * b[i, 0], a[i, 1] + share * b[i, 1]
+def _merged(old: _Ranking, new: _Ranking, pitch: float) -> _Ranking:
+    """Both rankings as one, with one layout of each score, so that the search does not settle on copies of one."""
+    layouts = np.concatenate([old.layouts, new.layouts])
+    scores = np.concatenate([old.scores, new.scores])
+    _, distinct = np.unique((scores / pitch).round(_SCORE_DECIMALS), return_index=True)
+    return _Ranking(layouts[distinct], scores[distinct])
 
 
-@kernel
-def _descend(tables: Any, layout: Floats, schedule: Floats, usual: float, scratch: Any) -> float:
-    """Improve the layout in place by L-BFGS, and return its exact score."""
-    work = np.zeros((2 * _MEMORY + 4, len(layout), 2))
-    gradient, trial, trial_gradient, direction = work[0], work[1], work[2], work[3]
-    moves, changes, shares = work[4 : 4 + _MEMORY], work[4 + _MEMORY :], np.empty(_MEMORY)
-    for stage in range(len(schedule)):
-        sharpness, known, scale = schedule[stage, 0] / usual, 0, 3 * usual / schedule[stage, 0]
-        # Shadows that begin further off than this cannot touch the farthest corner.
-        cutoff = 1.5 * _score(tables, layout, 0.0, math.inf, gradient, scratch)
-        value = _score(tables, layout, sharpness, cutoff, gradient, scratch)
-        for _ in range(int(schedule[stage, 1]) if value < math.inf else 0):
-            _mix(direction, gradient, 0.0, gradient)
-            for k in range(known - 1, max(known - _MEMORY, 0) - 1, -1):
-                m = k % _MEMORY
-                shares[m] = _dot(moves[m], direction) / _dot(moves[m], changes[m])
-                _mix(direction, direction, -shares[m], changes[m])
-            _mix(direction, direction, scale - 1, direction)
-            for k in range(max(known - _MEMORY, 0), known):
-                m = k % _MEMORY
-                _mix(
-                    direction, direction, shares[m] - _dot(changes[m], direction) / _dot(moves[m], changes[m]), moves[m]
-                )
-            step, better = min(1.0, usual / math.sqrt(_dot(direction, direction) + 1e-30)), value
-            for _ in range(10):
-                _mix(trial, layout, -step, direction)
-                better = _score(tables, trial, sharpness, cutoff, trial_gradient, scratch)
-                if better < value:
-                    break
-                step *= 0.35
-            if not better < value:
-                break
-            _mix(direction, trial, -1.0, layout)
-            _mix(gradient, trial_gradient, -1.0, gradient)
-            if _dot(direction, gradient) > 1e-20:
-                _mix(moves[known % _MEMORY], direction, 0.0, direction)
-                _mix(changes[known % _MEMORY], gradient, 0.0, gradient)
-                known, scale = known + 1, _dot(direction, gradient) / _dot(gradient, gradient)
-            _mix(layout, trial, 0.0, trial)
-            _mix(gradient, trial_gradient, 0.0, gradient)
-            value = better
-    return _score(tables, layout, 0.0, math.inf, gradient, scratch)
+def _shaken(ground: Ground, layouts: Floats, spots: Floats, rng: np.random.Generator) -> Floats:
+    """The layouts (k, n, 2) with every AP moved at random, and a few put on one of the `spots` instead."""
+    tries, count, _ = layouts.shape
+    noise = rng.normal(0, 1, layouts.shape) * _pitch(ground, count)
+    strengths = rng.uniform(*_SHAKE, (tries, 1, 1))
+    shaken = layouts + noise * strengths
+
+    off_floor = ~shapely.contains_xy(ground.floor, shaken[..., 0], shaken[..., 1])
+    by_chance = rng.random((tries, count)) < _JUMPS / count
+    jumping = off_floor | by_chance
+    shaken[jumping] = spots[rng.integers(0, len(spots), jumping.sum())]
+    return shaken
+
+
+def _even_layout(spots: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Shape (count, 2): a random, roughly even layout, by a few steps of k-means on some of the floor's `spots`."""
+    sample = spots[rng.permutation(len(spots))[: _CLUSTER_SIZE * count]]
+    layout = sample[:count]
+    for _ in range(_K_MEANS_STEPS):
+        # Give each spot to its nearest AP, and move each AP to the mean of its spots.
+        owners = _nearest(sample, layout)
+        sum_x = np.bincount(owners, sample[:, 0], count)
+        sum_y = np.bincount(owners, sample[:, 1], count)
+        sums = np.column_stack([sum_x, sum_y]) + _OWN_WEIGHT * layout
+        sizes = np.bincount(owners, minlength=count) + _OWN_WEIGHT
+        layout = sums / sizes[:, None]
+
+    # A mean may lie off the floor, and a spot cannot.
+    on_floor = sample[_nearest(layout, sample)]
+    return on_floor + rng.normal(0, _TWIN_NUDGE, layout.shape)
+
+
+def _nearest(points: Floats, targets: Floats) -> Ints:
+    """For each of the points (n, 2), the number of the nearest of the targets (m, 2)."""
+    squared_distances = ((points[:, None] - targets) ** 2).sum(axis=2)
+    return squared_distances.argmin(axis=1)
