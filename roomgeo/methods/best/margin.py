@@ -123,7 +123,7 @@ def _serves_all(links: Links, positions: Floats, points: Floats) -> Bools:
     """Shape (positions,): whether an AP at each would serve every one of the points (k, 3)."""
     if not len(points):
         return np.ones(len(positions), bool)
-    return links.served_from(positions, points).all(axis=1)
+    return np.all(links.served_from(positions, points), axis=1)
 
 
 def _thinned(items: np.ndarray, most: int) -> np.ndarray:

@@ -55,7 +55,7 @@ def better_spot(arrangement: Arrangement, ap: int, left_out: Floats, rng: np.ran
     if barred[here]:
         cost_to_beat += _TOO_NEAR_COST
 
-    shortlist = np.empty(0, np.int64)
+    shortlist: Ints = np.empty(0, np.int64)
     estimates = np.empty(0)
     for _ in range(_MOST_CHECKS):
         # Take the most promising option. The shortlist is drawn up afresh once sifting has halved it.
