@@ -4,7 +4,8 @@ The true maximum has a kink wherever two corners tie, and at a good layout many 
 log-sum-exp of the distances d, log(sum(exp(sharpness * d))) / sharpness, has no such kink, and nears the maximum as
 the sharpness grows. Its gradient is the mean of the distances' gradients, each weighed by its term of the sum.
 
-Terms are taken relative to the longest distance so far, so that none overflows.
+Terms are taken relative to the longest distance so far, so that none overflows. The sum does jump a little where a
+cell gains or loses a corner, as rounding can make it do at the start of a shadow. Such jumps shrink with 1 / sharpness.
 """
 
 import math
