@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyvista
+from numpy.typing import NDArray
 
 from roomgeo.base.values import Floats
 from roomgeo.geometry.grid import Grid
@@ -13,8 +14,7 @@ from roomgeo.geometry.triangles import at_height
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput
 from roomgeo.radio.paths import Paths
-from roomgeo.view.layers import Drawable, check_drawable
-from roomgeo.view.link_figures import link_figures
+from roomgeo.view.layers import LINK_LAYERS, PLAN_LAYERS, Drawable, check_drawable, default_layer, plan_of
 
 # The corners of a cell, anticlockwise, in steps from its lower left one.
 _CELL_CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -27,21 +27,35 @@ def to_pyvista(x: Drawable) -> pyvista.MultiBlock:
     "in_view", "serving" and "chance", and a result of `throughput` also "throughput", "signal" and "snr".
 
     Args:
-        x: What to convert.
+        x: What to convert: a room, a plan, or the result of `throughput` or `trace`.
 
     Returns:
         The block "room" holds a mesh for each named part. A plan adds "aps", and "cells" or "clients" with an array
         for each layer, in the order of `plan.points`; and "left_out" if some cells need no service. Paths add "rays",
         with a line for each path, and "starts" and "ends", with a point for each link.
+
+    Raises:
+        RoomgeoError: If `x` is none of these.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> plan = rg.evaluate(rg.Room.rectangle(4, 3), [(1, 1), (3, 2)], grid=0.5)
+        >>> blocks = rg.to_pyvista(plan)
+        >>> blocks.keys()
+        ['room', 'aps', 'cells']
+        >>> blocks["cells"].n_cells, int(blocks["cells"]["in_view"].min())
+        (48, 2)
     """
     check_drawable(x)
     if isinstance(x, Room):
         return pyvista.MultiBlock({"room": _room(x)})
     if isinstance(x, Paths):
         return pyvista.MultiBlock({"room": _room(x.room), "rays": _rays(x), "starts": _dots(x.a), "ends": _ends(x)})
-    plan = x if isinstance(x, Plan) else x.plan
+
+    plan = plan_of(x)
     blocks = pyvista.MultiBlock({"room": _room(plan.room), "aps": _aps(plan)})
-    blocks["clients" if plan.client_height is None else "cells"] = _layers(x)
+    points_name = "clients" if plan.client_height is None else "cells"
+    blocks[points_name] = _layers(x)
     if x.left_out:
         blocks["left_out"] = _layers(x.left_out)
     return blocks
@@ -68,18 +82,14 @@ def _aps(plan: Plan) -> pyvista.PolyData:
     return aps
 
 
-def _layers(item: Plan | Throughput) -> pyvista.PolyData:
+def _layers(result: Plan | Throughput) -> pyvista.PolyData:
     """A square for each cell or a point for each known client, with an array for each layer."""
-    plan = item if isinstance(item, Plan) else item.plan
-    arrays = {
-        "shadow": plan.covered < 0.5,
-        "in_view": plan.in_view,
-        "serving": plan.serving,
-        "chance": plan.covered.astype(float),
-        "reachable": plan.reachable,
-    }
-    if isinstance(item, Throughput):
-        arrays |= {name: _finite(values) for name, values in link_figures(item).values.items()}
+    plan = plan_of(result)
+    arrays = {name: layer.values(plan) for name, layer in PLAN_LAYERS.items()}
+    arrays["reachable"] = plan.reachable
+    if isinstance(result, Throughput):
+        arrays |= {name: _finite(layer.values(result)) for name, layer in LINK_LAYERS.items()}
+
     if plan.client_height is None:
         mesh = _dots(plan.points)
         data = mesh.point_data
@@ -87,7 +97,7 @@ def _layers(item: Plan | Throughput) -> pyvista.PolyData:
         mesh = _polygons(_squares(plan))
         data = mesh.cell_data
     data.update(arrays, copy=True)
-    data.active_scalars_name = "throughput" if isinstance(item, Throughput) else "chance" if plan.clutter else "shadow"
+    data.active_scalars_name = default_layer(result)
     return mesh
 
 
@@ -104,13 +114,18 @@ def _rays(paths: Paths) -> pyvista.PolyData:
     """A line for each path, from its start by way of its bounces to its end."""
     if not len(paths.link):
         return pyvista.PolyData()
+
+    # A path with fewer bounces than the most has NaN for its other corners.
     starts = paths.a.reshape(-1, 1, 3)[paths.link]
     ends = paths.b.reshape(-1, 1, 3)[paths.link]
     stops = np.concatenate([starts, paths.corners, ends], axis=1).reshape(-1, 3)
     stops = stops[~np.isnan(stops[:, 0])]
+
+    # Each line runs through the next stops in order: its bounces and its two ends.
     offsets = np.append(0, np.cumsum(paths.bounces.astype(int) + 2))
     order: Any = np.arange(len(stops))
     rays = pyvista.PolyData(stops, lines=pyvista.CellArray.from_arrays(offsets, order, deep=True))
+
     names = ("path_gain_db", "delay_ns", "phase_rad", "bounces", "link")
     rays.cell_data.update({name: getattr(paths, name) for name in names}, copy=True)
     rays.cell_data.active_scalars_name = "path_gain_db"
@@ -127,7 +142,7 @@ def _ends(paths: Paths) -> pyvista.PolyData:
 
 
 def _dots(points: Floats) -> pyvista.PolyData:
-    """A copy of points (..., 3)."""
+    """A dataset with a copy of the points (..., 3)."""
     return pyvista.PolyData(np.array(points, float).reshape(-1, 3))
 
 
@@ -139,6 +154,6 @@ def _polygons(corners: Floats) -> pyvista.PolyData:
     return apart.clean(polys_to_lines=False, lines_to_points=False)
 
 
-def _finite(decibels: Floats) -> Floats:
+def _finite(values: NDArray[Any]) -> Floats:
     """The values with NaN for minus infinity, which would stretch a colour bar without end."""
-    return np.where(np.isinf(decibels), np.nan, decibels)
+    return np.where(np.isinf(values), np.nan, values)

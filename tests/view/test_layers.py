@@ -9,7 +9,8 @@ from PIL import Image
 
 import roomgeo as rg
 from roomgeo.radio.tracer import Tracer
-from roomgeo.view.layers import Subject, legend_html
+from roomgeo.view.layers import Subject
+from roomgeo.view.legend import legend_html
 from tests.rooms import SMALL
 
 HALL = rg.Room.rectangle(70, 3)

@@ -10,7 +10,7 @@ import roomgeo as rg
 from roomgeo.view.layers import Subject
 from roomgeo.view.scene.camera import Camera
 from roomgeo.view.scene.drawing import parts_of
-from roomgeo.view.scene.still import rendered
+from roomgeo.view.scene.raster import rendered
 from tests.rooms import SMALL
 from tests.view.pointer import file_of, floor_plan
 

@@ -5,7 +5,7 @@ import pytest
 import pyvista as pv
 
 import roomgeo as rg
-from roomgeo.view.layers import SHADOW, rgb
+from roomgeo.view.styles import SHADOW, rgb
 
 SHELF = rg.Box((4, 2), (1, 2, 2), name="bücher", material="metal")
 ROOM = rg.Room.rectangle(6, 4).with_obstacles(SHELF)

@@ -10,7 +10,7 @@ from PIL import Image
 
 import roomgeo as rg
 from roomgeo.geometry.room import structure_of
-from roomgeo.view import layers
+from roomgeo.view import layers, styles
 from roomgeo.view.maps.scan_map import scan_map
 from roomgeo.view.scene.drawing import parts_of
 from roomgeo.view.scene.shapes import Dots
@@ -47,5 +47,5 @@ def test_a_cloud_is_points_whose_colours_show_through_served_floor(cloud):
     assert dots.points[:, 2].max() < 2.1
     assert parts_of(layers.Subject(cloud.with_obstacles(rg.Box((2, 3), (1, 1, 1)))))["scan"] is dots
     image = np.asarray(Image.open(io.BytesIO(still_png(subject))).convert("RGB")).astype(int)
-    assert coloured(image, layers.SHADOW).sum() > 2000
+    assert coloured(image, styles.SHADOW).sum() > 2000
     assert coloured(image, "#364dcd", 15).sum() > 10_000

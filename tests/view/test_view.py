@@ -38,8 +38,8 @@ def picture(figure):
 
 def test_the_map_shows_shadow_and_unreachable_floor_in_proportion():
     image = picture(rg.plot(PLAN))
-    shadow, beyond = (coloured(image, colour).sum() for colour in (layers.SHADOW, layers.UNREACHABLE))
-    assert shadow / coloured(image, layers.SERVED).sum() == pytest.approx(
+    shadow, beyond = (coloured(image, colour).sum() for colour in (styles.SHADOW, styles.UNREACHABLE))
+    assert shadow / coloured(image, styles.SERVED).sum() == pytest.approx(
         (PLAN.reachable & ~PLAN.covered).sum() / PLAN.covered.sum(), rel=0.1
     )
     assert beyond > 0.5 * shadow
@@ -126,11 +126,11 @@ def test_the_map_shows_leeway_shadow_between_cells_and_cells_left_out():
     assert plan.coverage == 1
     assert "AP may move here" in [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
     image = picture(figure)
-    share = coloured(image, layers.SHADOW).sum() / coloured(image, layers.SERVED).sum()
+    share = coloured(image, styles.SHADOW).sum() / coloured(image, styles.SERVED).sum()
     assert share == pytest.approx(plan.shadow.area / 24, rel=0.25)
     narrow = rg.evaluate(ROOM, [(0.5, 2)], rules=rg.Rules(clearance=0.5))
     for drawn in (narrow, rg.throughput(narrow, clusters=0)):
-        assert coloured(picture(rg.plot(drawn)), layers.LEFT_OUT).sum() > 5000
+        assert coloured(picture(rg.plot(drawn)), styles.LEFT_OUT).sum() > 5000
 
 
 def test_paths_are_drawn_as_rays_beside_their_profile(tmp_path):

@@ -19,7 +19,7 @@ class Freeable(Protocol):
     """Something that holds widgets or a scene."""
 
     def close(self) -> None:
-        """Let go of them."""
+        """Let go of the widgets and the scene."""
 
 
 class Cells:
@@ -40,7 +40,8 @@ class Cells:
     def keep(self, view: Freeable) -> None:
         """Note that the running cell, or the control whose callback is running, shows this view."""
         request = self._request()
-        if control := request.get("content", {}).get("comm_id"):
+        control = request.get("content", {}).get("comm_id")
+        if control:
             views = self._views[control]
             views.append(view)
             self._views[control] = views[-_KEPT_FOR_A_CONTROL:]
@@ -53,6 +54,7 @@ class Cells:
         self.running = self._request().get("metadata", {}).get("cellId")
 
     def _start_cell(self, info: Any) -> None:
+        """Set aside the views of the cell that is about to run, and those of cells that were deleted."""
         self.running = info.cell_id
         deleted = self._request().get("metadata", {}).get("deletedCells", [])
         for cell in (info.cell_id, *deleted):
@@ -66,6 +68,7 @@ class Cells:
         self._free(replaced)
 
     def _free(self, views: list[Freeable]) -> None:
+        """Close those of these views that no cell or control still shows."""
         still_shown = {id(view) for kept in self._views.values() for view in kept}
         for view in views:
             if id(view) not in still_shown:
@@ -86,7 +89,8 @@ def _cells_of(shell: Any) -> Cells:
 
 def keep_with_cell(view: Freeable) -> None:
     """Close the view when every cell that called this for it has been run again or deleted."""
-    if shell := get_ipython():
+    shell = get_ipython()
+    if shell:
         _cells_of(shell).keep(view)
 
 
@@ -102,5 +106,6 @@ def close_widgets(widget: ipywidgets.Widget) -> None:
         close_widgets(child)
     widget.close()
     for name in ("layout", "style"):
-        if isinstance(part := getattr(widget, name, None), ipywidgets.Widget):
+        part = getattr(widget, name, None)
+        if isinstance(part, ipywidgets.Widget):
             part.close()

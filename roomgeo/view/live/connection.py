@@ -96,7 +96,7 @@ class Connection:
             self._content = content
         if self._stream.guides is not self._guides:
             self._guides = self._stream.guides
-            message["guides"] = self._guides and asdict(self._guides)
+            message["guides"] = asdict(self._guides) if self._guides else None
         if self._stream.targets is not self._targets:
             self._targets = self._stream.targets
             message["targets"] = [vars(target) for target in self._targets]

@@ -39,8 +39,9 @@ class Event:
 
     @classmethod
     def of(cls, message: dict[str, Any]) -> "Event":
-        """From the browser's words."""
-        return replace(cls(**message), pick=tuple(message["pick"]) if message.get("pick") else None)
+        """The event that a page sent as JSON, in which a pick is a list."""
+        pick = tuple(message["pick"]) if message.get("pick") else None
+        return replace(cls(**message), pick=pick)
 
     def at(self, z: float) -> Floats:
         """The (x, y) at which the ray is at this height."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from roomgeo.geometry.room import Room
 from roomgeo.view.live.overlay import Event, Guides, Target
-from roomgeo.view.scene.drawing import Drawing
+from roomgeo.view.scene.shapes import Drawing
 
 
 class Content(NamedTuple):
@@ -58,7 +58,7 @@ class Stream:
         return self._events.submit(self._on_event or _ignore, event)
 
     def close(self) -> None:
-        """Disconnect all pages."""
+        """Disconnect all pages, and take no more events."""
         self.closed = True
         self._on_event = None
         self._tell_followers()

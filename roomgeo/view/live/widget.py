@@ -13,18 +13,26 @@ from IPython.display import display
 
 from roomgeo.base.errors import fault_text
 from roomgeo.geometry.room import Room
-from roomgeo.view.layers import Subject, legend_html
+from roomgeo.view.layers import Subject
+from roomgeo.view.legend import legend_html
 from roomgeo.view.live.cells import close_widgets, keep_with_cell
 from roomgeo.view.live.copies import copy_of
 from roomgeo.view.live.overlay import Event
 from roomgeo.view.live.server import running
 from roomgeo.view.live.stream import Stream
-from roomgeo.view.scene.drawing import Drawing, parts_of
+from roomgeo.view.scene.drawing import parts_of
 from roomgeo.view.scene.offline import WHEEL_SCRIPT
-from roomgeo.view.scene.room_shapes import runs_along_y
+from roomgeo.view.scene.scale import width_and_depth
+from roomgeo.view.scene.shapes import Drawing
 from roomgeo.view.scene.still import Still
 
 _FRAME = Path(__file__).with_name("frame")
+# From the usual camera, a metre of a room's depth and a metre of its height take so much of the view's height.
+_DEPTH_FORESHORTENING = 0.8
+_HEIGHT_FORESHORTENING = 0.6
+# A view's width over its height stays between these, so that it neither fills the page nor becomes a strip.
+_TALLEST_ASPECT = 1.3
+_FLATTEST_ASPECT = 3.2
 
 
 class _Frame(anywidget.AnyWidget):
@@ -123,6 +131,7 @@ class LiveView:
 
 
 def _line_legend(lines: Sequence[tuple[str, str]]) -> str:
+    """A further line of the legend, as HTML, with the label and the colour of each kind of ray."""
     if not lines:
         return ""
     entries = [
@@ -134,9 +143,9 @@ def _line_legend(lines: Sequence[tuple[str, str]]) -> str:
 
 def _aspect_of(room: Room) -> float:
     """Width over height of a view that the room fills."""
-    x0, y0, x1, y1 = room.floor.bounds
-    depth, length = sorted((x1 - x0, y1 - y0)) if runs_along_y(room) else (y1 - y0, x1 - x0)
-    return float(np.clip(length / (0.8 * depth + 0.6 * room.height), 1.3, 3.2))
+    width, depth = width_and_depth(room)
+    height = _DEPTH_FORESHORTENING * depth + _HEIGHT_FORESHORTENING * room.height
+    return float(np.clip(width / height, _TALLEST_ASPECT, _FLATTEST_ASPECT))
 
 
 def plain(html: str) -> str:

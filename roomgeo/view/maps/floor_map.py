@@ -1,214 +1,209 @@
-"""`plot`: the floor map, and coverage against the number of APs."""
+"""`plot`: a room or a result from above, with its legend and a chart."""
+
+from __future__ import annotations
 
 import io
-import sys
-from typing import Any
+from typing import cast
 
 import numpy as np
-import shapely
-from matplotlib.collections import LineCollection
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from roomgeo.base.errors import RoomgeoError
-from roomgeo.base.polygons import areas_of
-from roomgeo.base.values import percent
-from roomgeo.geometry.grid import Grid
-from roomgeo.geometry.room import structure_of
+from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning.plan import Plan
-from roomgeo.view import layers, styles
-from roomgeo.view.layers import Drawable, Layer, Subject
-from roomgeo.view.maps.dimensions import dimension
-from roomgeo.view.maps.floor_plan import draw_room, patch
-from roomgeo.view.maps.layout import LEGEND, arrange
-from roomgeo.view.scene.paths import draw_profile, draw_rays
-from roomgeo.view.scene.underlay import draw_picture
+from roomgeo.view import styles
+from roomgeo.view.frontend import in_notebook
+from roomgeo.view.layers import Drawable, Subject
+from roomgeo.view.legend import legend_of
+from roomgeo.view.maps import overlays
+from roomgeo.view.maps.charts import draw_curve, draw_profile
+from roomgeo.view.maps.dimensions import draw_dimensions
+from roomgeo.view.maps.floor_plan import draw_room
+from roomgeo.view.maps.layout import LEGEND_LOOK, arrange
 
-_MOST_NUMBERED = 40
-
-
-class Picture(Figure):
-    """A figure that a notebook shows once, without pyplot."""
-
-    def _repr_png_(self) -> bytes:
-        return png_of(self, 90)
-
-    def __repr__(self) -> str:
-        return "<Figure>"
-
-
-def png_of(figure: Figure, dpi: int) -> bytes:
-    """The figure as a PNG."""
-    file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=dpi)
-    return file.getvalue()
+# Dots per inch. A notebook keeps every picture in its file, so it gets fewer.
+_NOTEBOOK_DPI = 90
+_FILE_DPI = 120
+# Inches: the size of a figure with the curve alone.
+_CURVE_SIZE = (5.5, 3.6)
+# A map with dimensions is so many times as large, to make room for their numbers.
+_DIMENSIONED_SCALE = 1.2
+# The margin round a map, as a share of the mean of its sides.
+_MARGIN_SHARE = 0.025
+# Metres by which the walls in a room's picture may lie outside the floor.
+_PICTURE_SLACK = 0.2
 
 
-def map_png(x: Drawable, layer: str | None = None) -> bytes:
-    """What `plot` draws, as a PNG."""
-    figure = Figure()
-    fill(figure, Subject.of(x, layer), curve=layer is None and isinstance(x, Plan))
-    return png_of(figure, 120)
-
-
-def in_notebook() -> bool:
-    """Whether a Jupyter kernel runs this code."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return getattr(shell, "kernel", None) is not None
-
-
-def plot(x: Drawable, layer: str | None = None, *, ax: Any = None) -> Figure:
+def plot(x: Drawable, layer: str | None = None, *, ax: Axes | None = None) -> Figure:
     """Draw a room, a plan, a throughput result or traced paths from above.
 
     Beside a plan of several APs goes its coverage curve, and beside paths their power-delay profile.
 
     Args:
-        x: What to draw.
+        x: What to draw: a room, a plan, or the result of `throughput` or `trace`.
         layer: "shadow", "in_view", "serving", "chance", "throughput", "signal" or "snr"; or "curve" for the curve
-            alone.
-        ax: Matplotlib axes to draw the map, or the curve, into.
+            alone. None is the layer that suits `x`.
+        ax: Matplotlib axes to draw the map, or the curve, into. None makes a new figure.
 
     Returns:
-        The matplotlib figure.
+        The matplotlib figure. A notebook shows it; in a script, call its `savefig` or `matplotlib.pyplot.show`.
+
+    Raises:
+        RoomgeoError: If `x` cannot be drawn, if the layer is unknown, or if `x` has no plan for the layer or the curve.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> plan = rg.evaluate(rg.Room.rectangle(4, 3), [(1, 1)], grid=0.5)
+        >>> figure = rg.plot(plan, "in_view")
+        >>> print(figure.axes[0].get_title())
+        1 AP, 100% covered
+        APs in view at 1 m
+        >>> figure.savefig("map.png")
     """
-    subject = Subject.of(x, None if layer == "curve" else layer)
-    if layer == "curve" and not subject.plan:
-        raise RoomgeoError("the curve needs a plan, and this is none. Get one from place or evaluate.")
-    if ax is None and in_notebook():
-        figure: Figure = Picture(layout="compressed")
-    elif ax is None:
-        from matplotlib import pyplot
+    if layer == "curve":
+        return _plot_curve(x, ax)
+    subject = Subject.of(x, layer)
+    if ax is None:
+        figure = _new_figure()
+        fill(figure, subject, curve=_comes_with_curve(x, layer))
+        return figure
 
-        figure = pyplot.figure(layout="compressed")
-    else:
-        figure = ax.figure
-    if subject.plan and layer == "curve":
-        if ax is None:
-            figure.set_size_inches(5.5, 3.6)
-        draw_curve(ax or figure.subplots(), subject.plan)
-    elif ax is None:
-        fill(figure, subject, curve=layer is None and isinstance(x, Plan))
-    else:
-        draw_map(ax, subject)
-    return figure
+    # The caller has laid out the figure, so the legend just goes under the axes.
+    handles = _draw_map(ax, subject)
+    if handles:
+        ax.legend(
+            handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, ncols=4, **LEGEND_LOOK
+        )
+    return cast(Figure, ax.figure)
 
 
-def fill(figure: Figure, subject: Subject, *, curve: bool = False, dimensions: bool = False) -> Any:
-    """Draw into an empty figure, and give it the room's shape. Returns the map's axes."""
+def map_png(x: Drawable, layer: str | None = None) -> bytes:
+    """What `plot` draws, as the bytes of a PNG file."""
+    figure = Figure()
+    fill(figure, Subject.of(x, layer), curve=_comes_with_curve(x, layer))
+    return png_of(figure, _FILE_DPI)
+
+
+def png_of(figure: Figure, dpi: int) -> bytes:
+    """A figure as the bytes of a PNG file."""
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=dpi)
+    return file.getvalue()
+
+
+def fill(figure: Figure, subject: Subject, *, curve: bool = False, dimensions: bool = False) -> Axes:
+    """Draw a map into an empty figure, and give the figure the room's shape.
+
+    Args:
+        figure: The empty figure.
+        subject: What to draw.
+        curve: Whether a plan of several APs gets its coverage curve.
+        dimensions: Whether a plan gets the lengths of the walls, and the APs' distances from them.
+
+    Returns:
+        The map's axes.
+    """
+    # Axes fill the whole figure until `arrange` places them.
     figure.set_layout_engine("none")
-    ax, chart = figure.add_axes((0, 0, 1, 1)), None
+    whole_figure = (0, 0, 1, 1)
+    ax = figure.add_axes(whole_figure)
+
+    chart = None
     if subject.paths:
-        draw_profile(chart := figure.add_axes((0, 0, 1, 1)), subject.paths)
+        chart = figure.add_axes(whole_figure)
+        draw_profile(chart, subject.paths)
     elif curve and subject.plan and len(subject.plan.positions) > 1:
-        draw_curve(chart := figure.add_axes((0, 0, 1, 1)), subject.plan)
-    handles = _map(ax, subject)
+        chart = figure.add_axes(whole_figure)
+        draw_curve(chart, subject.plan)
+
+    handles = _draw_map(ax, subject)
     if dimensions and subject.plan:
-        dimension(ax, subject.plan)
-    arrange(figure, ax, chart, handles, 1.2 if dimensions else 1)
+        draw_dimensions(ax, subject.plan)
+    arrange(figure, ax, chart, handles, _DIMENSIONED_SCALE if dimensions else 1)
     return ax
 
 
-def draw_map(ax: Any, subject: Subject) -> None:
-    """Into the caller's own axes, with a legend below."""
-    if handles := _map(ax, subject):
-        ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, ncols=4, **LEGEND)
+class _NotebookFigure(Figure):
+    """A figure that a notebook shows once. One from pyplot would be shown a second time when its cell ends."""
+
+    def _repr_png_(self) -> bytes:
+        return png_of(self, _NOTEBOOK_DPI)
+
+    def __repr__(self) -> str:
+        return "<Figure>"
 
 
-def _map(ax: Any, subject: Subject) -> list[Patch]:
-    """With metres on the axes. Returns the legend's entries."""
-    room, plan = subject.room, subject.plan
-    floor = draw_room(ax, room, float(np.mean(plan.client_height)) if plan and plan.client_height is not None else None)
-    rules = plan.rules if plan else room.rules
-    handles = [
-        Patch(facecolor=colour, edgecolor="#999999", label=label) for label, colour in subject.entries(on_map=True)
-    ]
-    for shape in rules.keep_out:
-        patch(ax, shape, facecolor="none", edgecolor=layers.KEEP_OUT, hatch="//", zorder=4).set_clip_path(floor)
-    for shape in rules.zones:
-        patch(ax, shape, facecolor="none", edgecolor=layers.ZONE, linestyle="--", linewidth=1.5, zorder=4)
+def _new_figure() -> Figure:
+    """An empty figure that a notebook can display, or that `pyplot.show` can in a script."""
+    if in_notebook():
+        return _NotebookFigure(layout="compressed")
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="compressed")
+
+
+def _comes_with_curve(x: Drawable, layer: str | None) -> bool:
+    """Whether the curve goes beside the map: only for a plan of which no particular layer was asked."""
+    return layer is None and isinstance(x, Plan)
+
+
+def _plot_curve(x: Drawable, ax: Axes | None) -> Figure:
+    """Draw the coverage curve alone, into these axes or into a new figure. Returns the figure."""
+    plan = Subject.of(x).plan
+    if not plan:
+        raise RoomgeoError("the curve needs a plan, and this is none. Get one from place or evaluate.")
+    if ax is None:
+        figure = _new_figure()
+        figure.set_size_inches(_CURVE_SIZE)
+        ax = figure.subplots()
+    draw_curve(ax, plan)
+    return cast(Figure, ax.figure)
+
+
+def _draw_map(ax: Axes, subject: Subject) -> list[Patch]:
+    """Draw a subject from above, with a title and with metres on the axes. Returns the entries for its legend."""
+    room = subject.room
+    plan = subject.plan
+    swatches = legend_of(subject, on_map=True)
+    handles = [Patch(facecolor=colour, edgecolor=styles.SWATCH_EDGE, label=label) for label, colour in swatches]
+
+    floor = draw_room(ax, room, _section_height(plan))
+    overlays.draw_rules(ax, plan.rules if plan else room.rules, floor)
     if plan and subject.layer:
-        _points(ax, plan, subject.layer, floor, sharp=subject.sharp)
-        handles += _leeway(ax, plan) if subject.layer.name == "shadow" else []
-        colours = [
-            layers.EXISTING if index < len(rules.existing) else layers.AP for index in range(len(plan.positions))
-        ]
-        numbered = len(colours) < _MOST_NUMBERED
-        ax.scatter(
-            *plan.positions[:, :2].T, 190 if numbered else 30, colours, edgecolors="white", zorder=6, clip_on=False
-        )
-        for number, (x, y, _) in enumerate(plan.positions if numbered else (), 1):
-            ax.text(x, y, number, color="white", size=8, weight="bold", ha="center", va="center_baseline", zorder=7)
+        if plan.client_height is None:
+            overlays.draw_clients(ax, plan, subject.layer)
+        else:
+            overlays.draw_cells(ax, plan, subject.layer, floor, sharp=subject.sharp)
+        if subject.shows_shadow:
+            handles += overlays.draw_leeway(ax, plan)
+        overlays.draw_aps(ax, plan)
     if subject.paths:
-        draw_rays(ax, subject.paths)
+        overlays.draw_rays(ax, subject.paths)
     if room.picture:
-        draw_picture(ax, room.picture)
-    slack = max(structure_of(room).tolerance.slack, 0.2 * bool(room.picture))
-    x0, y0, x1, y1 = room.floor.envelope.buffer(0.025 * room.floor.envelope.length / 4 + 2 * slack).bounds
-    ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
-    ax.set_title(subject.title + f"\n{subject.caption}" * bool(plan), size=10, parse_math=False)
-    ax.spines[:].set_visible(False)
+        overlays.draw_picture(ax, room.picture)
+
+    _frame(ax, room)
+    title = f"{subject.title}\n{subject.caption}" if plan else subject.title
+    ax.set_title(title, size=10, parse_math=False)
     return handles
 
 
-def draw_curve(ax: Any, plan: Plan) -> None:
-    """Coverage against the number of APs, with the first counts that pass 90% and 99% marked."""
-    first = min(max(len(plan.rules.existing), 1), len(plan.positions))
-    counts, shares = np.arange(first, len(plan.curve)), plan.curve[first:]
-    ax.plot(counts, 100 * shares, color=layers.AP, marker="o", markersize=4 if len(counts) < 40 else 0)
-    marked = {0, len(shares) - 1} | {int(np.argmax(shares >= level)) for level in (0.9, 0.99)}
-    for index in sorted(marked):
-        offset = (0, 7) if index == len(shares) - 1 else (5, -11)
-        align = "center" if offset[1] > 0 else "left"
-        ax.annotate(
-            percent(float(shares[index])),
-            (counts[index], 100 * shares[index]),
-            offset,
-            textcoords="offset points",
-            size=8.5,
-            ha=align,
-        )
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.set(xlabel="APs", ylabel="coverage (%)")
-    ax.set_title("Coverage by number of APs", size=10)
-    ax.margins(0.1, 0.18)
-    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.set_yticks([tick for tick in ax.get_yticks() if ax.get_ylim()[0] <= tick <= 100.0001])
-    ax.grid(alpha=0.25)
-    ax.spines[["top", "right"]].set_visible(False)
+def _section_height(plan: Plan | None) -> float | None:
+    """The metres above the floor at which the room is cut: those of the plan's cells. None if there are no cells."""
+    if plan is None or plan.client_height is None:
+        return None
+    return float(np.mean(plan.client_height))
 
 
-def _points(ax: Any, plan: Plan, layer: Layer, floor: Any, *, sharp: bool) -> None:
-    if plan.client_height is None:
-        served = plan.serving >= 0
-        links = np.stack([plan.points[served, :2], plan.positions[plan.serving[served], :2]], axis=1)
-        ax.add_collection(LineCollection(list(links), color=layers.AP, linewidth=0.7, alpha=0.5, zorder=4))
-        ax.scatter(*plan.points[:, :2].T, 50, layer.colours, marker="^", edgecolors=styles.INK, zorder=5)
-        return
-    grid = Grid.over(plan.room.floor.bounds, plan.grid)
-    image = np.zeros((grid.ny * grid.nx, 4))
-    image[grid.index(layer.points)] = np.column_stack([layer.colours, np.ones(len(layer.points))])
-    if sharp:
-        image[grid.index(plan.points)] = (*layers.rgb(layers.SERVED), 1)
-        for order, (region, _, colour) in enumerate(layers.sharp_patches(plan)):
-            # The line keeps a hairline of shadow in sight.
-            width = 0.5 * (colour != layers.SERVED)
-            patch(ax, region, facecolor=colour, edgecolor=colour, linewidth=width, zorder=2.1 + order / 1000)
-    shown = ax.imshow(
-        image.reshape(grid.ny, grid.nx, 4), extent=grid.extent, origin="lower", interpolation="nearest", zorder=2
-    )
-    shown.set_clip_path(floor)
-
-
-def _leeway(ax: Any, plan: Plan) -> list[Patch]:
-    """Each new AP's leeway, and its entry in the legend. A large patch is only outlined, so as not to hide the map."""
-    look: dict[str, Any] = {"facecolor": "none", "edgecolor": layers.AP, "linewidth": 0.9, "hatch_linewidth": 0.2}
-    shapes = plan.leeway[len(plan.rules.existing) :] if len(plan.positions) < _MOST_NUMBERED else ()
-    for shape in shapes:
-        if shape.area:
-            dots = "..." if shape.area < 0.3 * plan.room.area else None
-            width = {"linewidth": 3.5} if shape.area < 2e-3 * shape.length else {}
-            patch(ax, areas_of(shape), hatch=dots, zorder=4.6, **look | width)
-        else:
-            ax.scatter(*shapely.get_coordinates(shape).T, 30, "white", edgecolors=layers.AP, zorder=4.6)
-    return [Patch(hatch="...", label="AP may move here", **look)] * bool(shapes)
+def _frame(ax: Axes, room: Room) -> None:
+    """Fit the axes round the room, to one scale, with a margin that takes in the walls of a scan or a picture."""
+    slack = structure_of(room).tolerance.slack
+    if room.picture:
+        slack = max(slack, _PICTURE_SLACK)
+    envelope = room.floor.envelope
+    mean_side = envelope.length / 4
+    x0, y0, x1, y1 = envelope.buffer(_MARGIN_SHARE * mean_side + 2 * slack).bounds
+    ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)", aspect="equal")
+    ax.spines[:].set_visible(False)

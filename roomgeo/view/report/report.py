@@ -1,23 +1,20 @@
-"""`report`."""
+"""`report`: gathers the words, tables and pictures of a plan, and fills report.html with them."""
+
+from __future__ import annotations
 
 import base64
 import reprlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import jinja2
-import shapely
 from matplotlib.figure import Figure
 
 from roomgeo.base import progress
 from roomgeo.base.disk import PathLike, as_path, check_writable, write_bytes
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.interrupts import interruptible
-from roomgeo.base.values import counted, point_text
-from roomgeo.geometry.obstacles import obstacle_label, obstacle_material, obstacle_name
-from roomgeo.geometry.room import Room, structure_of
-from roomgeo.geometry.wall import Wall
 from roomgeo.planning import summary
 from roomgeo.planning.by_space import (
     SPACE_COLUMNS,
@@ -29,12 +26,21 @@ from roomgeo.planning.by_space import (
 )
 from roomgeo.planning.plan import Plan
 from roomgeo.version import __version__
-from roomgeo.view.layers import Subject, legend_html
-from roomgeo.view.maps.dimensions import wall_gaps
-from roomgeo.view.maps.floor_map import draw_curve, fill, png_of
+from roomgeo.view.layers import Subject
+from roomgeo.view.legend import legend_html
+from roomgeo.view.maps.charts import draw_curve
+from roomgeo.view.maps.floor_map import fill, png_of
+from roomgeo.view.report.tables import Table, ap_table, fabric_rows
 from roomgeo.view.scene.drawing import parts_of
 from roomgeo.view.scene.offline import viewer_page
 from roomgeo.view.scene.still import framing, still_png
+
+_TEMPLATE = Path(__file__).with_name("report.html")
+# Dots per inch, which trade sharpness in print for the size of the file.
+_FLOOR_PLAN_DPI = 115
+_CURVE_DPI = 150
+# Inches: the width and the height of the curve.
+_CURVE_SIZE = (5.5, 3.3)
 
 
 @interruptible()
@@ -42,6 +48,21 @@ def report(plan: Plan, path: PathLike) -> None:
     """Write one HTML file, which works offline, for a colleague or an installer.
 
     It holds what is proved, the 3D view, a floor plan with dimensions, the APs, the coverage curve and import notes.
+
+    Args:
+        plan: A plan from `place` or `evaluate`.
+        path: The file to write. Its name ends in .html or .htm.
+
+    Raises:
+        RoomgeoError: If `plan` is no plan, if the name has another ending, or if the file cannot be written.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> from pathlib import Path
+        >>> plan = rg.evaluate(rg.Room.rectangle(4, 3), [(1, 1)], grid=0.5)
+        >>> rg.report(plan, "plan.html")
+        >>> "<h1>1 AP, 100% covered</h1>" in Path("plan.html").read_text(encoding="utf-8")
+        True
     """
     if not isinstance(plan, Plan):
         raise RoomgeoError(f"report takes a Plan and then a path, not {reprlib.repr(plan)}.")
@@ -53,93 +74,94 @@ def report(plan: Plan, path: PathLike) -> None:
 
 
 def report_html(plan: Plan) -> str:
-    """The page."""
-    part = _part(plan)
-    return _page(part["title"], [part], summary.warnings(plan))
+    """The HTML of the report on one plan."""
+    return _page(summary.headline(plan), [_part_on(plan)], summary.warnings(plan))
 
 
 def building_html(plans: Mapping[str, Plan]) -> str:
-    """One page for the plans of a building's storeys, by name."""
-    parts = [_part(plan) | {"storey": name} for name, plan in plans.items()]
-    overview = {"columns": STOREY_COLUMNS, "rows": storey_rows(plans)}
+    """The HTML of one report on the plans of a building's storeys, which are given by name."""
+    parts = [_part_on(plan, storey) for storey, plan in plans.items()]
+    overview = Table(STOREY_COLUMNS, storey_rows(plans))
     return _page(building_headline(plans), parts, summary.building_warnings(plans), overview)
 
 
-def _page(title: str, parts: list[dict[str, Any]], warnings: list[str], overview: object = None) -> str:
-    template = jinja2.Template(Path(__file__).with_name("report.html").read_text(encoding="utf-8"), autoescape=True)
+@dataclass(frozen=True)
+class _Part:
+    """All that the page says of one plan, under the names that the template uses.
+
+    Attributes:
+        storey: The name of its storey, in the report on a building.
+        room: The room's size, in words.
+        findings: Sentences on what is covered and what is proved.
+        viewer: The 3D view, as a web page of its own.
+        aspect: That view's width over its height.
+        legend: That view's legend, as HTML.
+        still: A picture that takes that view's place in print. Like the next two, it is a PNG in base 64.
+        floor: The floor plan with dimensions.
+        curve: Coverage against the number of APs.
+        aps: A row for each AP.
+        spaces: A row for each named space.
+        fabric: A heading and a sentence for each wall, level and material.
+        notes: What the importer noted, less its warnings, which head the page.
+    """
+
+    storey: str
+    room: str
+    findings: list[str]
+    viewer: str
+    aspect: float
+    legend: str
+    still: str
+    floor: str
+    curve: str
+    aps: Table
+    spaces: Table
+    fabric: list[tuple[str, str]]
+    notes: list[str]
+
+
+def _page(title: str, parts: list[_Part], warnings: list[str], overview: Table | None = None) -> str:
+    """The filled template. Only a building has an `overview` of its storeys."""
+    template = jinja2.Template(_TEMPLATE.read_text(encoding="utf-8"), autoescape=True)
     return template.render(title=title, parts=parts, warnings=warnings, overview=overview, version=__version__)
 
 
-def _part(plan: Plan) -> dict[str, Any]:
-    """All that the page says of one plan."""
+def _part_on(plan: Plan, storey: str = "") -> _Part:
+    """Draw the pictures of one plan, and gather its words and tables."""
     progress.report("Writing the report")
-    subject, floor, curve = Subject.of(plan), Figure(), Figure((5.5, 3.3), layout="compressed")
-    fill(floor, subject, dimensions=True)
-    draw_curve(curve.subplots(), plan)
-    (columns, rows), (camera, aspect) = _ap_table(plan), framing(plan.room)
-    pictures = {"floor": png_of(floor, 115), "curve": png_of(curve, 150), "still": still_png(subject)}
-    return {
-        "title": subject.title,
-        "room": f"{plan.room.area:.1f} m², {plan.room.height:.2f} m high",
-        "findings": summary.findings(plan),
-        "viewer": viewer_page(parts_of(subject), camera),
-        "aspect": aspect,
-        "legend": legend_html(subject),
-        "aps": {"columns": columns, "rows": rows},
-        "spaces": {"columns": SPACE_COLUMNS, "rows": space_rows(by_space(plan))},
-        "fabric": _fabric(plan.room),
-        "notes": [note for note in plan.room.notes if note not in plan.room.warnings],
-        **{name: base64.b64encode(png).decode() for name, png in pictures.items()},
-    }
+    room = plan.room
+    subject = Subject.of(plan)
+    camera, aspect = framing(room)
+    return _Part(
+        storey=storey,
+        room=f"{room.area:.1f} m², {room.height:.2f} m high",
+        findings=summary.findings(plan),
+        viewer=viewer_page(parts_of(subject), camera),
+        aspect=aspect,
+        legend=legend_html(subject),
+        still=_in_base64(still_png(subject)),
+        floor=_in_base64(_floor_plan_png(subject)),
+        curve=_in_base64(_curve_png(plan)),
+        aps=ap_table(plan),
+        spaces=Table(SPACE_COLUMNS, space_rows(by_space(plan))),
+        fabric=fabric_rows(room),
+        notes=[note for note in room.notes if note not in room.warnings],
+    )
 
 
-def _ap_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
-    structure = structure_of(plan.room)
-    columns = [*summary.AP_COLUMNS[:-1], "to wall along x", "to wall along y"]
-    rows = [
-        [f"{row[0]} {row[-1]}", *row[1:-1], *(f"{gap:+.2f}" for gap in gaps)]
-        for row, gaps in zip(summary.ap_rows(plan), wall_gaps(plan), strict=True)
-    ]
-    extra = {"leeway": [_leeway_text(shape) for shape in plan.leeway]}
-    if spaces := plan.room.spaces:
-        spots = shapely.points(plan.positions[:, :2])
-        extra["space"] = [next((name for name in spaces if spaces[name].intersects(spot)), "-") for spot in spots]
-    if not structure.floor.constant:
-        extra["above the floor"] = [f"{z:.2f}" for z in plan.positions[:, 2] - structure.floor.at(plan.positions)]
-    if (in_file := structure.in_file(plan.positions)) is not None:
-        extra["in the file's coordinates"] = [", ".join(f"{part:.3f}" for part in position) for position in in_file]
-    return [*columns, *extra], [[*row, *cells] for row, *cells in zip(rows, *extra.values(), strict=True)]
+def _floor_plan_png(subject: Subject) -> bytes:
+    """The map of a plan, with dimensions, as the bytes of a PNG file."""
+    figure = Figure()
+    fill(figure, subject, dimensions=True)
+    return png_of(figure, _FLOOR_PLAN_DPI)
 
 
-def _leeway_text(shape: shapely.Geometry) -> str:
-    if not shape.area:
-        others = shapely.get_num_coordinates(shape) - 1
-        return counted(others, "other point") if others else "none"
-    return f"{shape.length / 2:.1f} m of wall" if shape.area < 2e-3 * shape.length else f"{shape.area:.2f} m²"
+def _curve_png(plan: Plan) -> bytes:
+    """The coverage curve of a plan, as the bytes of a PNG file."""
+    figure = Figure(_CURVE_SIZE, layout="compressed")
+    draw_curve(figure.subplots(), plan)
+    return png_of(figure, _CURVE_DPI)
 
 
-def _fabric(room: Room) -> list[tuple[str, str]]:
-    """What was said of the room's walls, levels and materials: a heading and a sentence for each."""
-    shell, rows = structure_of(room).shell, []
-    for name, levels, material in (
-        ("Floor", shell.floor_levels, shell.floor_material),
-        ("Ceiling", shell.ceiling_levels, shell.ceiling_material),
-        ("Walls", (), shell.wall_material),
-    ):
-        heights = ", ".join(f"{z:g}" for z in sorted({level.z for level in levels}))
-        facts = [str(material)] * bool(material) + [f"levels at {heights} m"] * bool(levels)
-        rows += [(name, "; ".join(facts))] * bool(facts)
-    furniture: dict[str, dict[str, None]] = {}
-    for index, item in enumerate(room.obstacles, 1):
-        material = obstacle_material(item)
-        if isinstance(item, Wall):
-            facts = [f"{point_text(item.start)} to {point_text(item.end)}, {item.thickness:g} m thick"]
-            facts += [f"{item.height:g} m high"] if item.height else []
-            facts += [str(material)] * bool(material)
-            for gap in item.openings:
-                kind = (("doorway", "hatch"), ("shut door", "window"))[bool(gap.material)][bool(gap.sill)]
-                facts.append(f"{kind} {gap.width:g} m wide at {gap.at:g} m" + f" ({gap.material})" * bool(gap.material))
-            rows.append((item.name or f"Wall {index}", "; ".join(facts)))
-        elif material:
-            furniture.setdefault(str(material), {})[obstacle_name(item) or obstacle_label(item, index)] = None
-    return rows + [(f"Of {material}", ", ".join(names)) for material, names in furniture.items()]
+def _in_base64(png: bytes) -> str:
+    return base64.b64encode(png).decode()

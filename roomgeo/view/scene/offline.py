@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from roomgeo.view.scene.camera import Camera
-from roomgeo.view.scene.drawing import Drawing
+from roomgeo.view.scene.shapes import Drawing
 from roomgeo.view.scene.vtk_js import BrowserStage
 
 WHEEL_SCRIPT = Path(__file__).with_name("wheel.js")
@@ -27,8 +27,11 @@ def viewer_page(parts: Drawing, camera: Camera) -> str:
         archive = stage.archive()
     page = io.StringIO()
     write_html(archive, page)
+
     # The viewer would fetch its icons from the web.
     html = re.sub(r"https://[\w./-]+/favicon-", "data:,", page.getvalue())
+
+    # Our scripts go at the end of its body.
     head, end, tail = html.rpartition("</body>")
     script = "\n".join([WHEEL_SCRIPT.read_text(encoding="utf-8"), _GUARD_WHEEL, _KEEP_LEVEL])
     return f"{head}<script>{script}</script>{end}{tail}"

@@ -8,6 +8,7 @@ import pyvista
 
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.view.layers import Subject
+from roomgeo.view.legend import legend_of
 from roomgeo.view.scene.camera import Camera
 from roomgeo.view.scene.drawing import parts_of
 from roomgeo.view.scene.stage import add_part, look_from, pixel_size
@@ -15,13 +16,15 @@ from roomgeo.view.scene.stage import add_part, look_from, pixel_size
 # The names of our actors start with this, which tells them from the user's.
 _OURS = "roomgeo "
 # Pixels: the legend's distance from the corner, the height of its lines, and the room that a swatch takes.
-_MARGIN, _LINE, _SWATCH = 12, 26, 30
+_MARGIN = 12
+_LINE = 26
+_SWATCH = 30
 # A background whose mean of red, green and blue is under this gets white text.
 _DARK = 0.5
 
 
-def check_plotter(plotter: Any) -> None:
-    """Refuse what cannot be drawn into."""
+def check_plotter(plotter: object) -> None:
+    """Refuse what is not an open pyvista Plotter."""
     if not isinstance(plotter, pyvista.BasePlotter):
         raise RoomgeoError(
             f"plotter must be a pyvista Plotter, not {reprlib.repr(plotter)}. Make one with pyvista.Plotter()."
@@ -36,9 +39,11 @@ def draw_into(plotter: Any, subject: Subject) -> None:
     for name in list(plotter.renderer.actors):
         if name.startswith(_OURS):
             plotter.remove_actor(name, reset_camera=False, render=False)
+
     camera = Camera.fitting(subject.room, _aspect(plotter))
     if not plotter.camera_set:
         look_from(plotter, camera)
+
     for name, part in parts.items():
         if part:
             add_part(plotter, _OURS + name, part, pixel_size(camera))
@@ -48,21 +53,21 @@ def draw_into(plotter: Any, subject: Subject) -> None:
 
 
 def _aspect(plotter: Any) -> float:
-    """Width over height of the active subplot."""
+    """The width over the height of the active subplot."""
     width, height = plotter.window_size
     left, bottom, right, top = plotter.renderer.viewport
     return float(width * (right - left) / (height * (top - bottom)))
 
 
 def _write_legend(plotter: Any, subject: Subject) -> None:
-    """The title in the upper right corner, clear of pyvista's toolbar, and the colours' meanings in the lower left."""
+    """Write the title in the upper right corner, clear of pyvista's toolbar, and the legend in the lower left."""
     ink = "white" if np.mean(plotter.renderer.background_color.float_rgb) < _DARK else "black"
 
     def write(name: str, text: str, **look: Any) -> Any:
         return plotter.add_text(text, name=_OURS + name, render=False, **look)
 
     write("title", f"{subject.title}\n{subject.caption}", position="upper_right", font_size=11, color=ink)
-    for line, (label, colour) in enumerate(reversed(subject.legend)):
+    for line, (label, colour) in enumerate(reversed(legend_of(subject))):
         y = _MARGIN + _LINE * line
         # A swatch is text on a background of its own colour.
         swatch = write(f"legend swatch {line}", "oo", position=(_MARGIN, y), font_size=8, color=colour)

@@ -1,39 +1,47 @@
-"""A drawing as pixels. Embree finds what each one sees, so this needs no OpenGL and no display."""
+"""A drawing as pixels, by ray casting. Embree finds what each pixel sees, so this needs no OpenGL and no display.
+
+Edges are smoothed by adaptive supersampling: one ray goes through every pixel, and four through those near which the
+colour changes. The points of a cloud are too small for rays to hit, and are splatted into the same depth buffer.
+"""
 
 import io
 import math
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry.triangles import normals
 from roomgeo.sight.rays import Rays
-from roomgeo.view.scene.camera import VIEW_ANGLE, Camera
-from roomgeo.view.scene.drawing import Drawing
-from roomgeo.view.scene.shapes import ColouredMesh, Dots
+from roomgeo.view.scene.camera import VIEW_SLOPE, Camera
+from roomgeo.view.scene.shapes import Bytes, ColouredMesh, Dots, Drawing
 
-# Where in a pixel its rays pass, from its upper left corner.
-_SAMPLES = ((0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875))
+# Where in a pixel its rays pass, to the right and down from its upper left corner: a rotated grid.
+_SAMPLES = np.array([(0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875)])
 # Pixels round a change of colour within which all four rays are cast.
 _EDGE_REACH = 2
+# Rays end at so many times the distance of the camera's focus, which is beyond the room.
+_RAY_LENGTH = 3
 
 
-def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> NDArray[np.uint8]:
-    """Pixels (height, width, 3) on white, with four rays to each that is not in a patch of one colour."""
-    picture = _Picture(parts, camera, width, height)
-    if picture.dots:
+def rendered(parts: Drawing, camera: Camera, width: int, height: int) -> Bytes:
+    """The pixels (height, width, 3) of a drawing on white, as a camera sees it."""
+    renderer = _Renderer(parts, _Screen(camera, width, height))
+    if renderer.dots:
+        # A cloud has edges everywhere.
         colours = np.empty((height * width, 3))
         edges: Ints = np.arange(height * width)
     else:
-        colours = picture.sketch()
+        colours = renderer.sketch()
         edges = _near_edges(colours.reshape(height, width, 3))
-    colours[edges] = sum(picture.sample(edges, offset) for offset in _SAMPLES) / len(_SAMPLES)
+    colours[edges] = sum(renderer.sample(edges, offset) for offset in _SAMPLES) / len(_SAMPLES)
     return np.rint(colours).astype(np.uint8).reshape(height, width, 3)
 
 
-def as_png(picture: Any, **options: Any) -> bytes:
+def as_png(picture: Image.Image, **options: Any) -> bytes:
     """A PIL image as the bytes of a PNG file. The options are Pillow's."""
     file = io.BytesIO()
     picture.save(file, "png", **options)
@@ -41,136 +49,224 @@ def as_png(picture: Any, **options: Any) -> bytes:
 
 
 def _near_edges(colours: Floats) -> Ints:
-    """The numbers of the pixels near which the colour changes."""
+    """The numbers of the pixels (height, width, 3) near which the colour changes."""
     from scipy.ndimage import maximum_filter
 
-    shades = colours @ (1, 256, 256**2)
-    changes = np.zeros(shades.shape, bool)
-    changes[:-1] = shades[:-1] != shades[1:]
-    changes[:, :-1] |= shades[:, :-1] != shades[:, 1:]
+    # One number for each colour is quicker to compare than three.
+    codes = colours @ (1, 256, 256**2)
+    changes = np.zeros(codes.shape, bool)
+    changes[:-1] = codes[:-1] != codes[1:]
+    changes[:, :-1] |= codes[:, :-1] != codes[:, 1:]
     return np.flatnonzero(maximum_filter(changes, 2 * _EDGE_REACH + 1))
 
 
-class _Picture:
-    """A drawing in front of a camera. Its pixels are numbered row by row."""
+@dataclass(frozen=True)
+class _Screen:
+    """A camera and its pixels, which are numbered row by row from the upper left."""
 
-    def __init__(self, parts: Drawing, camera: Camera, width: int, height: int) -> None:
-        self._camera = camera
-        self._width = width
-        self._height = height
-        self._step = 2 * math.tan(math.radians(VIEW_ANGLE / 2)) / height
-        meshes = [part for part in parts.values() if isinstance(part, ColouredMesh) and len(part)]
-        facing = [_Facing(mesh, camera, self._step) for mesh in meshes]
-        opaque = _Layer([mesh for mesh in facing if mesh.opacity == 1])
-        translucent = _Layer([mesh for mesh in facing if mesh.opacity < 1])
-        self._layers = (opaque, translucent)
+    camera: Camera
+    width: int
+    height: int
+
+    @property
+    def step(self) -> float:
+        """The metres that a pixel spans at a depth of one metre."""
+        return 2 * VIEW_SLOPE / self.height
+
+    @property
+    def pixel_size(self) -> float:
+        """The metres that a pixel spans at the camera's focus."""
+        return self.step * self.camera.distance
+
+
+class _Samples(NamedTuple):
+    """Rays from the camera, and what they have found so far.
+
+    Attributes:
+        ends: Shape (n, 3): where each ray ends.
+        slant: Shape (n,): its length for each metre of depth.
+        colours: Shape (n, 3), from 0 to 255. It is painted in place.
+        depths: Shape (n,): the depth buffer, in metres ahead of the camera. It is updated in place.
+    """
+
+    ends: Floats
+    slant: Floats
+    colours: Floats
+    depths: Floats
+
+
+class _Renderer:
+    """A drawing in front of a screen."""
+
+    def __init__(self, parts: Drawing, screen: _Screen) -> None:
         self.dots = [part for part in parts.values() if isinstance(part, Dots)]
+        self._screen = screen
+        meshes = [_VisibleMesh(part, screen) for part in parts.values() if isinstance(part, ColouredMesh) and len(part)]
+        self._opaque = _Pass([mesh for mesh in meshes if mesh.opacity == 1])
+        self._translucent = _Pass([mesh for mesh in meshes if mesh.opacity < 1])
 
     def sketch(self) -> Floats:
-        """One ray to each pixel. Neighbours take the four offsets in turn, so that no thin line slips between rows."""
-        pixels = np.arange(self._height * self._width)
-        rows, columns = np.divmod(pixels, self._width)
-        offsets = np.array(_SAMPLES)[2 * (rows % 2) + columns % 2]
+        """The colour that one ray finds in every pixel: shape (pixels, 3)."""
+        pixels = np.arange(self._screen.height * self._screen.width)
+        rows, columns = np.divmod(pixels, self._screen.width)
+        # Neighbours take the four offsets in turn, so that no thin line slips between rows.
+        offsets = _SAMPLES[2 * (rows % 2) + columns % 2]
         return self.sample(pixels, offsets.T)
 
-    def sample(self, pixels: Ints, offset: Any) -> Floats:
-        """The colour that one ray through each of these pixels finds. With dots, they must be all the pixels."""
-        camera = self._camera
-        rows, columns = np.divmod(pixels, self._width)
-        x = (columns + offset[0] - self._width / 2) * self._step
-        y = (self._height / 2 - rows - offset[1]) * self._step
-        far = 3 * math.dist(camera.position, camera.focus)
-        ends = camera.position + np.column_stack([x, y, np.ones(len(pixels))]) @ (far * camera.axes)
-        lengths = np.sqrt(1 + x * x + y * y)
-        colours = np.full((len(pixels), 3), 255.0)
-        depths = np.full(len(pixels), np.inf)
+    def sample(self, pixels: Ints, offset: Floats) -> Floats:
+        """The colours (n, 3) that rays through these pixels find, at one `offset` (2,) or at one each (2, n).
+
+        If there are dots, the pixels must be all of the screen's, and have one offset.
+        """
+        screen = self._screen
+        camera = screen.camera
+
+        # Each ray passes through (x, y) at a depth of one metre.
+        rows, columns = np.divmod(pixels, screen.width)
+        right, down = offset
+        x = (columns + right - screen.width / 2) * screen.step
+        y = (screen.height / 2 - rows - down) * screen.step
+        far = _RAY_LENGTH * camera.distance
+        samples = _Samples(
+            ends=camera.position + np.column_stack([x, y, np.ones(len(pixels))]) @ (far * camera.axes),
+            slant=np.sqrt(1 + x * x + y * y),
+            colours=np.full((len(pixels), 3), 255.0),
+            depths=np.full(len(pixels), np.inf),
+        )
+
         for dots in self.dots:
-            _splat(dots, camera, self._step, offset, colours, depths.reshape(self._height, self._width))
-        for layer in self._layers:
-            layer.paint(camera.position, ends, lengths, colours, depths)
-        return colours
+            _splat(dots, screen, offset, samples)
+        self._opaque.paint(camera.position, samples)
+        self._translucent.paint(camera.position, samples)
+        return samples.colours
 
 
-class _Facing:
-    """The triangles of a part that the camera can see, and the colour where a ray meets one."""
+class _VisibleMesh:
+    """The triangles of a part that are not culled, and the colour where a ray meets one."""
 
-    def __init__(self, part: ColouredMesh, camera: Camera, step: float) -> None:
-        away = part.triangles - camera.position
-        kept = np.einsum("ij,ij->i", normals(away), away[:, 0]) < 0 if part.one_sided else slice(None)
-        self.triangles, self.opacity, self._colours = part.triangles[kept], part.opacity, part.colours[kept]
-        self._uv, self._image = None if part.uv is None else part.uv[kept], part.image
-        if self._colours.ndim == 3 or self._uv is not None:
-            # A corner's weight is the volume that the ray spans with the opposite edge.
-            self._volumes = np.cross(np.roll(away[kept], -1, axis=1), np.roll(away[kept], 1, axis=1))
+    def __init__(self, part: ColouredMesh, screen: _Screen) -> None:
+        from_eye = part.triangles - screen.camera.position
+        kept: NDArray[np.bool_] | slice = slice(None)
+        if part.one_sided:
+            kept = np.einsum("ij,ij->i", normals(from_eye), from_eye[:, 0]) < 0
+        from_eye = from_eye[kept]
+
+        self.triangles = part.triangles[kept]
+        self.opacity = part.opacity
+        self._colours = part.colours[kept]
+        self._is_smooth = part.is_smooth
+        self._uv = None if part.uv is None else part.uv[kept]
+        self._image = part.image
+        if self._is_smooth or self._uv is not None:
+            # For each corner, the normal of the plane through the eye and the opposite edge.
+            self._edge_normals = np.cross(np.roll(from_eye, -1, axis=1), np.roll(from_eye, 1, axis=1))
         if self._uv is not None and self._image is not None and len(self._uv):
-            pixel = step * math.dist(camera.position, camera.focus)
-            self._image = _reduced(self._image, _area(np.insert(self._uv, 2, 0, 2)), _area(self.triangles) / pixel**2)
+            share_in_use = _area(np.insert(self._uv, 2, 0, axis=2))
+            pixels_covered = _area(self.triangles) / screen.pixel_size**2
+            self._image = _reduced(self._image, share_in_use, pixels_covered)
 
-    def colours(self, rows: Ints, ends: Floats, eye: Floats) -> NDArray[Any]:
-        if self._colours.ndim == 2 and self._uv is None:
-            return self._colours[rows]
-        weights = np.einsum("nkj,nj->nk", self._volumes[rows], ends - eye)
-        total = weights.sum(axis=1, keepdims=True)
-        weights = np.clip(weights / np.where(total, total, 1), 0, 1)
-        colours = self._colours[rows]
-        colours = np.einsum("nk,nkj->nj", weights, colours) if colours.ndim == 3 else colours
+    def colours(self, hit: Ints, ends: Floats, eye: Floats) -> NDArray[Any]:
+        """The colours (n, 3), from 0 to 255, where rays from the eye to `ends` (n, 3) meet the triangles `hit` (n,)."""
+        colours = self._colours[hit]
+        if not self._is_smooth and self._uv is None:
+            return colours
+
+        weights = self._barycentric(hit, ends - eye)
+        if self._is_smooth:
+            colours = np.einsum("nk,nkj->nj", weights, colours)
         if self._uv is None or self._image is None:
             return colours
-        u, v = np.einsum("nk,nkj->jn", weights, self._uv[rows])
-        high, wide = self._image.shape[:2]
-        texels = self._image[np.floor((1 - v) * high).astype(int) % high, np.floor(u * wide).astype(int) % wide]
-        return colours * (texels / 255)
+
+        # Take the nearest texel. The texture repeats.
+        u, v = np.einsum("nk,nkj->jn", weights, self._uv[hit])
+        height, width, _ = self._image.shape
+        rows = np.floor((1 - v) * height).astype(int) % height
+        columns = np.floor(u * width).astype(int) % width
+        return colours * (self._image[rows, columns] / 255)
+
+    def _barycentric(self, hit: Ints, directions: Floats) -> Floats:
+        """The weights (n, 3) of the corners of each triangle that is `hit`, where its ray meets it."""
+        # A corner's weight is in proportion to the volume that the ray spans with the opposite edge.
+        volumes = np.einsum("nkj,nj->nk", self._edge_normals[hit], directions)
+        total = volumes.sum(axis=1, keepdims=True)
+        return np.clip(volumes / np.where(total == 0, 1, total), 0, 1)
 
 
 def _area(triangles: Floats) -> float:
+    """The total area of triangles (n, 3, 3)."""
     sides = triangles[:, 1:] - triangles[:, :1]
     return float(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1).sum()) / 2
 
 
-def _reduced(image: NDArray[np.uint8], share: float, pixels: float) -> NDArray[np.uint8]:
-    """A texture of which this share covers so many pixels, with no more detail than the rays can sample."""
-    from PIL import Image
+def _reduced(image: Bytes, share_in_use: float, pixels_covered: float) -> Bytes:
+    """A texture with about one texel for each ray that meets it, as in a mipmap. More detail would turn to noise."""
+    height, width, _ = image.shape
+    rays = len(_SAMPLES) * pixels_covered + 1
+    factor = round(math.sqrt(share_in_use * height * width / rays))
+    if factor <= 1:
+        return image
+    size = (max(width // factor, 1), max(height // factor, 1))
+    return np.asarray(Image.fromarray(image).resize(size, Image.Resampling.BOX))
 
-    factor = round(math.sqrt(share * image.shape[0] * image.shape[1] / (len(_SAMPLES) * pixels + 1)))
-    size = [max(side // max(factor, 1), 1) for side in image.shape[1::-1]]
-    return np.asarray(Image.fromarray(image).resize((size[0], size[1]), Image.Resampling.BOX)) if factor > 1 else image
 
+class _Pass:
+    """Meshes at which rays are cast together. Each ray finds only the nearest, even if that is translucent."""
 
-class _Layer:
-    """Parts that are cast at together. Of translucent ones, only the nearest shows."""
-
-    def __init__(self, meshes: list[_Facing]) -> None:
+    def __init__(self, meshes: list[_VisibleMesh]) -> None:
         self._meshes = [mesh for mesh in meshes if len(mesh.triangles)]
-        self._starts = np.cumsum([0, *(len(mesh.triangles) for mesh in self._meshes)])
         self._rays = Rays(np.concatenate([mesh.triangles for mesh in self._meshes])) if self._meshes else None
 
-    def paint(self, eye: Floats, ends: Floats, lengths: Floats, colours: Floats, depths: Floats) -> None:
+    def paint(self, eye: Floats, samples: _Samples) -> None:
+        """Paint the samples whose rays meet one of the meshes before anything that is painted already."""
         if self._rays is None:
             return
-        distances, hit = self._rays.hits(np.broadcast_to(eye, ends.shape), ends)
-        seen = np.flatnonzero(distances / lengths < depths)
-        depths[seen], hit = distances[seen] / lengths[seen], hit[seen]
-        for mesh, start, stop in zip(self._meshes, self._starts, self._starts[1:], strict=False):
-            pixels = seen[own := (hit >= start) & (hit < stop)]
-            found = mesh.colours(hit[own] - start, ends[pixels], eye)
-            colours[pixels] = found if mesh.opacity == 1 else colours[pixels] + mesh.opacity * (found - colours[pixels])
+        distances, hit = self._rays.hits(np.broadcast_to(eye, samples.ends.shape), samples.ends)
+        depths = distances / samples.slant
+        nearer = np.flatnonzero(depths < samples.depths)
+        samples.depths[nearer] = depths[nearer]
+        hit = hit[nearer]
+
+        # Triangles are numbered through all the meshes, one after another.
+        first = 0
+        for mesh in self._meshes:
+            on_mesh = (hit >= first) & (hit < first + len(mesh.triangles))
+            painted = nearer[on_mesh]
+            colours = mesh.colours(hit[on_mesh] - first, samples.ends[painted], eye)
+            if mesh.opacity < 1:
+                behind = samples.colours[painted]
+                colours = behind + mesh.opacity * (colours - behind)
+            samples.colours[painted] = colours
+            first += len(mesh.triangles)
 
 
-def _splat(
-    dots: Dots, camera: Camera, step: float, sample: tuple[float, float], colours: Floats, depths: Floats
-) -> None:
-    """Paint each point as a square, where nothing nearer is painted."""
-    height, width = depths.shape
-    x, y, depth = ((dots.points - camera.position) @ camera.axes.T).T
-    order = np.argsort(depth)[np.count_nonzero(depth <= 0) :]
-    side = max(dots.spacing / (step * math.dist(camera.position, camera.focus)), 1)
-    left = x[order] / depth[order] / step + width / 2 - sample[0] - side / 2
-    top = height / 2 - y[order] / depth[order] / step - sample[1] - side / 2
-    nearest = np.full(depths.size, len(order))
-    for across, down in np.ndindex(math.ceil(side), math.ceil(side)):
-        column, row = np.ceil(left) + across, np.ceil(top) + down
-        inside = (column < np.minimum(left + side, width)) & (row < np.minimum(top + side, height))
-        ranks = np.flatnonzero(inside & (column >= 0) & (row >= 0))
-        np.minimum.at(nearest, (row[ranks] * width + column[ranks]).astype(int), ranks)
-    pixels = np.flatnonzero(np.append(depth[order], np.inf)[nearest] < depths.ravel())
-    colours[pixels], depths.flat[pixels] = dots.colours[order[nearest[pixels]]], depth[order[nearest[pixels]]]
+def _splat(dots: Dots, screen: _Screen, offset: Floats, samples: _Samples) -> None:
+    """Paint each point as a square, where nothing nearer is painted. There is one sample in every pixel."""
+    camera = screen.camera
+    in_view = (dots.points - camera.position) @ camera.axes.T
+
+    # Rank the points that are ahead of the camera, the nearest first.
+    by_depth = np.argsort(in_view[:, 2])
+    by_depth = by_depth[in_view[by_depth, 2] > 0]
+    x, y, depth = in_view[by_depth].T
+
+    # The upper left corner of each square, in pixels, shifted so that the samples are at whole numbers.
+    side = max(dots.spacing / screen.pixel_size, 1)
+    right, down = offset
+    left = x / depth / screen.step + screen.width / 2 - right - side / 2
+    top = screen.height / 2 - y / depth / screen.step - down - side / 2
+
+    # For each pixel, find the lowest rank that covers it. The rank after the last stands for no point.
+    nearest = np.full(len(samples.depths), len(by_depth))
+    for across, below in np.ndindex(math.ceil(side), math.ceil(side)):
+        column = np.ceil(left) + across
+        row = np.ceil(top) + below
+        in_square = (column < left + side) & (row < top + side)
+        on_screen = (column >= 0) & (column < screen.width) & (row >= 0) & (row < screen.height)
+        ranks = np.flatnonzero(in_square & on_screen)
+        pixels = (row[ranks] * screen.width + column[ranks]).astype(int)
+        np.minimum.at(nearest, pixels, ranks)
+
+    depths = np.append(depth, np.inf)[nearest]
+    painted = np.flatnonzero(depths < samples.depths)
+    samples.colours[painted] = dots.colours[by_depth[nearest[painted]]]
+    samples.depths[painted] = depths[painted]

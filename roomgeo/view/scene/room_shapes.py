@@ -1,154 +1,206 @@
-"""A room as coloured triangles, with the ceiling and the near walls out of the way."""
+"""A room as coloured triangles, with the ceiling and the near walls out of the way.
 
-import math
+Lengths are in metres, and each `unit` is the size of markers, from `unit_of`.
+"""
 
 import numpy as np
 import shapely
 
-from roomgeo.base.polygons import edges
-from roomgeo.base.values import Floats
+from roomgeo.base.polygons import Region
+from roomgeo.base.values import Floats, Ints
 from roomgeo.geometry import triangles
 from roomgeo.geometry.levels import HeightMap
+from roomgeo.geometry.prisms import Prisms, thresholds
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.structure import Structure
 from roomgeo.geometry.surfaces import shell_surfaces
 from roomgeo.geometry.triangles import at_height
-from roomgeo.view import styles
+from roomgeo.view import room_parts, styles
 from roomgeo.view.cutaway import WALL_CUT, simplified
-from roomgeo.view.layers import rgb
 from roomgeo.view.scene import shapes
+from roomgeo.view.scene.rulers import rulers
+from roomgeo.view.scene.scale import unit_of
 from roomgeo.view.scene.scan_shapes import scan_shapes
-from roomgeo.view.scene.shapes import ColouredMesh, Dots
-from roomgeo.view.styles import colour_of, opening_frames, prisms_by_kind
+from roomgeo.view.scene.shapes import ColouredMesh, Drawing
 
-_MOST_OUTLINED = 400
-# Metres: a gap in the floor that is narrower is a wall between rooms, or a pillar.
-_THICKEST = 0.8
+_TRIANGLES_OF_A_PRISM = 12
+# So many boxes are not outlined, since their outlines would have more triangles than they do.
+_TOO_MANY_TO_OUTLINE = 400
 
+# A gap in the floor that is narrower than this is a wall between rooms, or a pillar.
+_THICKEST_WALL = 0.8
+# Gaps are shrunk by this, which removes the slivers that rounding leaves. A wall this near to a gap is its side.
+_SLIVER = 1e-3
+_BESIDE_GAP = 3e-3
+# A gap that fills more than this share of the circle round it is compact, and so a pillar.
+_PILLAR_SHARE = 0.5
 
-def unit_of(room: Room) -> float:
-    """Metres: the size of markers, which grows with the room."""
-    x0, y0, x1, y1 = room.floor.bounds
-    return (max(x1 - x0, y1 - y0) + 4) / 110
+# A partition is cut low only if it rises this far above the cut. A lower one hides little, and keeps its true height.
+_WORTH_CUTTING = 0.7
+# A face whose normal has a z over this is the top of its prism.
+_FACING_UP = 0.5
+# The thickness of a door or a pane, as a share of its wall's.
+_LEAF_SHARE = 0.4
 
-
-def runs_along_y(room: Room) -> bool:
-    """Whether it is so long that way that it is best seen from the side x = 0."""
-    x0, y0, x1, y1 = room.floor.bounds
-    return y1 - y0 > 2.5 * (x1 - x0)
-
-
-def room_shapes(room: Room) -> dict[str, ColouredMesh | Dots]:
-    """Its floor, walls and furniture."""
-    size, structure = unit_of(room), structure_of(room)
-    solids = [*_floor(structure, size), *([] if room.picture else _rulers(room)), *_overhead(structure, size)]
-    walls, inner_walls = _walls(structure)
-    furniture = shapes.together([*_furniture(structure, size), *_partitions(structure, size), *inner_walls])
-    return {"floor": shapes.together(solids), "walls": walls, "furniture": furniture, **scan_shapes(structure)}
+# The flat floor lies under a measured one by the scan's `ceiling_gap`; under one without colours, by this share of it.
+_PLAIN_SINK_SHARE = 0.375
 
 
-def _walls(structure: Structure) -> tuple[ColouredMesh, list[ColouredMesh]]:
-    """The outer walls; and the gaps in the floor: pillars whole, and a CAD plan's walls cut low like partitions."""
-    walls, outline = next(part for part in shell_surfaces(structure) if part.kind == "outer wall"), structure.outline
-    if not len(walls.triangles):
-        return shapes.back_walls(walls.triangles), []
-    closed = outline.buffer(_THICKEST / 2, join_style="mitre").buffer(-_THICKEST / 2, join_style="mitre")
-    if not (gaps := closed.difference(outline).buffer(-1e-3, join_style="mitre")):
-        return shapes.back_walls(walls.triangles), []
-    outer = walls.triangles[~shapely.dwithin(gaps, shapely.points(walls.triangles[:, :, :2].mean(axis=1)), 3e-3)]
-    if structure.ceiling.constant:  # with no slit where an inner wall meets it
+def room_shapes(room: Room) -> Drawing:
+    """The parts "floor", "walls" and "furniture" of a room, and those of its scan if it has one."""
+    unit = unit_of(room)
+    structure = structure_of(room)
+
+    floor = [*_floor_faces(structure), *_floor_edges(structure, unit)]
+    if not room.picture:
+        floor += rulers(room)
+    floor += _overhead(structure, unit)
+
+    outer_walls, inner_walls = _shell_walls(structure)
+    prisms = room_parts.prisms_by_kind(structure)
+    furniture = [
+        *_furniture(structure, prisms.furniture, unit),
+        _partitions(structure, prisms.walls),
+        *_leaves(structure, prisms.doors, styles.DOOR, unit),
+        *_leaves(structure, prisms.windows, styles.GLASS, unit),
+        shapes.loops(_opening_frames(structure), unit / 7, styles.CUT),
+        *inner_walls,
+    ]
+    parts: Drawing = {"floor": shapes.together(floor), "walls": outer_walls, "furniture": shapes.together(furniture)}
+    return parts | scan_shapes(structure)
+
+
+def _base_height(structure: Structure) -> float:
+    """The z of the flat floor. Where a measured floor rises and falls, the flat one goes under all of it."""
+    return structure.lowest if isinstance(structure.floor.base, HeightMap) else 0
+
+
+def _floor_faces(structure: Structure) -> list[ColouredMesh]:
+    """The floor and each of its levels. A measured floor is rough, so the flat one goes just under it."""
+    sink = structure.tolerance.ceiling_gap
+    if not room_parts.has_own_colours(structure):
+        sink *= _PLAIN_SINK_SHARE
+    base = _base_height(structure) - sink
+    slabs = [triangles.slab(face, base if z is None else z) for face, z in structure.floor.faces]
+    return [shapes.flat(slab, styles.FLOOR) for slab in slabs]
+
+
+def _floor_edges(structure: Structure, unit: float) -> list[ColouredMesh]:
+    """The upright faces of the steps and of the floor's rim, and a line along the top of each."""
+    floor = structure.floor
+    steps, step_spans = floor.risers
+
+    # The rim is those borders that have no floor beyond them.
+    borders, heights, heights_beyond = floor.borders
+    if isinstance(floor.base, HeightMap) and not floor.levels:
+        heights = np.full(len(borders), _base_height(structure))
+    is_rim = np.isnan(heights_beyond)
+    rim = borders[is_rim]
+    rim_spans = np.column_stack([np.full(len(rim), structure.lowest), heights[is_rim]])
+
+    faces = np.concatenate([triangles.upright(steps, step_spans), triangles.upright(rim, rim_spans)])
+    return [
+        shapes.lit(faces, styles.STEP),
+        shapes.lines(at_height(rim, rim_spans[:, 1:]), unit / 9, styles.INK),
+        shapes.lines(at_height(steps, step_spans[:, 1:]), unit / 14, styles.INK),
+    ]
+
+
+def _overhead(structure: Structure, unit: float) -> list[ColouredMesh]:
+    """The edges of bulkheads, sheets and steps in the ceiling. Their faces would hide the room."""
+    levels = [(face, z) for face, z in structure.ceiling.faces if z is not None]
+    levels += structure.soffits.outlines(structure.outline)
+    return [shapes.outline(region, z, unit / 9, styles.CEILING) for region, z in levels]
+
+
+def _shell_walls(structure: Structure) -> tuple[ColouredMesh, list[ColouredMesh]]:
+    """The outer walls; and the gaps in the floor, which are pillars or the inner walls of a CAD plan."""
+    walls = next(surface.triangles for surface in shell_surfaces(structure) if surface.kind == "outer wall")
+    if not len(walls):
+        return shapes.back_walls(walls), []
+
+    # A morphological closing fills the narrow gaps in the floor.
+    reach = _THICKEST_WALL / 2
+    closed = structure.outline.buffer(reach, join_style="mitre").buffer(-reach, join_style="mitre")
+    gaps = closed.difference(structure.outline).buffer(-_SLIVER, join_style="mitre")
+    if gaps.is_empty:
+        return shapes.back_walls(walls), []
+
+    if structure.ceiling.constant:
+        # Walls round the closed floor have no slit where an inner wall meets them.
         outer = triangles.walls(shapely.orient_polygons(closed), structure.lowest, structure.height)
-    cut, parts = max([0.0, *(z for _, z in structure.floor.faces if z is not None)]) + WALL_CUT, []
+    else:
+        middles = shapely.points(walls[:, :, :2].mean(axis=1))
+        outer = walls[~shapely.dwithin(gaps, middles, _BESIDE_GAP)]
+    return shapes.back_walls(outer), _inner_walls(structure, gaps)
+
+
+def _inner_walls(structure: Structure, gaps: Region) -> list[ColouredMesh]:
+    """The gaps in the floor as solids with a dark top: pillars whole, and walls cut low like partitions."""
+    highest_floor = max([0.0, *(z for _, z in structure.floor.faces if z is not None)])
+    cut_height = min(highest_floor + WALL_CUT, structure.height)
+    parts = []
     for gap in shapely.get_parts(shapely.orient_polygons(gaps)):
-        pillar = gap.area > 0.5 * shapely.minimum_bounding_circle(gap).area
-        top = structure.height if pillar else min(cut, structure.height)
+        is_pillar = gap.area > _PILLAR_SHARE * shapely.minimum_bounding_circle(gap).area
+        top = structure.height if is_pillar else cut_height
         parts.append(shapes.lit(triangles.walls(gap, structure.lowest, top), styles.WALL))
         parts.append(shapes.lit(triangles.slab(gap, top), styles.CUT))
-    return shapes.back_walls(outer), parts
+    return parts
 
 
-def _floor(structure: Structure, size: float) -> list[ColouredMesh]:
-    """A measured floor is rough, so the flat one goes just under it."""
-    floor, sunk = structure.floor, structure.tolerance.ceiling_gap * (1 if styles.own_colours(structure) else 0.375)
-    # Where the mesh itself rises and falls, the flat floor goes under all of it.
-    base = structure.lowest if (mapped := isinstance(floor.base, HeightMap)) else 0
-    parts = [
-        shapes.flat(triangles.slab(face, base - sunk if z is None else z), styles.FLOOR) for face, z in floor.faces
-    ]
-    lines, own, beyond = floor.borders
-    own = np.full(len(own), base) if mapped and not floor.levels else own
-    rim, (steps, spans) = np.isnan(beyond), floor.risers
-    sides = np.column_stack([np.full(len(own), structure.lowest), own])[rim]
-    upright = np.concatenate([triangles.upright(steps, spans), triangles.upright(lines[rim], sides)])
-    return [
-        *parts,
-        shapes.lit(upright, styles.STEP),
-        shapes.lines(at_height(lines[rim], own[rim, None]), size / 9, styles.INK),
-        shapes.lines(at_height(steps, spans[:, 1:]), size / 14, styles.INK),
-    ]
+def _prism_colours(structure: Structure, owners: Ints) -> Floats:
+    """The colour of each triangle of the prisms that belong to these obstacles: shape (12 n, 3), from 0 to 1."""
+    colours = styles.rgb_rows(styles.colour_of(structure.obstacles[owner]) for owner in owners)
+    return np.repeat(colours, _TRIANGLES_OF_A_PRISM, axis=0)
 
 
-def _overhead(structure: Structure, size: float) -> list[ColouredMesh]:
-    """Bulkheads, sheets and steps in the ceiling would hide the room, so only their edges are drawn."""
-    lines = [at_height(edges(face), z) for face, z in structure.ceiling.faces if z is not None]
-    lines += [at_height(edges(shape), z) for shape, z in structure.soffits.outlines(structure.outline)]
-    return [shapes.lines(part, size / 9, styles.CEILING) for part in lines]
-
-
-def _furniture(structure: Structure, size: float) -> list[ColouredMesh]:
-    boxes = prisms_by_kind(structure)["furniture"]
+def _furniture(structure: Structure, boxes: Prisms, unit: float) -> list[ColouredMesh]:
+    """The boxes up to the ceiling, with a line round the top of each, and the obstacles that are meshes."""
     spans = np.minimum(boxes.spans, structure.height)
-    colours = np.array([rgb(colour_of(structure.obstacles[owner])) for owner in boxes.owner]).reshape(-1, 3)
-    parts = [shapes.lit(triangles.prisms(boxes.corners, spans), np.repeat(colours, 12, axis=0))]
-    for index, faces in structure.meshes.items():
-        if index not in structure.soffits.owners:
-            parts.append(shapes.lit(simplified(faces), colour_of(structure.obstacles[index])))
-    if len(boxes) < _MOST_OUTLINED:
-        parts.append(shapes.loops(at_height(boxes.corners, spans[:, 1:]), size / 16, styles.EDGE))
+    parts = [shapes.lit(triangles.prisms(boxes.corners, spans), _prism_colours(structure, boxes.owner))]
+    for index, faces in room_parts.furniture_meshes(structure).items():
+        parts.append(shapes.lit(simplified(faces), styles.colour_of(structure.obstacles[index])))
+    if len(boxes) < _TOO_MANY_TO_OUTLINE:
+        parts.append(shapes.loops(at_height(boxes.corners, spans[:, 1:]), unit / 16, styles.EDGE))
     return parts
 
 
-def _partitions(structure: Structure, size: float) -> list[ColouredMesh]:
-    """Cut low, with a dark top. Doors and windows stand whole, and an open doorway keeps its frame."""
-    kinds, parts = prisms_by_kind(structure), []
-    walls = kinds["wall"]
-    limits = structure.floor.at(walls.corners.mean(axis=1)) + WALL_CUT
-    tall = walls.spans[:, 1] > limits + 0.7
-    spans = np.column_stack([walls.spans[:, 0], np.where(tall, limits, walls.spans[:, 1])])
-    shown = spans[:, 0] < spans[:, 1]
-    faces = triangles.prisms(walls.corners[shown], spans[shown])
-    owners = np.repeat(walls.owner[shown], 12)
-    colours = np.array([rgb(colour_of(structure.obstacles[owner])) for owner in owners]).reshape(-1, 3)
-    colours[triangles.normals(faces)[:, 2] > 0.5] = rgb(styles.CUT)
-    parts.append(shapes.lit(faces, colours))
-    for kind, colour in (("door", styles.DOOR), ("window", styles.GLASS)):
-        leaves = kinds[kind]
-        middle = (leaves.corners + leaves.corners[:, ::-1]) / 2
-        thin = triangles.prisms(middle + 0.4 * (leaves.corners - middle), np.minimum(leaves.spans, structure.height))
-        parts.append(shapes.lit(thin, colour))
-        # From above, a leaf is lost under its frame, so the sill stands out from the wall.
-        out = leaves.corners - middle
-        out *= 1 + 0.6 * size / np.linalg.norm(out, axis=2, keepdims=True)
-        parts.append(shapes.lit(triangles.prisms(middle + out, leaves.spans[:, :1] + [0, size / 6]), colour))
-    return [*parts, shapes.loops(opening_frames(structure), size / 7, styles.CUT)]
+def _partitions(structure: Structure, walls: Prisms) -> ColouredMesh:
+    """The solid parts of partitions, cut low and with a dark top."""
+    bottoms, tops = walls.spans.T
+    cut_heights = structure.floor.at(walls.corners.mean(axis=1)) + WALL_CUT
+    tops = np.where(tops > cut_heights + _WORTH_CUTTING, cut_heights, tops)
+
+    # Nothing is left of a lintel.
+    is_left = bottoms < tops
+    faces = triangles.prisms(walls.corners[is_left], np.column_stack([bottoms, tops])[is_left])
+    colours = _prism_colours(structure, walls.owner[is_left])
+    colours[triangles.normals(faces)[:, 2] > _FACING_UP] = styles.rgb(styles.CUT)
+    return shapes.lit(faces, colours)
 
 
-def _rulers(room: Room) -> list[ColouredMesh]:
-    """Metres along the two near sides."""
-    size, parts, turned = unit_of(room), [], runs_along_y(room)
-    bounds = np.reshape(room.floor.bounds, (2, 2))
-    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 200) if step > 8 * size)
-    for axis, name in enumerate("xy"):
+def _leaves(structure: Structure, leaves: Prisms, colour: str, unit: float) -> list[ColouredMesh]:
+    """Shut doors or windows, which stand whole and are thinner than their walls; and their sills."""
+    middles = room_parts.on_centre_line(leaves.corners)
+    outward = leaves.corners - middles
+    panels = triangles.prisms(middles + _LEAF_SHARE * outward, np.minimum(leaves.spans, structure.height))
 
-        def at(along: float, out: float, axis: int = axis) -> Floats:
-            return np.array([*(along, bounds[0, 1 - axis] - out * size)[:: 1 - 2 * axis], 0])
+    # From above, a leaf is lost under its frame, so the sill stands out from the wall.
+    stretch = 1 + 0.6 * unit / np.linalg.norm(outward, axis=2, keepdims=True)
+    bottoms = leaves.spans[:, 0]
+    sills = triangles.prisms(middles + stretch * outward, np.column_stack([bottoms, bottoms + unit / 6]))
+    return [shapes.lit(panels, colour), shapes.lit(sills, colour)]
 
-        low, high = bounds[:, axis]
-        ticks = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        rods = [(at(low, 2), at(high, 2)), *((at(tick, 2), at(tick, 2.8)) for tick in ticks)]
-        parts.append(shapes.lines(np.array(rods), size / 14, styles.INK))
-        across = axis != turned  # text that runs away from its ruler needs more room
-        words = [(f"{tick:g}", at(tick, 4.4 + across)) for tick in ticks]
-        words.append((f"{name} (m)", at((low + high) / 2, 7.5 + 4 * across)))
-        parts += [shapes.label(text, spot, 1.7 * size, styles.INK, 0, turned) for text, spot in words]
-    return parts
+
+def _opening_frames(structure: Structure) -> Floats:
+    """The corners (n, 4, 3) of every opening, open or shut, on its wall's centre line."""
+    frames = []
+    for wall in room_parts.partitions_of(structure):
+        for opening, floor in zip(wall.openings, thresholds(wall, structure.floor), strict=True):
+            # An opening ends at the top of its wall or at the ceiling, if those are lower.
+            height = min(opening.sill + opening.height, wall.height or np.inf)
+            head = min(floor + height, structure.height)
+            sill = floor + opening.sill
+            corners = room_parts.on_centre_line(room_parts.footprint_of(wall, opening))
+            frames.append(at_height(corners, np.array([sill, sill, head, head])))
+    return np.reshape(frames, (-1, 4, 3))

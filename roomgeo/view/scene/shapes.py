@@ -11,18 +11,42 @@ from numpy.typing import NDArray
 from roomgeo.base.polygons import Region, edges
 from roomgeo.base.values import Floats
 from roomgeo.geometry.triangles import at_height, normals, quads, slab
-from roomgeo.view.layers import rgb
-from roomgeo.view.styles import WALL
+from roomgeo.view.styles import WALL, rgb
 
+# Red, green and blue from 0 to 255, along the last axis.
+Bytes = NDArray[np.uint8]
+
+# The unit vector towards the light: from above, on the side of the usual camera.
 _LIGHT = np.array([0.25, -0.45, 0.857])
+# Lambert's shading: the brightness of any surface, and what is added for one that faces the light.
+_AMBIENT = 0.62
+_DIFFUSE = 0.43
+# Outer walls are a backdrop, so their colour is mixed with white light in these shares.
+_BACK_WALL_LIGHT = 0.5
+_BACK_WALL_COLOUR = 0.55
+
+# A rod whose direction has a z of at least this is too upright to take its side from the vertical.
+_UPRIGHT_ROD = 0.9
+# Lengths are raised to this before they divide, so that a rod of no length gives no NaN.
+_TINY = 1e-12
+
+# A ball has so many bands from pole to pole. Among many balls it has fewer, to keep the scene small.
+_FINE_BANDS = 6
+_COARSE_BANDS = 2
+_MANY_BALLS = 100
+
+# In points: the size at which text is outlined, the height of its capitals then, and how far its curves may stray.
+_FONT_SIZE = 20
+_CAPITAL_HEIGHT = 15
+_CURVE_TOLERANCE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class ColouredMesh:
-    """A part of a drawing.
+    """A part of a drawing that is made of triangles.
 
     Attributes:
-        triangles: Shape (n, 3, 3).
+        triangles: Shape (n, 3, 3), in metres.
         colours: One for each triangle (n, 3), or for each corner (n, 3, 3).
         one_sided: Whether triangles vanish when seen from behind.
         uv: With an `image`, each corner's place in it (n, 3, 2): (0, 0) is its lower left, (1, 1) its upper right,
@@ -32,19 +56,24 @@ class ColouredMesh:
     """
 
     triangles: Floats
-    colours: NDArray[np.uint8]
+    colours: Bytes
     one_sided: bool = False
     uv: Floats | None = None
-    image: NDArray[np.uint8] | None = None
+    image: Bytes | None = None
     opacity: float = 1.0
 
     def __len__(self) -> int:
         return len(self.triangles)
 
     @property
-    def corner_colours(self) -> NDArray[np.uint8]:
-        """Shape (n, 3, 3)."""
-        return self.colours if self.colours.ndim == 3 else np.repeat(self.colours[:, None], 3, axis=1)
+    def is_smooth(self) -> bool:
+        """Whether each corner has a colour of its own."""
+        return self.colours.ndim == 3
+
+    @property
+    def corner_colours(self) -> Bytes:
+        """The colour of each corner: shape (n, 3, 3)."""
+        return self.colours if self.is_smooth else np.repeat(self.colours[:, None], 3, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,63 +81,86 @@ class Dots:
     """Points (n, 3) with a colour each (n, 3), drawn `spacing` metres wide where the camera first looks."""
 
     points: Floats
-    colours: NDArray[np.uint8]
+    colours: Bytes
     spacing: float
 
     def __len__(self) -> int:
         return len(self.points)
 
 
-def textured(triangles: Floats, uv: Floats, image: NDArray[np.uint8]) -> ColouredMesh:
+Part = ColouredMesh | Dots
+# All that a scene shows, by name. A renderer replaces only the parts that have changed.
+Drawing = dict[str, Part]
+
+
+def as_bytes(colours: Floats) -> Bytes:
+    """Colours on a scale of 0 to 255, rounded and held to that range."""
+    return np.rint(colours).clip(0, 255).astype(np.uint8)
+
+
+def textured(triangles: Floats, uv: Floats, image: Bytes) -> ColouredMesh:
     """Triangles that show an RGB image; see `ColouredMesh`. It must be a part of its own, not go into `together`."""
     return ColouredMesh(triangles, np.full((len(triangles), 3), 255, np.uint8), uv=uv, image=image)
 
 
 def flat(triangles: Floats, colour: str | Floats, shade: float | Floats = 1.0) -> ColouredMesh:
-    """In one colour, or one for each triangle."""
-    colours = np.broadcast_to(rgb(colour) if isinstance(colour, str) else colour, (len(triangles), 3))
-    return ColouredMesh(triangles, np.rint(255 * colours * shade).clip(0, 255).astype(np.uint8))
+    """Triangles (n, 3, 3) in one colour "#rrggbb", or in one each (n, 3) from 0 to 1, multiplied by `shade`."""
+    colours = rgb(colour) if isinstance(colour, str) else colour
+    colours = np.broadcast_to(colours, (len(triangles), 3))
+    return ColouredMesh(triangles, as_bytes(255 * colours * shade))
 
 
 def lit(triangles: Floats, colour: str | Floats) -> ColouredMesh:
-    """The same, darker where it is turned from the light."""
+    """Triangles coloured as by `flat`, but darker where they are turned from the light."""
     return flat(triangles, colour, light(normals(triangles)))
 
 
 def light(facing: Floats) -> Floats:
-    """How bright surfaces are that have these normals (n, 3): shape (n, 1)."""
-    return 0.62 + 0.43 * np.abs(facing @ _LIGHT)[:, None]
+    """The brightness of surfaces that have these normals (n, 3), the same on either side: shape (n, 1)."""
+    return _AMBIENT + _DIFFUSE * np.abs(facing @ _LIGHT)[:, None]
 
 
 def back_walls(triangles: Floats) -> ColouredMesh:
-    """Walls that face out of the room, made pale and seen only from within."""
-    return replace(flat(triangles[:, ::-1], 0.5 * light(normals(triangles)) + 0.55 * rgb(WALL)), one_sided=True)
+    """Walls (n, 3, 3) that face out of the room, made pale and turned so that they are seen only from within."""
+    colours = _BACK_WALL_LIGHT * light(normals(triangles)) + _BACK_WALL_COLOUR * rgb(WALL)
+    turned = triangles[:, ::-1]
+    return replace(flat(turned, colours), one_sided=True)
 
 
 def together(parts: Iterable[ColouredMesh]) -> ColouredMesh:
-    """Opaque parts without textures, as one."""
-    every = [flat(np.empty((0, 3, 3)), "#000000"), *parts]
-    smooth = any(part.colours.ndim == 3 for part in every)
-    colours = [part.corner_colours if smooth else part.colours for part in every]
+    """Any number of opaque parts without textures, joined into one."""
+    empty = ColouredMesh(np.empty((0, 3, 3)), np.empty((0, 3), np.uint8))
+    every = [empty, *parts]
+    is_smooth = any(part.is_smooth for part in every)
+    colours = [part.corner_colours if is_smooth else part.colours for part in every]
     return ColouredMesh(np.concatenate([part.triangles for part in every]), np.concatenate(colours))
 
 
 def lines(segments: Floats, radius: float, colour: str) -> ColouredMesh:
-    """Segments (n, 2, 3) as thin square rods."""
-    along = segments[:, 1] - segments[:, 0]
-    along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-12)
-    side = np.cross(along, np.where(np.abs(along[:, 2:]) < 0.9, [0, 0, 1], [1, 0, 0]))
-    side *= radius / np.maximum(np.linalg.norm(side, axis=1, keepdims=True), 1e-12)
-    ring = np.stack([side, np.cross(along, side), -side, -np.cross(along, side)], axis=1)
-    start, stop = segments[:, None, 0] + ring, segments[:, None, 1] + ring
-    return flat(
-        quads(np.stack([start, np.roll(start, 1, 1), np.roll(stop, 1, 1), stop], axis=2).reshape(-1, 4, 3)), colour
-    )
+    """Segments (n, 2, 3) as square rods, whose edges are `radius` metres from their axes."""
+    starts = segments[:, 0]
+    ends = segments[:, 1]
+    along = ends - starts
+    along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), _TINY)
+
+    # The four edges of each rod, as offsets from its axis.
+    is_upright = np.abs(along[:, 2:]) >= _UPRIGHT_ROD
+    side = np.cross(along, np.where(is_upright, [1, 0, 0], [0, 0, 1]))
+    side *= radius / np.maximum(np.linalg.norm(side, axis=1, keepdims=True), _TINY)
+    other_side = np.cross(along, side)
+    ring = np.stack([side, other_side, -side, -other_side], axis=1)
+
+    # A face joins each edge to the one before it.
+    at_start = starts[:, None] + ring
+    at_end = ends[:, None] + ring
+    faces = np.stack([at_start, np.roll(at_start, 1, axis=1), np.roll(at_end, 1, axis=1), at_end], axis=2)
+    return flat(quads(faces.reshape(-1, 4, 3)), colour)
 
 
 def loops(corners: Floats, radius: float, colour: str) -> ColouredMesh:
     """Rods round each ring of corners (n, k, 3)."""
-    return lines(np.stack([corners, np.roll(corners, 1, 1)], 2).reshape(-1, 2, 3), radius, colour)
+    segments = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2)
+    return lines(segments.reshape(-1, 2, 3), radius, colour)
 
 
 def outline(region: Region, z: float, radius: float, colour: str) -> ColouredMesh:
@@ -117,34 +169,51 @@ def outline(region: Region, z: float, radius: float, colour: str) -> ColouredMes
 
 
 def balls(centers: Floats, radius: float, colour: str | Floats) -> ColouredMesh:
-    """In one colour, or one for each ball. Many balls get fewer faces."""
-    ball = _ball(6 if len(centers) < 100 else 2)
+    """A ball round each centre (n, 3), all in one colour or in one each (n, 3)."""
+    ball = _unit_ball(_FINE_BANDS if len(centers) < _MANY_BALLS else _COARSE_BANDS)
+    triangles = centers[:, None, None] + radius * ball
     colours = colour if isinstance(colour, str) else np.repeat(colour, len(ball), axis=0)
-    return lit((centers[:, None, None] + radius * ball).reshape(-1, 3, 3), colours)
+    return lit(triangles.reshape(-1, 3, 3), colours)
 
 
 @cache
-def _ball(bands: int) -> Floats:
-    tilt, turn = np.meshgrid(np.linspace(0, np.pi, bands + 1), np.linspace(0, 2 * np.pi, 2 * bands + 1))
-    p = np.stack([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)], axis=-1)
-    return quads(np.stack([p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]], axis=2).reshape(-1, 4, 3))
+def _unit_ball(bands: int) -> Floats:
+    """The triangles (n, 3, 3) of a ball of radius 1, between lines of latitude and longitude."""
+    polar, azimuth = np.meshgrid(np.linspace(0, np.pi, bands + 1), np.linspace(0, 2 * np.pi, 2 * bands + 1))
+    points = np.stack([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)], axis=-1)
+    faces = np.stack([points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]], axis=2)
+    return quads(faces.reshape(-1, 4, 3))
 
 
 def label(text: str, center: Floats, size: float, colour: str, lean: float = 0, along_y: bool = False) -> ColouredMesh:
-    """Text that reads along x, or as seen from the side x = 0: lying flat, or leaning up by `lean` degrees."""
-    angle = np.radians(lean)
-    axes = np.array([(1, 0, 0), (0, np.cos(angle), np.sin(angle))])
-    axes = axes[:, [1, 0, 2]] * [1, -1, 1] if along_y else axes
-    return flat(center + size * _glyphs(text) @ axes, colour)
+    """Text as triangles.
+
+    Args:
+        text: What to write.
+        center: Shape (3,): where its middle is.
+        size: The height of its capitals, in metres.
+        colour: As "#rrggbb".
+        lean: The degrees by which it leans up from lying flat.
+        along_y: Whether it reads from the side x = 0. Otherwise it reads along x.
+    """
+    level = np.cos(np.radians(lean))
+    rising = np.sin(np.radians(lean))
+    rightward = (0, -1, 0) if along_y else (1, 0, 0)
+    upward = (level, 0, rising) if along_y else (0, level, rising)
+    return flat(center + size * _glyphs(text) @ np.array([rightward, upward]), colour)
 
 
 @cache
 def _glyphs(text: str) -> Floats:
-    """Flat triangles (n, 3, 2), about 1 high and centred."""
+    """Text as flat triangles (n, 3, 2), about 1 high and centred."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import TextPath
 
-    path = TextPath((0, 0), text, size=20, prop=FontProperties(family="DejaVu Sans", weight="bold"))
-    outline = reduce(shapely.symmetric_difference, (shapely.Polygon(ring).buffer(0) for ring in path.to_polygons()))
-    triangles = slab(outline.simplify(0.25), 0)[..., :2] / 15
-    return triangles - (triangles.min(axis=(0, 1)) + triangles.max(axis=(0, 1))) / 2
+    # By the even-odd rule, a ring inside another is a hole.
+    path = TextPath((0, 0), text, size=_FONT_SIZE, prop=FontProperties(family="DejaVu Sans", weight="bold"))
+    rings = [shapely.Polygon(ring).buffer(0) for ring in path.to_polygons()]
+    letters = reduce(shapely.symmetric_difference, rings)
+
+    triangles = slab(letters.simplify(_CURVE_TOLERANCE), 0)[..., :2] / _CAPITAL_HEIGHT
+    middle = (triangles.min(axis=(0, 1)) + triangles.max(axis=(0, 1))) / 2
+    return triangles - middle

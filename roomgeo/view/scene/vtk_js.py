@@ -65,6 +65,7 @@ class BrowserStage(Stage):
         self.plotter.deep_clean()
 
     def _scene(self) -> dict[str, Any]:
+        """The tree that describes the window to vtk.js, with the ids by which the page finds its camera."""
         id_of = self._serializers.reference_id
         window = self.plotter.render_window
         camera = self.plotter.renderer.GetActiveCamera()
