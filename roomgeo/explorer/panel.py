@@ -145,7 +145,13 @@ class Panel:
             button.on_msg(lambda *_message, kind=kind: self.download(kind))
 
     def _on_value(self, widget: Any, action: Callable[[Any], None]) -> None:
-        widget.observe(lambda _change: self._act(lambda: action(settings.value_of(widget))), "value")
+        """Act on each new value of a control."""
+
+        def act(change: dict[str, Any]) -> None:
+            # While this waits for its turn, an answer that comes in may set the control back. The change has the value.
+            self._act(lambda: action(settings.value_of(widget, change["new"])))
+
+        widget.observe(act, "value")
 
     def _on_click(self, button: Any, action: Callable[[], None]) -> None:
         button.on_click(lambda _button: self._act(action))

@@ -24,11 +24,11 @@ from roomgeo.planning.patterns import LAYOUTS
 from roomgeo.view.live.overlay import Pick
 
 
-def value_of(widget: Any) -> Any:
-    """What a control holds; None for a number that was left empty."""
+def value_of(widget: Any, entered: Any) -> Any:
+    """What the user means by a value `entered` in a control; None for a number that was left empty."""
     if not isinstance(widget, Optional):
-        return widget.value
-    text = widget.value.strip()
+        return entered
+    text = entered.strip()
     if not text:
         return None
     if text == "0":

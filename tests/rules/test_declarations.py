@@ -117,14 +117,11 @@ def test_the_table_of_what_combines_is_true(name, option):
 def test_only_a_length_may_be_typed_with_a_unit_of_length():
     controls = Controls().rules
     assert set(controls) == set(DECLARATIONS) - {"existing", "keep_out", "zones", "mounting_points"}
-    controls["max_range"].value = "450 cm"
-    assert value_of(controls["max_range"]) == 4.5
-    controls["field_of_view"].value = "120°"
-    assert value_of(controls["field_of_view"]) == 120
+    assert value_of(controls["max_range"], "450 cm") == 4.5
+    assert value_of(controls["field_of_view"], "120°") == 120
     for name in ("field_of_view", "min_mbps", "capacity"):
-        controls[name].value = "450 cm"
         with pytest.raises(rg.RoomgeoError, match="is no number"):
-            value_of(controls[name])
+            value_of(controls[name], "450 cm")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The explorer's controls and display, driven without a browser."""
 
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ import roomgeo as rg
 from roomgeo.base import progress
 from roomgeo.explorer import solving
 from roomgeo.explorer.design import Design
+from roomgeo.explorer.overlays import sight_lines
 from roomgeo.explorer.script import script
 from roomgeo.explorer.worker import Worker
 from roomgeo.files.room_record import room_record
@@ -169,6 +171,31 @@ def test_the_room_page_shows_the_room_and_changes_it(explorer):
     assert sorted(shown(c.sizes).values()) == pytest.approx([3, 4, 6], abs=0.02)
     assert "Units: feet" in c.notes.value
     assert not c.error.value
+
+
+def test_a_value_that_is_entered_just_as_an_answer_comes_in_is_not_lost(explorer):
+    explorer.wait()
+    panel = explorer._panel
+    length = panel.controls.sizes["length"]
+    typing = threading.Thread(target=setattr, args=(length, "value", 10))
+    with panel._lock:
+        typing.start()
+        while length.value != 10:
+            time.sleep(0.001)
+        panel._show_state()
+    typing.join()
+    assert (explorer.room.area, length.value) == (40, 10)
+
+
+def test_a_field_of_view_is_set_planned_and_copied_as_python(explorer):
+    controls = explorer._panel.controls
+    controls.rules["field_of_view"].value = "90"
+    plan = explorer.wait()
+    assert plan.rules.field_of_view == 90
+    assert len(plan.positions) == len(rg.place(explorer.room, rules=rg.Rules(field_of_view=90)).positions) > 1
+    assert "a field of view of 90°" in controls.results[0].value
+    assert "rg.Rules(field_of_view=90)" in script(explorer._panel.editor.design)[0]
+    assert "but the spot is outside its field of view" in " ".join(sight_lines(plan, np.array([0.1, 0.1, 1])).sentences)
 
 
 def test_a_picture_is_scaled_traced_and_planned(explorer, tmp_path, monkeypatch):
