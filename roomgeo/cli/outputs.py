@@ -49,7 +49,7 @@ def check_layer(layer: str, outputs: list[Path]) -> None:
 
 def needs_rates(layer: str) -> bool:
     """Whether a layer is drawn from the result of `throughput`."""
-    from roomgeo.view.link_figures import LINK_LAYERS
+    from roomgeo.view.layers import LINK_LAYERS
 
     return layer in LINK_LAYERS
 

@@ -25,7 +25,7 @@ from roomgeo.planning.plan import Plan
 from roomgeo.view.layers import Subject
 from roomgeo.view.live import LiveView, plain
 from roomgeo.view.live.overlay import Event
-from roomgeo.view.scene.drawing import Drawing
+from roomgeo.view.scene.shapes import Drawing
 
 # Seconds. A search that takes longer gets a quick answer first.
 _SLOW_SEARCH = 0.8

@@ -13,7 +13,7 @@ from roomgeo.geometry.triangles import at_height
 from roomgeo.geometry.wall import Opening, Wall, length_of
 from roomgeo.view.cutaway import WALL_CUT
 from roomgeo.view.live.overlay import Guides, Handle, Pick, Target
-from roomgeo.view.scene.room_shapes import unit_of
+from roomgeo.view.scene.scale import unit_of
 
 # An outline with more corners than this gets no handles and no lengths, which would hide it.
 _MOST_CORNERS = 40

@@ -13,10 +13,11 @@ from roomgeo.service.demands import Demands
 from roomgeo.service.from_rules import conditions_of
 from roomgeo.service.sites import Sites
 from roomgeo.sight.rays import blockers
-from roomgeo.view import layers, styles
+from roomgeo.view import styles
+from roomgeo.view.chosen_paths import strongest
 from roomgeo.view.scene import shapes
-from roomgeo.view.scene.paths import ray_shapes, strongest
-from roomgeo.view.scene.room_shapes import unit_of
+from roomgeo.view.scene.paths import ray_shapes
+from roomgeo.view.scene.scale import unit_of
 from roomgeo.view.scene.shapes import ColouredMesh
 
 _CLEAR = ("in sight", "#009e73")
@@ -107,6 +108,6 @@ def curve_html(plan: Plan) -> str:
     bars = []
     for count in np.unique(np.linspace(1, len(plan.positions), _MOST_BARS).round().astype(int)):
         share = float(plan.curve[count])
-        bar = f'<i style="height:{_BAR_PIXELS * share:.0f}px;background:{layers.AP}"></i>'
+        bar = f'<i style="height:{_BAR_PIXELS * share:.0f}px;background:{styles.AP}"></i>'
         bars.append(f"<div>{percent(share)}{bar}{count}</div>")
     return f'<div class="roomgeo-curve"><div>{"".join(bars)}</div>Coverage by number of APs</div>'

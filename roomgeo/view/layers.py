@@ -15,11 +15,11 @@ from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.base.values import Floats
 from roomgeo.geometry.room import Room
 from roomgeo.planning import summary
+from roomgeo.planning.figures import service_of
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.throughput import Throughput, throughput
 from roomgeo.radio.paths import Paths
 from roomgeo.view.colouring import NO_SERVICE, Classes, Layer, LinkLayer, PlanLayer
-from roomgeo.view.styles import AP as AP
 from roomgeo.view.styles import SERVED, SHADOW
 
 Drawable = Room | Plan | Throughput | Paths
@@ -50,10 +50,9 @@ def _by_shadow(plan: Plan) -> Classes:
         labels = ("more often in shadow", "more often served")
     elif rules.redundancy > 1:
         labels = (f"under {rules.redundancy} APs", "served")
-    elif rules.min_mbps:
-        labels = (f"under {rules.min_mbps:g} Mbit/s", "served")
     else:
-        labels = ("shadow", "served")
+        unserved = service_of(plan).terms.unserved
+        labels = (unserved[0].lower() + unserved[1:], "served")
     return Classes(labels, (SHADOW, SERVED), np.where(plan.covered >= _EVEN_CHANCE, SERVED_CLASS, NO_SERVICE))
 
 
@@ -206,7 +205,7 @@ class Subject:
         """What the colours stand for, such as "Shadow at 1 m". It is empty without a plan."""
         if not self.plan or not self.layer:
             return ""
-        is_by_rate = self.shows_shadow and self.plan.rules.min_mbps
+        is_by_rate = self.shows_shadow and service_of(self.plan).is_traced
         quantity = "Service" if is_by_rate else LAYERS[self.layer.name]
         if self.plan.client_height is None:
             return f"{quantity} at each client"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
-from roomgeo.view import layers, styles
+from roomgeo.view import styles
 from tests import lab as labs
 from tests.lab import View, complaints, count, python, run_notebook, until
 from tests.rooms import ROOT, SMALL, shell
@@ -25,7 +25,7 @@ solving.evaluate = lambda *args, **options: go_on.wait() and rg.evaluate(*args, 
 
 def drawn(page):
     view = View(page).element
-    until(lambda: count(view, layers.SERVED) > 10_000)
+    until(lambda: count(view, styles.SERVED) > 10_000)
     return view
 
 
@@ -34,7 +34,7 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
     name = shutil.copy(min((ROOT / "notebooks").glob("*.ipynb")), folder / "first.ipynb").name
     page.goto(f"{lab[0]}lab/tree/{name}?token={lab[1]}")
     still = page.locator(".jp-RenderedImage img").first
-    assert count(still, layers.SERVED) > 10_000
+    assert count(still, styles.SERVED) > 10_000
     assert "model not found" not in page.inner_text("body")
     run_notebook(page, lab, name)
     assert count(drawn(page), styles.FURNITURE) > 1000
@@ -45,10 +45,10 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
 def test_the_explorer_by_mouse(folder, run_cells, page):
     run_cells(EXPLORER)
     view, hand = drawn(page), View(page)
-    camera, shadow = hand.camera(), count(view, layers.SHADOW)
+    camera, shadow = hand.camera(), count(view, styles.SHADOW)
 
     hand.hold((3, 3, 3), (7.5, 3, 3))
-    until(lambda: count(view, layers.SHADOW) > 1.3 * shadow)
+    until(lambda: count(view, styles.SHADOW) > 1.3 * shadow)
     page.mouse.up()
     hand.drag((2.5, 3, 2), (4, 3, 2))
     hand.drag("turn", (4, 5, 2))
@@ -90,7 +90,7 @@ def test_the_explorer_by_mouse(folder, run_cells, page):
     chooser.value.set_files(folder / "upload.obj")
     page.get_by_text("Up: z, judged from the shape.").wait_for()
     assert python(page, "print(round(explorer.room.area), explorer.wait().room.name)") == "24 upload"
-    until(lambda: count(view, styles.WALL) != floor and count(view, layers.SERVED) > 10_000)
+    until(lambda: count(view, styles.WALL) != floor and count(view, styles.SERVED) > 10_000)
     assert not complaints(page)
 
 
@@ -169,7 +169,7 @@ def test_the_report_works_offline(folder, page):
     rg.report(rg.evaluate(room, [(5, 1)]), folder / "report.html")
     page.goto((folder / "report.html").as_uri())
     assert page.inner_text("h1").startswith("<b>x</b>: 1 AP")
-    until(lambda: count(page.locator("iframe"), layers.SHADOW) > 500)
+    until(lambda: count(page.locator("iframe"), styles.SHADOW) > 500)
     assert np.array(page.locator("td").all_inner_texts())[[1, 2, 6, 7]].tolist() == ["5.00", "1.00", "+1.00", "-1.00"]
     frame = page.locator("iframe").element_handle().content_frame()
     camera = "global.renderWindow.getRenderers().at(-1).getActiveCamera()"

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from roomgeo.view import layers
+from roomgeo.view import styles
 from tests import lab
 from tests.lab import CHROMIUM, View, coloured, pixels, python, until
 
@@ -74,7 +74,7 @@ def area(page, colour):
 def await_room(page):
     page.locator(".roomgeo-frame").first.scroll_into_view_if_needed()
     page.locator(".roomgeo-view").first.wait_for()
-    until(lambda: area(page, layers.SERVED) > 10_000 and area(page, layers.SHADOW) > 1000)
+    until(lambda: area(page, styles.SERVED) > 10_000 and area(page, styles.SHADOW) > 1000)
     assert not page.locator(".jp-RenderedImage img").first.is_visible()
     assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 
@@ -83,16 +83,16 @@ def check_live(page):
     """An AP can be dragged, and its shadow follows. Gives the address of the view."""
     await_room(page)
     assert not page.locator(".roomgeo-why").is_visible()
-    hand, shadow = View(page), area(page, layers.SHADOW)
+    hand, shadow = View(page), area(page, styles.SHADOW)
     hand.drag((4, 3, 3), (2.5, 3, 3))
     assert python(page, "print(explorer.wait().positions.tolist())") == "[[2.5, 3.0, 3.0]]"
-    until(lambda: area(page, layers.SHADOW) < 0.6 * shadow)
+    until(lambda: area(page, styles.SHADOW) < 0.6 * shadow)
     return hand.frame.url
 
 
 def floor_seen(page):
     image = pixels(page.locator(".roomgeo-frame").first)
-    return coloured(image, layers.SERVED) | coloured(image, layers.SHADOW)
+    return coloured(image, styles.SERVED) | coloured(image, styles.SHADOW)
 
 
 def settle(page):
@@ -129,12 +129,12 @@ def check_turns_and_zooms(page):
 def check_follows_the_numbers(page):
     """An AP is moved on the Edit tab. Its shadow follows, and the camera stays."""
     settle(page)
-    floor, shadow = floor_seen(page), area(page, layers.SHADOW)
+    floor, shadow = floor_seen(page), area(page, styles.SHADOW)
     page.get_by_role("tab", name="Edit").click()
     page.get_by_label("Selected").select_option(label="AP 1")
     page.get_by_label("x", exact=True).fill("2.5")
     page.keyboard.press("Enter")
-    until(lambda: area(page, layers.SHADOW) < 0.6 * shadow)
+    until(lambda: area(page, styles.SHADOW) < 0.6 * shadow)
     assert (floor_seen(page) != floor).sum() < 0.15 * floor.sum()
 
 

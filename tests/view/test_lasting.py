@@ -2,7 +2,7 @@
 
 import pytest
 
-from roomgeo.view import layers
+from roomgeo.view import styles
 from tests import lab as labs
 from tests.lab import View, complaints, count, python, until
 
@@ -12,7 +12,7 @@ room = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((2.5, 3), (0.4, 3, 2)))
 plan = rg.evaluate(room, [(4, 3)], grid=0.25)
 """
 # Most of the time of `show` goes into the picture that is saved, which need not be large here.
-SMALL_PICTURES = "from roomgeo.view import still; still._AREA = 100_000\n"
+SMALL_PICTURES = "from roomgeo.view.scene import still; still._AREA = 100_000\n"
 # The kernel's clock jumps past the 20 s after which trame lets go of the arrays of a scene.
 LATER = "import time; now = time.time; time.time = lambda: now() + 25"
 OPEN = """import gc, ipywidgets
@@ -34,7 +34,7 @@ def assert_live(page, cell):
         if not view.count():
             return False
         image = labs.pixels(view)
-        return labs.coloured(image, layers.SERVED).sum() > 10_000 and labs.coloured(image, layers.SHADOW).sum() > 500
+        return labs.coloured(image, styles.SERVED).sum() > 10_000 and labs.coloured(image, styles.SHADOW).sum() > 500
 
     until(is_drawn, 120)
 
@@ -82,11 +82,11 @@ def test_the_wheel_scrolls_the_page_and_zooms_only_after_a_click_or_with_ctrl(ru
     page.mouse.wheel(0, -120)
     page.keyboard.up("Control")
     until(lambda: hand.camera() != camera)
-    near = hand.count(layers.SERVED)
+    near = hand.count(styles.SERVED)
     page.mouse.click(*hand.pixel((6, 3)))
     for _ in range(15):
         page.mouse.wheel(0, 200)
-    until(lambda: 0.03 * near < hand.count(layers.SERVED) < 0.2 * near)
+    until(lambda: 0.03 * near < hand.count(styles.SERVED) < 0.2 * near)
     assert top() == before
 
 
@@ -96,15 +96,15 @@ def test_after_a_restart_the_last_picture_stays_and_no_model_is_missed(run_cells
     hand.frame.get_by_role("button", name="Top view").click()
     hand.frame.get_by_role("button", name="3D view").wait_for()
     frame = page.locator(".roomgeo-frame")
-    served = count(frame, layers.SERVED)
+    served = count(frame, styles.SERVED)
     labs.restart_kernel(page)
     page.get_by_text("Run the cell again").wait_for()
     assert frame.locator("iframe").count() == 0
-    assert count(frame, layers.SERVED) == pytest.approx(served, rel=0.05)
+    assert count(frame, styles.SERVED) == pytest.approx(served, rel=0.05)
 
     labs.reload(page)
     page.get_by_text("Run this cell to make it live again").wait_for()
     assert "model not found" not in page.inner_text("body")
-    assert count(page.locator(".jp-RenderedImage img"), layers.SERVED) > 10_000
+    assert count(page.locator(".jp-RenderedImage img"), styles.SERVED) > 10_000
     labs.run_cells(page)
     assert_live(page, 0)
