@@ -1,1 +1,1 @@
-"""Compiled loops, and sets as bits."""
+"""Compiled loops and their cache, sets as bits, and fast sums over points and meshes."""
