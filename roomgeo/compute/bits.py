@@ -1,21 +1,29 @@
 """Sets of points as rows of 64-bit words. Point i is bit i % 64 of word i // 64."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core import typing
+from numba.core.base import BaseContext
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from roomgeo.base.values import Bools, Ints
-from roomgeo.compute.kernels import bare_kernel
+from roomgeo.compute.kernels import Intrinsic, bare_kernel
 
 Bits = NDArray[np.uint64]
 
+# Kernels need these as unsigned words, since numba makes a float of a sum of signed and unsigned integers.
 ONE = np.uint64(1)
 FULL = np.uint64(2**64 - 1)
-# So many words stay in a core's cache.
-_CACHED = 40_000
+
+# So many words, 320 kB, stay in a core's cache while they are transposed.
+_CACHED_WORDS = 40_000
+# So many rows are summed at a time. Their sums are kept in bytes, so it must be under 256.
+_ROWS_SUMMED_AT_ONCE = 64
 
 
 def words(count: int) -> int:
@@ -24,15 +32,17 @@ def words(count: int) -> int:
 
 
 def pack(flags: Bools) -> Bits:
-    """Flags (..., n) as words."""
-    packed = np.zeros((*flags.shape[:-1], words(flags.shape[-1]) * 8), np.uint8)
-    packed[..., : (flags.shape[-1] + 7) // 8] = np.packbits(flags, axis=-1, bitorder="little")
-    return packed.view(np.uint64)
+    """Flags of shape (..., n) as bits of shape (..., words(n)). The spare bits of the last word are 0."""
+    octets = np.packbits(flags, axis=-1, bitorder="little")
+    padded = np.zeros((*flags.shape[:-1], 8 * words(flags.shape[-1])), np.uint8)
+    padded[..., : octets.shape[-1]] = octets
+    return padded.view(np.uint64)
 
 
 def unpack(bits: Bits, count: int) -> Bools:
-    """The first `count` flags of each row."""
-    return np.unpackbits(np.ascontiguousarray(bits).view(np.uint8), axis=-1, count=count, bitorder="little").view(bool)
+    """Shape (..., count): the first `count` bits of each row, as flags."""
+    octets = np.ascontiguousarray(bits).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=count, bitorder="little").view(bool)
 
 
 def sizes(bits: Bits) -> Ints:
@@ -41,20 +51,31 @@ def sizes(bits: Bits) -> Ints:
 
 
 def pick(bits: Bits, index: Ints) -> Bools:
-    """The flags at `index` of each row."""
-    return ((bits[..., index >> 6] >> (index & 63).astype(np.uint64)) & ONE).astype(bool)
+    """Shape (..., len(index)): the bits at `index` of each row, as flags."""
+    word = index >> 6
+    place_in_word = (index & 63).astype(np.uint64)
+    return ((bits[..., word] >> place_in_word) & ONE).astype(bool)
 
 
-def _popcount(_context: Any, _word: Any) -> Any:
+def _popcount(_typing_context: typing.Context, _word: types.Type) -> Intrinsic:
     """For kernels: how many bits of a word are set."""
-    return types.int64(types.uint64), lambda _context, builder, _signature, args: builder.ctpop(args[0])
+
+    def generate(
+        _context: BaseContext, builder: ir.IRBuilder, _signature: typing.Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.uint64), generate
 
 
-def _lowest(_context: Any, _word: Any) -> Any:
-    """For kernels: the index of the lowest bit that is set."""
+def _lowest(_typing_context: typing.Context, _word: types.Type) -> Intrinsic:
+    """For kernels: the index of the lowest bit of a word that is set, or 64 if none is."""
 
-    def generate(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-        return builder.cttz(args[0], context.get_constant(types.boolean, False))
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, _signature: typing.Signature, values: Sequence[ir.Value]
+    ) -> ir.Value:
+        undefined_for_zero = context.get_constant(types.boolean, False)
+        return builder.cttz(values[0], undefined_for_zero)
 
     return types.int64(types.uint64), generate
 
@@ -64,37 +85,60 @@ lowest: Any = intrinsic(_lowest)
 
 
 def column_sums(rows: Bits, first: Ints, count: int) -> Ints:
-    """In how many rows each of `count` bits is set. Row i starts at word first[i]."""
-    sums, width = np.zeros(64 * words(count), np.int64), 64 * rows.shape[1]
+    """Shape (count,): in how many rows each of `count` bits is set. Row i holds the words from first[i] on."""
+    sums = np.zeros(64 * words(count), np.int64)
+    width = 64 * rows.shape[1]
     for word in set(first.tolist()):
-        alike = rows[first == word]
-        for start in range(0, len(alike), 64):
-            sums[64 * word :][:width] += unpack(alike[start : start + 64], width).view(np.uint8).sum(0, np.uint8)
+        # Rows that start at the same word line up, and can be summed together.
+        aligned = rows[first == word]
+        band = sums[64 * word : 64 * word + width]
+        for start in range(0, len(aligned), _ROWS_SUMMED_AT_ONCE):
+            flags = unpack(aligned[start : start + _ROWS_SUMMED_AT_ONCE], width)
+            band += flags.view(np.uint8).sum(axis=0, dtype=np.uint8)
     return sums[:count]
 
 
 def transposed(rows: Bits, count: int) -> Bits:
-    """The `count` columns as rows. Each block of 64 by 64 bits is turned by swapping ever smaller quarters."""
+    """Shape (count, words(len(rows))): the first `count` columns of a matrix of bits, each as a row."""
     width = rows.shape[1]
-    columns, bands = np.empty((width, 64, words(len(rows))), np.uint64), max(_CACHED // (64 * width + 1), 1)
-    for band in range(0, columns.shape[2], bands):
-        some = rows[64 * band : 64 * (band + bands)]
-        blocks = np.zeros((words(len(some)), 64, width), np.uint64)
-        blocks.reshape(64 * len(blocks), width)[: len(some)] = some
-        for half in (32, 16, 8, 4, 2, 1):
-            low, high = blocks.reshape(len(blocks) * 32 // half, 2, half * width).swapaxes(0, 1)
-            swap = low >> half
-            swap ^= high
-            swap &= FULL // (2**half + 1)
-            high ^= swap
-            swap <<= half
-            low ^= swap
-        columns[:, :, band : band + bands] = blocks.T
-    return columns.reshape(64 * width, columns.shape[2])[:count]
+    height = words(len(rows))
+    columns = np.empty((width, 64, height), np.uint64)
+
+    # A strip is 64 rows. It makes one word of every column.
+    strips_at_once = max(_CACHED_WORDS // (64 * width + 1), 1)
+    for start in range(0, height, strips_at_once):
+        stop = start + strips_at_once
+        some = rows[64 * start : 64 * stop]
+        strips = np.zeros((words(len(some)), 64, width), np.uint64)
+        strips.reshape(64 * len(strips), width)[: len(some)] = some
+        _transpose_blocks(strips)
+        columns[:, :, start:stop] = strips.T
+    return columns.reshape(64 * width, height)[:count]
+
+
+def _transpose_blocks(strips: Bits) -> None:
+    """Transpose, in place, each block strips[i, :, j] of 64 by 64 bits.
+
+    This is the *recursive block swap*: exchange the two quarters that lie off the diagonal, and then do the same
+    within each quarter, down to single bits.
+    """
+    count, _, width = strips.shape
+    for half in (32, 16, 8, 4, 2, 1):
+        # Of each 2 * half rows, the upper and the lower half; and of each 2 * half bits, the lower half.
+        upper, lower = strips.reshape(count * 32 // half, 2, half * width).swapaxes(0, 1)
+        low_bits = FULL // (2**half + 1)
+
+        # Exchange the high bits of `upper` with the low bits of `lower`, by flipping those that differ.
+        differing = upper >> half
+        differing ^= lower
+        differing &= low_bits
+        lower ^= differing
+        differing <<= half
+        upper ^= differing
 
 
 def members(rows: Bits) -> tuple[Ints, Ints]:
-    """Lists of the bits that are set: row i has found[starts[i] : starts[i + 1]]. Returns `starts` and `found`."""
+    """The indices of the bits that are set, as `starts` and `found`: row i has found[starts[i] : starts[i + 1]]."""
     starts = np.concatenate([[0], np.cumsum(sizes(rows))])
     found = np.empty(starts[-1], np.int32)
     _list_members(rows, found)
@@ -103,11 +147,12 @@ def members(rows: Bits) -> tuple[Ints, Ints]:
 
 @bare_kernel
 def _list_members(rows: Bits, found: Ints) -> None:
+    """Fill `found` with the index of each bit that is set, row after row."""
     count = 0
-    for i in range(len(rows)):
+    for row in range(len(rows)):
         for w in range(rows.shape[1]):
-            word = rows[i, w]
+            word = rows[row, w]
             while word:
                 found[count] = 64 * w + lowest(word)
                 count += 1
-                word &= word - ONE
+                word &= word - ONE  # This clears the lowest bit that is set.

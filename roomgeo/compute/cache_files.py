@@ -62,8 +62,9 @@ def folders() -> list[Path]:
     install get the kernels that its owner compiled.
     """
     found = []
-    if config.CACHE_DIR:
-        chosen = Path(config.CACHE_DIR) / "roomgeo-kernels"
+    numba_cache_dir = config.CACHE_DIR  # type: ignore[attr-defined]
+    if numba_cache_dir:
+        chosen = Path(numba_cache_dir) / "roomgeo-kernels"
         if _can_write(chosen):
             return [chosen]
         found.append(chosen)

@@ -11,6 +11,9 @@ This module uses numba's insides: a dispatcher's `_cache`, and `_reduce` and `_r
 why pyproject.toml caps numba's version.
 """
 
+# Numba's type stubs leave out its insides.
+# mypy: disable-error-code="attr-defined"
+
 import hashlib
 import pickle
 import sys

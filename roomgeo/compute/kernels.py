@@ -65,9 +65,10 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
-def _compiled(function: Function, **options: bool) -> Any:
+def _compiled(function: Function, **options: Any) -> Any:
     """A function that compiles on first use, releases the GIL, and divides by zero as numpy does."""
-    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.njit(**options)(function)
 
 
 def _chooser(beats: Callable[[Any, Any], bool]) -> Any:
