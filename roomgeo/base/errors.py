@@ -1,4 +1,4 @@
-"""The one error that users can cause."""
+"""The one error that users can cause, and help in wording it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -6,7 +6,19 @@ from difflib import get_close_matches
 
 
 class RoomgeoError(ValueError):
-    """Bad input. The message names the value, the place and the remedy."""
+    """Bad input: a value, a file, or options that do not go together.
+
+    The message names the value, the place and the remedy. This is the only error that roomgeo raises for what a user
+    gives it, and it is a kind of ValueError.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> try:
+        ...     rg.place(rg.Room.rectangle(8, 6), aps=0)
+        ... except rg.RoomgeoError as error:
+        ...     print(error)
+        aps must be a whole number, 1 or more, not 0.
+    """
 
 
 @contextmanager
@@ -24,8 +36,8 @@ def fault_text(error: BaseException) -> str:
 
 
 def unknown(what: str, value: object, known: Iterable[str]) -> RoomgeoError:
-    """An error for a name that is not among `known`, with the nearest match."""
+    """An error for a name that is not among `known`. It lists them, and suggests the nearest if one is near."""
     names = list(known)
-    close = get_close_matches(str(value).lower(), names, n=1)
-    hint = f' Did you mean "{close[0]}"?' if close else ""
+    nearest = get_close_matches(str(value).lower(), names, n=1)
+    hint = f' Did you mean "{nearest[0]}"?' if nearest else ""
     return RoomgeoError(f'unknown {what} "{value}".{hint} Choose from: {", ".join(names)}.')

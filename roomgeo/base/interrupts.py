@@ -12,6 +12,8 @@ from types import FrameType
 
 
 class _State(threading.local):
+    """Whether this thread is inside `interruptible`, and whether Ctrl-C has been pressed since it entered."""
+
     watching = False
     pressed = False
 
@@ -31,12 +33,15 @@ def interruptible() -> Iterator[None]:
 
     The caller's own handler of the signal still decides whether it interrupts.
     """
+    # Only the outermost call watches. Only the main thread hears signals, and only a Python handler can be wrapped.
     handler = signal.getsignal(signal.SIGINT)
-    if _state.watching or not callable(handler) or threading.current_thread() is not threading.main_thread():
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if _state.watching or not on_main_thread or not callable(handler):
         yield
         return
 
     def remember(number: int, frame: FrameType | None) -> None:
+        """Call the caller's handler, and note if it interrupts."""
         try:
             handler(number, frame)
         except KeyboardInterrupt:
@@ -47,10 +52,13 @@ def interruptible() -> Iterator[None]:
         _state.watching = True
         signal.signal(signal.SIGINT, remember)
         yield
+        # The interrupt may have been dropped.
         check()
     except Exception:
+        # This error may be the interrupt in disguise.
         check()
         raise
     finally:
-        _state.watching = _state.pressed = False
+        _state.watching = False
+        _state.pressed = False
         signal.signal(signal.SIGINT, handler)

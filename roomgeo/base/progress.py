@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 from roomgeo.base import interrupts
 
+# It is given what is being done, and the share that is finished if that is known.
 Listener = Callable[[str, float | None], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -16,7 +17,8 @@ def report(doing: str = "", share: float | None = None) -> None:
     A listener may raise to stop the work, so long loops report even when they have nothing new to say.
     """
     interrupts.check()
-    if listener := _listener.get():
+    listener = _listener.get()
+    if listener is not None:
         listener(doing, share)
 
 

@@ -5,13 +5,15 @@ import numpy as np
 from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.base.values import Floats, number
 
+# Metres in each unit, by its short name.
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 UNIT_NAMES = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "in": "inches", "ft": "feet"}
-_SPELLINGS = {"inch": "in", "foot": "ft"} | {
-    spelling: unit
-    for unit, name in UNIT_NAMES.items()
-    for form in (name, name.replace("tre", "ter"))
-    for spelling in (unit, form, form.removesuffix("s"))
+_SPELLINGS = {
+    "m": ("m", "metre", "metres", "meter", "meters"),
+    "cm": ("cm", "centimetre", "centimetres", "centimeter", "centimeters"),
+    "mm": ("mm", "millimetre", "millimetres", "millimeter", "millimeters"),
+    "in": ("in", "inch", "inches"),
+    "ft": ("ft", "foot", "feet"),
 }
 # Rotations that bring each axis of a file to +z.
 _TURNS = {
@@ -25,21 +27,27 @@ _TURNS = {
 
 
 def known_unit(name: object) -> str | None:
-    """The short name of a unit, however it is spelt."""
-    return _SPELLINGS.get(str(name).strip().lower())
+    """The short name of a unit, however it is spelt; None if it is no known unit."""
+    spelling = str(name).strip().lower()
+    for unit, spellings in _SPELLINGS.items():
+        if spelling in spellings:
+            return unit
+    return None
 
 
 def unit_name(name: object) -> str:
-    """Like `known_unit`, but an unknown one is an error."""
-    if not (unit := known_unit(name)):
+    """The short name of a unit, however it is spelt. An unknown unit is an error."""
+    unit = known_unit(name)
+    if unit is None:
         raise unknown("units", name, METRES)
     return unit
 
 
 def unit_or_scale(value: object) -> str | float:
-    """The short name of a unit, or a number of metres per unit, which may come as text."""
+    """The short name of a unit, or a number of metres per unit. That may come as text, even with a decimal comma."""
     if isinstance(value, str):
-        if unit := known_unit(value):
+        unit = known_unit(value)
+        if unit is not None:
             return unit
         try:
             value = float(value.replace(",", "."))
@@ -49,12 +57,13 @@ def unit_or_scale(value: object) -> str | float:
 
 
 def up_name(name: object) -> str:
-    """An axis such as "z" or "-y"."""
-    if (up := str(name).strip().lower().removeprefix("+")) not in _TURNS:
+    """The axis that a user says is up, in the form "z" or "-y". Anything but an axis is an error."""
+    up = str(name).strip().lower().removeprefix("+")
+    if up not in _TURNS:
         raise unknown("up", name, _TURNS)
     return up
 
 
 def turn(up: str) -> Floats:
-    """The rotation (3, 3) that makes `up` the z axis."""
+    """The rotation matrix (3, 3) that makes the axis `up` the z axis."""
     return np.array(_TURNS[up], float)
