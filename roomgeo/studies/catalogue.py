@@ -2,46 +2,83 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from roomgeo.studies import formulas, traced
 from roomgeo.studies import known_furniture as known
 from roomgeo.studies import unknown_furniture as unknown
 from roomgeo.studies.setting import Datum, Run
 
+# An experiment is given one run, and yields what it measures in it.
 Experiment = Callable[[Run], Iterator[Datum]]
-EXACT: tuple[Experiment, ...] = (formulas.elp, formulas.tables, formulas.beam)
+# These draw nothing at random, so they are worked out once.
+FORMULAS: tuple[Experiment, ...] = (formulas.elp_by_density, formulas.elp_by_area, formulas.tables, formulas.beam)
+# These read `Run.layouts`, which must be found before their runs start.
 NEED_LAYOUTS: tuple[Experiment, ...] = (unknown.by_count, unknown.by_density, unknown.interference)
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One plot: a metric of an experiment. `style` is "line", "log", "box" or "dots"."""
+    """One plot of a figure.
+
+    Attributes:
+        experiment: Where its data come from.
+        metric: Which of that experiment's data it shows.
+        title: The words over it.
+        x: The label of its x axis.
+        y: The label of its y axis, with the unit.
+        style: Curves on a linear or a logarithmic axis, boxes of quartiles, or dots with no line.
+    """
 
     experiment: Experiment
     metric: str
     title: str
     x: str
     y: str
-    style: str = "line"
+    style: Literal["line", "log", "box", "dots"] = "line"
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A study. `setting` says what was assumed, and where a coarser grid was needed."""
+    """One study of the catalogue.
+
+    Attributes:
+        title: The words over its figure.
+        setting: What was assumed, and where a coarser grid was needed.
+        panels: The plots of its figure.
+    """
 
     title: str
     setting: str
     panels: tuple[Panel, ...]
 
+    @property
+    def experiments(self) -> list[Experiment]:
+        """The experiments that its panels need, each once."""
+        return list(dict.fromkeys(panel.experiment for panel in self.panels))
 
-_APS, _CLIENTS, _PIECES, _DENSITY = "APs", "clients", "pieces of furniture", "furniture per m²"
-_LOS, _MBPS, _ELP, _ALR, _GTP = "LoS probability (%)", "throughput (Mbit/s)", "ELP (%)", "ALR (%)", "GTP (%)"
+
+# Labels of axes.
+_APS = "APs"
+_CLIENTS = "clients"
+_PIECES = "pieces of furniture"
+_DENSITY = "furniture per m²"
+_LOS = "LoS probability (%)"
+_MBPS = "throughput (Mbit/s)"
+# The paper's measures: the expected LoS probability, how often all clients have line of sight, and how many of them
+# have 1 Gbit/s.
+_ELP = "ELP (%)"
+_ALR = "ALR (%)"
+_GTP = "GTP (%)"
+
+# Settings that several studies share.
 _RANDOM = "12 x 8 x 3 m, 40 clients a room; best was placed on other sampled rooms, on a 0.2 m grid."
 _KNOWN = "12 x 8 x 3 m, density 0.2, planned at floor level; ses on a 0.1 m grid, best on a coarser 0.25 m one."
 _BY_PIECES = "12 x 8 x 3 m, planned at floor level on a 0.1 m grid; best is the proven optimum."
 
 
 def _table(name: str, title: str, setting: str) -> Entry:
+    """The study for one of the paper's Tables II to IV, which share APs among the sections of a room."""
     panel = Panel(formulas.tables, name, "Eq. 12", "APs in each section; AD is the adjusted case", _ELP, "dots")
     return Entry(title, f"{setting} The paper's room is not known; this one is roomgeo's own.", (panel,))
 
@@ -50,22 +87,24 @@ STUDIES = {
     "fig7": Entry(
         "Expected LoS probability by density",
         "Eq. 9 as printed, with the paper's coverings.",
-        tuple(Panel(formulas.elp, f"elp {room}", f"{room} m", _DENSITY, _ELP) for room in ("9 x 6", "18 x 5")),
+        (
+            Panel(formulas.elp_by_density, "elp 9 x 6", "9 x 6 m", _DENSITY, _ELP),
+            Panel(formulas.elp_by_density, "elp 18 x 5", "18 x 5 m", _DENSITY, _ELP),
+        ),
     ),
     "fig8": Entry(
         "Expected LoS probability by room size",
         "Eq. 9 as printed, density 0.3, rooms 2.5 times as long as wide. The paper's areas are not known.",
-        (Panel(formulas.elp, "elp by area", "Density 0.3", "floor area (m²)", _ELP),),
+        (Panel(formulas.elp_by_area, "elp by area", "Density 0.3", "floor area (m²)", _ELP),),
     ),
     "fig17": Entry(
         "Placement methods by number of APs",
         f"Density 0.3, {_RANDOM}",
         (
             Panel(unknown.by_count, "los", "Line of sight", _APS, _LOS),
-            *(
-                Panel(unknown.by_count, f"mbps {r}", f"{r.title()} reflectivity", _APS, _MBPS)
-                for r in ("low", "medium", "high")
-            ),
+            Panel(unknown.by_count, "mbps low", "Low reflectivity", _APS, _MBPS),
+            Panel(unknown.by_count, "mbps medium", "Medium reflectivity", _APS, _MBPS),
+            Panel(unknown.by_count, "mbps high", "High reflectivity", _APS, _MBPS),
         ),
     ),
     "fig18": Entry(
@@ -97,10 +136,8 @@ STUDIES = {
         _KNOWN,
         (
             Panel(known.by_clients, "alr", "Every client has line of sight", _CLIENTS, _ALR),
-            *(
-                Panel(known.by_clients, f"gtp {r}", f"1 Gbit/s, {r} reflectivity", _CLIENTS, _GTP)
-                for r in ("medium", "high")
-            ),
+            Panel(known.by_clients, "gtp medium", "1 Gbit/s, medium reflectivity", _CLIENTS, _GTP),
+            Panel(known.by_clients, "gtp high", "1 Gbit/s, high reflectivity", _CLIENTS, _GTP),
         ),
     ),
     "fig22": Entry(
