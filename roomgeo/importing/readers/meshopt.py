@@ -40,9 +40,9 @@ def _run(loop: Callable[..., int], data: bytes, target: Any, tail: int) -> None:
 
 @cache
 def _compiled(loop: Callable[..., int]) -> Any:
-    import numba
+    from roomgeo.compute.kernels import checked_kernel
 
-    return numba.njit(cache=True, boundscheck=True)(loop)
+    return checked_kernel(loop)
 
 
 def _attributes(data: bytes, count: int, stride: int) -> Any:
