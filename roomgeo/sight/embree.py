@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -21,14 +21,24 @@ from roomgeo.base.errors import RoomgeoError
 
 # From embree4/rtcore_*.h.
 _SCENE_FLAG_ROBUST = 4
-_GEOMETRY_TRIANGLE = _QUALITY_LOW = 0
-_BUFFER_INDEX, _BUFFER_VERTEX = 0, 1
-_FORMAT_UINT3, _FORMAT_FLOAT3 = 0x5003, 0x9003
+_GEOMETRY_TRIANGLE = 0
+_QUALITY_LOW = 0
+_BUFFER_INDEX = 0
+_BUFFER_VERTEX = 1
+_FORMAT_UINT3 = 0x5003
+_FORMAT_FLOAT3 = 0x9003
 QUERY_COHERENT = 1 << 16
-# Past so many triangles, the best tree takes longer to build than it saves a plan's rays.
-_MANY = 500_000
+ALL_FEATURES = -1
 
-_HANDLE, _INT, _SIZE = ctypes.c_void_p, ctypes.c_uint, ctypes.c_size_t
+# Bytes in an item of either buffer: three numbers of 32 bits.
+_ITEM_BYTES = 12
+# Past so many triangles, the best tree takes longer to build than it saves a plan's rays.
+_MANY_TRIANGLES = 500_000
+
+_HANDLE = ctypes.c_void_p
+_INT = ctypes.c_uint
+_SIZE = ctypes.c_size_t
+# For each function, the type of its result and then those of its arguments.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "rtcNewDevice": (_HANDLE, ctypes.c_char_p),
     "rtcGetDeviceError": (_INT, _HANDLE),
@@ -46,60 +56,105 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 }
 
 
+class Query(NamedTuple):
+    """One kind of question to one scene, as addresses that a kernel can pass to `call`.
+
+    Attributes:
+        function: The address of `rtcOccluded8` or of `rtcIntersect8`.
+        scene: The address of the scene.
+    """
+
+    function: int
+    scene: int
+
+
 @cache
 def _library() -> tuple[ctypes.CDLL, int]:
-    """Embree and one device."""
+    """The loaded library, and the one device that all scenes share."""
     from embreex import rtcore_scene
 
-    module = Path(rtcore_scene.__file__)
     # Linux and macOS find a symbol through the module that links to it. Windows needs the DLL itself.
-    library = ctypes.CDLL(str(next(module.parents[1].glob("embreex*/embree4*.dll"), module)))
+    module = Path(rtcore_scene.__file__)
+    dlls = module.parents[1].glob("embreex*/embree4*.dll")
+    library = ctypes.CDLL(str(next(dlls, module)))
+
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(library, name)
-        function.restype, function.argtypes = result, arguments
+        function.restype = result
+        function.argtypes = arguments
     return library, library.rtcNewDevice(None)
 
 
 class Scene:
-    """So many triangles, ready for rays. `fill` writes their corners into embree's own array (count, 3, 3).
+    """Triangles in embree's tree of bounding boxes, ready for rays.
+
+    Args:
+        count: How many triangles there are.
+        fill: Writes their corners into embree's own array (count, 3, 3), which spares a copy.
 
     Attributes:
-        occluded: Addresses of `rtcOccluded8` and of the scene, for `call`.
-        intersect: The same for `rtcIntersect8`.
+        occluded: The query that tells whether anything is in a ray's way.
+        intersect: The slower query that tells which triangle comes first, and where.
     """
 
     def __init__(self, count: int, fill: Callable[[NDArray[np.float32]], None]) -> None:
         library, device = _library()
         scene = library.rtcNewScene(device)
-        weakref.finalize(self, library.rtcReleaseScene, scene).atexit = False
+        release = weakref.finalize(self, library.rtcReleaseScene, scene)
+        release.atexit = False
         library.rtcSetSceneFlags(scene, _SCENE_FLAG_ROBUST)
+
         geometry = library.rtcNewGeometry(device, _GEOMETRY_TRIANGLE)
-        if count > _MANY:
+        if count > _MANY_TRIANGLES:
             library.rtcSetSceneBuildQuality(scene, _QUALITY_LOW)
             library.rtcSetGeometryBuildQuality(geometry, _QUALITY_LOW)
-        if vertices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_VERTEX, 0, _FORMAT_FLOAT3, 12, 3 * count):
-            fill(np.ctypeslib.as_array((ctypes.c_float * (9 * count)).from_address(vertices)).reshape(-1, 3, 3))
-        if indices := library.rtcSetNewGeometryBuffer(geometry, _BUFFER_INDEX, 0, _FORMAT_UINT3, 12, count):
-            corners = np.arange(3 * count, dtype=np.uint32)
-            ctypes.memmove(indices, corners.ctypes.data, corners.nbytes)
+        _fill_buffers(library, geometry, count, fill)
         library.rtcCommitGeometry(geometry)
+
+        # The scene takes the geometry over, and builds its tree.
         library.rtcAttachGeometry(scene, geometry)
         library.rtcReleaseGeometry(geometry)
         library.rtcCommitScene(scene)
-        if code := library.rtcGetDeviceError(device):
-            raise RoomgeoError(f"embree could not hold {count:,} triangles (error {code}). Simplify the mesh.")
-        self.occluded = (ctypes.cast(library.rtcOccluded8, _HANDLE).value, scene)
-        self.intersect = (ctypes.cast(library.rtcIntersect8, _HANDLE).value, scene)
+        error = library.rtcGetDeviceError(device)
+        if error:
+            raise RoomgeoError(f"embree could not hold {count:,} triangles (error {error}). Simplify the mesh.")
+
+        self.occluded = Query(_address_of(library.rtcOccluded8), scene)
+        self.intersect = Query(_address_of(library.rtcIntersect8), scene)
+
+
+def _fill_buffers(library: ctypes.CDLL, geometry: int, count: int, fill: Callable[[NDArray[np.float32]], None]) -> None:
+    """Give a geometry its triangles. A buffer for which there is no memory is null, and the device has the error."""
+    vertices = library.rtcSetNewGeometryBuffer(geometry, _BUFFER_VERTEX, 0, _FORMAT_FLOAT3, _ITEM_BYTES, 3 * count)
+    if vertices:
+        memory = (ctypes.c_float * (9 * count)).from_address(vertices)
+        fill(np.ctypeslib.as_array(memory).reshape(-1, 3, 3))
+
+    # No two triangles share a vertex, so the indices just count up.
+    indices = library.rtcSetNewGeometryBuffer(geometry, _BUFFER_INDEX, 0, _FORMAT_UINT3, _ITEM_BYTES, count)
+    if indices:
+        corners = np.arange(3 * count, dtype=np.uint32)
+        ctypes.memmove(indices, corners.ctypes.data, corners.nbytes)
+
+
+def _address_of(function: Any) -> int:
+    """Where a function of the library lies in memory."""
+    return ctypes.cast(function, _HANDLE).value or 0
 
 
 def _call(_context: Any, _function: Any, _valid: Any, _scene: Any, _rays: Any, _options: Any) -> Any:
-    """For kernels: call a packet query, given as an address, on four addresses."""
+    """For kernels: `call(function, valid, scene, rays, options)` calls a packet query. All five are addresses.
+
+    A kernel that called through ctypes could not be kept on disk, so this writes the call in LLVM's own terms.
+    """
 
     def generate(_context: Any, builder: Any, _signature: Any, args: Any) -> None:
-        signature = ir.FunctionType(ir.VoidType(), [args[0].type] * 4)
-        builder.call(builder.inttoptr(args[0], signature.as_pointer()), args[1:])
+        address, *arguments = args
+        signature = ir.FunctionType(ir.VoidType(), [address.type] * len(arguments))
+        function = builder.inttoptr(address, signature.as_pointer())
+        builder.call(function, arguments)
 
-    return types.void(*[types.intp] * 5), generate
+    return types.void(types.intp, types.intp, types.intp, types.intp, types.intp), generate
 
 
 call: Any = intrinsic(_call)

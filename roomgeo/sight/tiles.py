@@ -1,144 +1,187 @@
-"""Sparing the rays that a wall already met would block.
+"""Sparing the rays that a wall already met would block: occlusion culling, with a cache of the latest occluders.
 
-Points are gathered into tiles of 64. When a ray stops at a large triangle, the pyramid behind that triangle is kept,
-and whole tiles inside it are passed over. Pyramids are a little too small, so the answers are embree's to the bit.
+Targets are gathered into *tiles* of 64 neighbours, and an eye looks at one tile after another. When a ray stops at a
+large triangle, the pyramid behind that triangle is kept, and no ray is cast to a later target inside it. Among many
+rooms, most tiles lie wholly in one pyramid. Pyramids are a little too small, so the answers are embree's to the bit.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roomgeo.base.values import Floats, Ints
 from roomgeo.compute.bits import FULL, ONE, Bits, lowest
 from roomgeo.compute.kernels import bare_kernel, greater, inner
-from roomgeo.sight.packets import END_GAP, TRIANGLE, aim, cast, new_packet
-from roomgeo.sight.reach import RANGE_SLACK
+from roomgeo.sight.packets import LANES, NO_TRIANGLE, ZERO, Fan, Packet, aim, cast
+from roomgeo.sight.pyramids import build_pyramid, points_inside
+from roomgeo.sight.reach import link_within
+from roomgeo.sight.vectors import Vector, minus, vector_at
 
-# How many pyramids an eye remembers.
-_KEPT = 32
+# As many points as a word has bits.
+_TILE = 64
+# How many pyramids an eye remembers. More would spare more rays, but each is tried on every tile.
+_PYRAMIDS_KEPT = 32
+# Metres: keeps the strips from having no width when all points lie on one line.
+_THINNEST_STRIP = 1e-9
+
+
+class Occluders(NamedTuple):
+    """The triangles of a scene that are large enough to be worth a pyramid.
+
+    Attributes:
+        corners: Shape (n, 3, 3), measured from the centre of the scene.
+        index_of: For each triangle of the scene, its index among these, or -1.
+        margin: Metres that are well above any rounding error in this scene.
+    """
+
+    corners: Floats
+    index_of: Ints
+    margin: float
+
+
+class TileTable(NamedTuple):
+    """The tiles as a kernel reads them. Positions are measured from the centre of the scene.
+
+    Attributes:
+        members: Shape (tiles, 64): the indices of each tile's points. The last tile is filled up with its last point.
+        xyz: Shape (tiles, 3, 64): their positions.
+        boxes: Shape (tiles, 2, 3): the middle of each tile's bounding box, and half of its size.
+    """
+
+    members: Ints
+    xyz: NDArray[np.float32]
+    boxes: NDArray[np.float32]
 
 
 class Tiles:
-    """Points (n, 3) in compact runs of 64, measured from `center`.
+    """Points (n, 3) in compact groups of 64, for a scene whose origin is at `center`.
 
     Attributes:
-        cost: Rough nanoseconds for one eye.
+        points: The points, in the order given.
+        cost: Rough nanoseconds for one eye, once a caller has found that out.
     """
 
-    def __init__(self, points: Floats, center: Floats) -> None:
-        self._points, self._center, self.cost = points, center, 0.0
-        x, y = points[:, 0] - points[:, 0].min(), points[:, 1] - points[:, 1].min()
-        strip = np.floor(y / (math.sqrt(64 * x.max() * y.max() / len(points)) + 1e-9))
-        order = np.lexsort((np.where(strip % 2, -x, x), strip))
-        self._order = np.append(order, np.repeat(order[-1], -len(order) % 64)).reshape(-1, 64)
-        self._xyz = np.ascontiguousarray((points[self._order] - center).transpose(0, 2, 1), np.float32)
-        low, high = self._xyz.min(axis=2), self._xyz.max(axis=2)
-        self._boxes = np.stack([high + low, high - low], axis=1) / np.float32(2)
+    def __init__(self, points: Floats, center: Vector) -> None:
+        self.points = points
+        self.cost = 0.0
+
+        order = _winding_order(points)
+        padding = np.repeat(order[-1], -len(order) % _TILE)
+        members = np.append(order, padding).reshape(-1, _TILE)
+        xyz = np.ascontiguousarray((points[members] - center).transpose(0, 2, 1), np.float32)
+
+        low = xyz.min(axis=2)
+        high = xyz.max(axis=2)
+        boxes = np.stack([high + low, high - low], axis=1) / np.float32(2)
+        self._table = TileTable(members, xyz, boxes)
 
     def __len__(self) -> int:
-        return len(self._points)
+        return len(self.points)
 
-    def sweep(
-        self, query: Any, blockers: Any, eyes: Floats, reach: float, inward: bool, first: Ints, seen: Bits
-    ) -> int:
-        """Set the points that each eye sees, and return how many packets that took.
+    def sweep(self, packet: Packet, links: Fan, occluders: Occluders, first: Ints, seen: Bits) -> int:
+        """Set, in the empty row seen[i], the points that eye i sees. Returns how many packets that took.
 
-        `blockers` holds the large triangles, for each triangle its index among them or -1, and a margin in metres.
+        Args:
+            packet: One whose query is `intersect`.
+            links: The eyes, with these points as their targets.
+            occluders: The large triangles of the packet's scene.
+            first: Shape (eyes,): the word at which each row starts.
+            seen: Shape (eyes, words): the rows. Each must span all the points in its eye's reach.
         """
-        packet, tiles = new_packet(), (self._points, self._order, self._xyz, self._boxes)
-        scratch = (packet.view(np.int32), np.empty(8, np.int64), np.empty((_KEPT, 4, 4), np.float32))
-        return _sweep(query, packet, scratch, self._center, blockers, tiles, eyes, reach, inward, first, seen)
+        pyramids = np.empty((_PYRAMIDS_KEPT, 4, 4), np.float32)
+        return _sweep(packet, links, self._table, occluders, pyramids, first, seen)
 
 
-@inner
-def _pyramid(corners: Floats, x: float, y: float, z: float, margin: float, planes: Any) -> bool:
-    """Write four planes that are positive behind a triangle, unless the eye is too near its plane to tell."""
-    a = (corners[0, 0] - x, corners[0, 1] - y, corners[0, 2] - z)
-    b = (corners[1, 0] - x, corners[1, 1] - y, corners[1, 2] - z)
-    c = (corners[2, 0] - x, corners[2, 1] - y, corners[2, 2] - z)
-    sides = (_cross(a, b), _cross(b, c), _cross(c, a))
-    face = _cross((b[0] - a[0], b[1] - a[1], b[2] - a[2]), (c[0] - a[0], c[1] - a[1], c[2] - a[2]))
-    depth = (face[0] * a[0] + face[1] * a[1] + face[2] * a[2]) / math.sqrt(face[0] ** 2 + face[1] ** 2 + face[2] ** 2)
-    if abs(depth) < 4 * END_GAP + margin:
-        return False
-    for k in range(4):
-        u, v, w = face if k == 3 else sides[k]
-        scale = math.copysign(1 / math.sqrt(u * u + v * v + w * w), depth)
-        planes[k, 0], planes[k, 1], planes[k, 2] = u * scale, v * scale, w * scale
-        planes[k, 3] = -(u * x + v * y + w * z) * scale - margin - (abs(depth) + 4 * END_GAP) * (k == 3)
-    return True
-
-
-@inner
-def _cross(a: Any, b: Any) -> tuple[float, float, float]:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@inner
-def _hidden(planes: Any, box: Any, xyz: Any) -> Any:
-    """The points of a tile that lie in a pyramid, as a word."""
-    hidden = FULL
-    for k in range(4):
-        middle = planes[k, 0] * box[0, 0] + planes[k, 1] * box[0, 1] + planes[k, 2] * box[0, 2] + planes[k, 3]
-        half = abs(planes[k, 0]) * box[1, 0] + abs(planes[k, 1]) * box[1, 1] + abs(planes[k, 2]) * box[1, 2]
-        if middle + half <= 0:
-            return np.uint64(0)
-        if middle - half <= 0:
-            hidden = np.uint64(0)
-    if not hidden:
-        for j in range(64):
-            inside = True
-            for k in range(4):
-                inside &= planes[k, 0] * xyz[0, j] + planes[k, 1] * xyz[1, j] + planes[k, 2] * xyz[2, j] > -planes[k, 3]
-            hidden |= np.uint64(inside) << np.uint64(j)
-    return hidden
+def _winding_order(points: Floats) -> Ints:
+    """The indices of the points, to and fro along strips of the floor plan, so that any run of 64 is about square."""
+    x = points[:, 0] - points[:, 0].min()
+    y = points[:, 1] - points[:, 1].min()
+    tile_side = math.sqrt(_TILE * x.max() * y.max() / len(points))
+    strip = np.floor(y / (tile_side + _THINNEST_STRIP))
+    along_strip = np.where(strip % 2, -x, x)
+    return np.lexsort((along_strip, strip))
 
 
 @bare_kernel
 def _sweep(
-    query: Any, packet: Any, scratch: Any, center: Floats, blockers: Any, tiles: Any, eyes: Floats, reach: float,
-    inward: bool, first: Ints, seen: Bits,
-) -> int:  # fmt: skip
-    (fields, waiting, pyramids), (corners, blocker_of, margin), (points, order, xyz, boxes) = scratch, blockers, tiles
-    limit, casts = (reach + RANGE_SLACK) ** 2, 0
-    for i in range(len(eyes)):
-        x, y, z, made = eyes[i, 0] - center[0], eyes[i, 1] - center[1], eyes[i, 2] - center[2], 0
-        for tile in range(len(order)):
-            box = boxes[tile]
-            dx, dy = greater(abs(x - box[0, 0]) - box[1, 0], 0.0), greater(abs(y - box[0, 1]) - box[1, 1], 0.0)
-            if dx * dx + dy * dy > (reach + margin) ** 2:
+    packet: Packet,
+    links: Fan,
+    tiles: TileTable,
+    occluders: Occluders,
+    pyramids: NDArray[np.float32],
+    first: Ints,
+    seen: Bits,
+) -> int:
+    """The loop of `Tiles.sweep`. `pyramids` is a ring, in which a new pyramid takes the place of the oldest."""
+    tile_reach = math.sqrt(links.squared_reach) + occluders.margin
+    packets_cast = 0
+    for i in range(len(links.eyes)):
+        eye = vector_at(links.eyes, i)
+        eye_in_scene = minus(eye, packet.center)
+        built = 0
+        for tile in range(len(tiles.members)):
+            box = tiles.boxes[tile]
+            if _is_beyond(box, eye_in_scene, tile_reach):
                 continue
-            open_ = FULL
-            for k in range(made - 1, greater(made - _KEPT, 0) - 1, -1):
-                open_ &= ~_hidden(pyramids[k % _KEPT], box, xyz[tile])
-                if not open_:
+
+            # Strike out what the known pyramids hide. The latest is the likeliest to hide it all.
+            undecided = FULL
+            oldest = greater(built - _PYRAMIDS_KEPT, 0)
+            for k in range(built - 1, oldest - 1, -1):
+                undecided &= ~points_inside(pyramids[k % _PYRAMIDS_KEPT], box, tiles.xyz[tile])
+                if not undecided:
                     break
-            while open_:
-                lanes: Any = np.int64(0)
-                while open_ and lanes < 8:
-                    j = order[tile, lowest(open_)]
-                    open_ &= open_ - ONE
-                    if (points[j, 0] - eyes[i, 0]) ** 2 + (points[j, 1] - eyes[i, 1]) ** 2 + (
-                        points[j, 2] - eyes[i, 2]
-                    ) ** 2 <= limit:
-                        if inward:
-                            aim(packet, lanes, center, points, j, eyes, i)
-                        else:
-                            aim(packet, lanes, center, eyes, i, points, j)
-                        waiting[lanes], fields[TRIANGLE + lanes] = j, -1
-                        lanes += 1
-                if not lanes:
+
+            # Cast rays at the rest.
+            while undecided:
+                lanes, undecided = _aim_at_next(packet, links, eye, tiles.members[tile], undecided)
+                if lanes == 0:
                     break
-                cast(query, packet, lanes)
-                casts, last = casts + 1, -1
+                cast(packet, lanes)
+                packets_cast += 1
+
+                # A ray that arrives sets its bit. One that stops at a large triangle gives a new pyramid.
+                previous = NO_TRIANGLE
                 for lane in range(lanes):
-                    triangle, word = fields[TRIANGLE + lane], (waiting[lane] >> 6) - first[i]
-                    if triangle < 0:
-                        seen[i, word] |= ONE << np.uint64(waiting[lane] & 63)
-                    elif triangle != last and blocker_of[triangle] >= 0:
-                        last, planes = triangle, pyramids[made % _KEPT]
-                        if _pyramid(corners[blocker_of[triangle]], x, y, z, margin, planes):
-                            open_ &= ~_hidden(planes, box, xyz[tile])
-                            made += 1
-    return casts
+                    triangle = packet.triangles[lane]
+                    if triangle == NO_TRIANGLE:
+                        column = packet.targets[lane]
+                        seen[i, column // 64 - first[i]] |= ONE << np.uint64(column % 64)
+                    elif triangle != previous and occluders.index_of[triangle] >= 0:
+                        previous = triangle
+                        corners = occluders.corners[occluders.index_of[triangle]]
+                        pyramid = pyramids[built % _PYRAMIDS_KEPT]
+                        if build_pyramid(pyramid, eye_in_scene, corners, occluders.margin):
+                            undecided &= ~points_inside(pyramid, box, tiles.xyz[tile])
+                            built += 1
+    return packets_cast
+
+
+@inner
+def _is_beyond(box: NDArray[np.float32], eye: Vector, reach: float) -> bool:
+    """Whether all of a tile's box is more than `reach` metres from the eye on the floor plan."""
+    dx = greater(abs(eye.x - box[0, 0]) - box[1, 0], 0.0)
+    dy = greater(abs(eye.y - box[0, 1]) - box[1, 1], 0.0)
+    return dx * dx + dy * dy > reach * reach
+
+
+@inner
+def _aim_at_next(packet: Packet, links: Fan, eye: Vector, members: Ints, undecided: np.uint64) -> tuple[int, np.uint64]:
+    """Aim the packet at the next of a tile's `members` that are undecided and in reach.
+
+    Returns how many lanes were aimed, and the members that are left, as the bits of a word.
+    """
+    lanes = ZERO
+    while undecided and lanes < LANES:
+        j = members[lowest(undecided)]
+        undecided &= undecided - ONE  # clears the lowest bit
+        target = vector_at(links.targets, j)
+        if link_within(eye, target, links.squared_reach):
+            start, end = (target, eye) if links.inward else (eye, target)
+            aim(packet, lanes, start, end)
+            packet.targets[lanes] = j
+            packet.triangles[lanes] = NO_TRIANGLE
+            lanes += 1
+    return lanes, undecided
