@@ -14,45 +14,66 @@ from roomgeo.sight.solids import FREE, occupant, occupant_label
 LOWEST_CEILING = 1.7
 MILLIMETRE = 1e-3
 
+# A millimetre each way along each axis.
+_SURROUNDINGS = MILLIMETRE * np.concatenate([np.eye(3), -np.eye(3)])
+
 
 def on_ceiling(room: Room, points: Floats) -> Floats:
-    """Where an AP hangs over each (x, y)."""
+    """Shape (n, 3): where an AP hangs over each (x, y)."""
     structure = structure_of(room)
     return at_height(points, structure.overhead(points) - structure.tolerance.ceiling_gap)
 
 
 def high_enough(room: Room, points: Floats, known: Floats) -> Bools:
-    """Which AP positions leave headroom, or are no lower than a `known` one."""
+    """Which AP positions (n, 3) leave headroom, or are as far above the floor as the `known` position (x, y, z)."""
     floor = structure_of(room).floor
-    return points[:, 2] - floor.at(points) >= min(LOWEST_CEILING, known[2] - floor.at(known[None])[0]) - ON_SURFACE
+    heights = points[:, 2] - floor.at(points)
+    known_height = known[2] - floor.at(known[None])[0]
+    return heights >= min(LOWEST_CEILING, known_height) - ON_SURFACE
 
 
 def occupant_of_ap(room: Room, points: Floats) -> Ints:
-    """An AP on a ceiling or a soffit is inside whatever reaches up to it from below."""
-    structure, z = structure_of(room), np.array(points[:, 2])
-    z[np.abs(z - structure.soffits.at(points)) <= ON_SURFACE] -= MILLIMETRE
-    return occupant(room, at_height(points[:, :2], np.minimum(z, structure.ceiling.at(points) - MILLIMETRE)))
+    """The `occupant` of each AP position (n, 3).
+
+    An AP on a ceiling or a soffit is inside whatever reaches up to it from below, so it is tested a little lower.
+    """
+    structure = structure_of(room)
+    z = np.array(points[:, 2])
+    on_soffit = np.abs(z - structure.soffits.at(points)) <= ON_SURFACE
+    z[on_soffit] -= MILLIMETRE
+    z = np.minimum(z, structure.ceiling.at(points) - MILLIMETRE)
+    return occupant(room, at_height(points[:, :2], z))
 
 
 def in_the_open(room: Room, points: Floats) -> Bools:
-    """Which AP positions are over the floor, or on its edge, and in no obstacle."""
+    """Which AP positions (n, 3) are over the floor, or on its edge, and in no obstacle."""
     return within(room.floor, points, ON_SURFACE) & (occupant_of_ap(room, points) == FREE)
 
 
 def installed(room: Room, positions: list[Floats], noun: str) -> Floats:
-    """APs that the user chose, as (n, 3); those given as (x, y) hang on the ceiling. Each must be in the open."""
-    structure = structure_of(room)
-    points = np.array([p if len(p) == 3 else on_ceiling(room, p[None])[0] for p in positions]).reshape(-1, 3)
+    """APs that the user chose, as (n, 3); those given as (x, y) hang on the ceiling.
+
+    One that is outside the room or inside an obstacle is refused, and called a `noun` in the message.
+    """
+    points = np.empty((len(positions), 3))
+    for index, position in enumerate(positions):
+        points[index] = position if len(position) == 3 else on_ceiling(room, position[None])[0]
     check_in_room(room, points, noun)
     points = on_room_side(room, points)
-    holders = occupant_of_ap(room, points)
-    for index in np.flatnonzero(holders != FREE):
-        # An AP may be fixed to the side or underside of an obstacle, so it is inside only if its surroundings are.
-        around = points[index] + MILLIMETRE * np.concatenate([np.eye(3), -np.eye(3)])
-        around = around[within(room.floor, around, 0) & (around[:, 2] >= structure.floor.at(around))]
-        if (occupant_of_ap(room, around) != FREE).all():
-            what = occupant_label(room, holders[index])
+
+    # An AP may be fixed to the side or underside of an obstacle, so it is inside only if its surroundings are.
+    occupants = occupant_of_ap(room, points)
+    for held in np.flatnonzero(occupants != FREE):
+        if _is_enclosed(room, points[held]):
+            what = occupant_label(room, occupants[held])
             raise RoomgeoError(
-                f"{noun} {index + 1} at {point_text(points[index])} is inside {what}. Move it into the open."
+                f"{noun} {held + 1} at {point_text(points[held])} is inside {what}. Move it into the open."
             )
     return points
+
+
+def _is_enclosed(room: Room, point: Floats) -> bool:
+    """Whether no step of a millimetre takes an AP at (x, y, z) into the open."""
+    around = point + _SURROUNDINGS
+    over_floor = within(room.floor, around, 0) & (around[:, 2] >= structure_of(room).floor.at(around))
+    return bool((occupant_of_ap(room, around[over_floor]) != FREE).all())
