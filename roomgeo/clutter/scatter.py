@@ -12,45 +12,63 @@ from roomgeo.geometry.box import rectangles
 from roomgeo.geometry.prisms import Prisms
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import prisms
+from roomgeo.sight.cells import Cells
 from roomgeo.sight.rays import Rays
-from roomgeo.sight.scanline import Cells, Shadows
+from roomgeo.sight.scanline import Shadows
 from roomgeo.sight.solids import FREE, box_around
 
 # Streams of randomness, so that a search never meets the rooms on which its plan is judged.
-FOR_SEARCH, FOR_JUDGING = 1, 2
+FOR_SEARCH = 1
+FOR_JUDGING = 2
 
 
 class Scatter:
-    """The drawn boxes alone. A link is clear if it is clear here and in the known room."""
+    """The boxes of one draw, without the room. A link is clear if it is clear here and in the known room.
+
+    Keeping the two apart means that the known room's answers are found once, however many draws there are.
+    """
 
     def __init__(self, clutter: Clutter, room: Room, rng: np.random.Generator) -> None:
         table = np.concatenate(draw(clutter, room.floor, rng))
         self._corners = rectangles(table)
-        self._spans = structure_of(room).floor.at(table[:, :2])[:, None] + table[:, 5:6] * [0, 1]
+
+        # Each box stands on the floor under its centre.
+        centres = table[:, :2]
+        heights = table[:, 5]
+        undersides = structure_of(room).floor.at(centres)
+        self._spans = np.column_stack([undersides, undersides + heights])
 
     @cached_property
     def _rays(self) -> Rays:
+        """The ray caster of the boxes, of which there must be at least one."""
         return Rays(prisms(self._corners, self._spans))
 
     def holds(self, points: Floats) -> Bools:
-        """Which points are inside a box."""
+        """Shape (n,): which of the points (n, 3) are inside a box."""
         return box_around(points, self._corners, self._spans) != FREE
 
     def clear(self, a: Floats, b: Floats) -> Bools:
-        """Whether no box lies between a[i] and b[i]."""
-        return self._rays.clear(a, b) if len(self._corners) else np.ones(len(a), bool)
+        """Shape (n,): whether no box lies between a[i] and b[i]."""
+        if not len(self._corners):
+            return np.ones(len(a), bool)
+        return self._rays.clear(a, b)
 
     def cast(self, eyes: Floats, targets: Floats, reach: float = math.inf) -> Bits:
-        """The targets that each eye sees, by embree. Those beyond `reach` may read either way."""
+        """A row of bits for each eye: the targets that it sees, by embree. Those beyond `reach` may read either way."""
         if not len(self._corners):
-            return np.repeat(pack(np.ones((1, len(targets)), bool)), len(eyes), axis=0)
+            all_targets = pack(np.ones((1, len(targets)), bool))
+            return np.repeat(all_targets, len(eyes), axis=0)
         return self._rays.fan(eyes, targets, reach)
 
     def columns(self, points: Floats, candidates: Floats, cells: Cells | None, reach: float) -> Bits:
-        """The same from points to candidates, by scanline shadows if those lie over `cells` in a few planes."""
+        """A column of bits for each point: the candidates that it sees. Those beyond `reach` may read either way.
+
+        If the candidates are `cells` in a few level planes, scanline shadows take the place of rays.
+        """
         if not cells or not cells.planes:
             return self.cast(points, candidates, reach)
-        seen = np.zeros((len(points), words(len(candidates))), np.uint64)
         shadows = Shadows(Prisms.of(self._corners, self._spans), cells)
-        shadows.fill(points, reach, np.zeros(len(points), np.int64), seen)
+        first_words = np.zeros(len(points), np.int64)
+        seen = np.zeros((len(points), words(len(candidates))), np.uint64)
+        shadows.fill(points, reach, first_words, seen)
         return seen
