@@ -5,6 +5,7 @@ packet, and read what embree wrote into it. The segment from a to b is the ray a
 """
 
 import math
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,14 +104,25 @@ class CrossingLimits(NamedTuple):
     skip: float
 
 
-def new_packet(query: Query, center: Vector) -> Packet:
-    """An empty packet for this query, aligned as embree demands."""
-    memory = np.empty(_FIELDS + _ALIGNMENT // _FIELD_BYTES, np.int32)
-    start = (-memory.ctypes.data % _ALIGNMENT) // _FIELD_BYTES
-    fields = memory[start : start + _FIELDS]
-    fields[:] = _BLANK
-    triangles = fields[_TRIANGLE : _TRIANGLE + LANES]
-    return Packet(query, center, fields.view(np.float32), triangles, np.empty(LANES, np.int64))
+class _Memory(threading.local):
+    """The arrays of a packet, made once for each thread. The tracer casts a few rays very many times."""
+
+    def __init__(self) -> None:
+        block = np.empty(_FIELDS + _ALIGNMENT // _FIELD_BYTES, np.int32)
+        start = (-block.ctypes.data % _ALIGNMENT) // _FIELD_BYTES
+        self.integers = block[start : start + _FIELDS]
+        self.floats = self.integers.view(np.float32)
+        self.triangles = self.integers[_TRIANGLE : _TRIANGLE + LANES]
+        self.targets = np.empty(LANES, np.int64)
+
+
+_MEMORY = _Memory()
+
+
+def empty_packet(query: Query, center: Vector) -> Packet:
+    """This thread's packet, emptied and set to a query. It is good until the thread asks for the next."""
+    _MEMORY.integers[:] = _BLANK
+    return Packet(query, center, _MEMORY.floats, _MEMORY.triangles, _MEMORY.targets)
 
 
 @inner

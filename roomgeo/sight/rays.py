@@ -23,7 +23,7 @@ from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room, as_room, structure_of
 from roomgeo.geometry.surfaces import surfaces
 from roomgeo.sight import embree, packets
-from roomgeo.sight.packets import NO_TRIANGLE, CrossingLimits, Fan, new_packet
+from roomgeo.sight.packets import NO_TRIANGLE, CrossingLimits, Fan, empty_packet
 from roomgeo.sight.reach import squared_limit
 from roomgeo.sight.tiles import Occluders, Tiles
 from roomgeo.sight.widening import WIDENING, bounding_sphere, widen
@@ -75,7 +75,7 @@ class Rays:
         seen = np.empty(len(a), bool)
 
         def cast(part: slice) -> None:
-            packet = new_packet(self._scene.occluded, self._center)
+            packet = empty_packet(self._scene.occluded, self._center)
             packets.pairs(packet, a[part], b[part], seen[part])
 
         spread(cast, len(a), RAY_COST)
@@ -91,7 +91,7 @@ class Rays:
         seen = np.zeros((len(eyes), words(len(targets))), np.uint64)
 
         def cast(part: slice) -> None:
-            packet = new_packet(self._scene.occluded, self._center)
+            packet = empty_packet(self._scene.occluded, self._center)
             packets.fan(packet, Fan(eyes[part], targets, squared_limit(reach), inward), seen[part])
 
         spread(cast, len(eyes), RAY_COST * len(targets))
@@ -110,7 +110,7 @@ class Rays:
         triangles = np.empty(len(a), np.int64)
 
         def cast(part: slice) -> None:
-            packet = new_packet(self._scene.intersect, self._center)
+            packet = empty_packet(self._scene.intersect, self._center)
             packets.first_hits(packet, a[part], b[part], distances[part], triangles[part])
 
         spread(cast, len(a), _FIRST_HIT_COST)
@@ -127,7 +127,7 @@ class Rays:
         found = np.full((len(a), most), NO_TRIANGLE, np.int32)
 
         def cast(part: slice) -> None:
-            packet = new_packet(self._scene.intersect, self._center)
+            packet = empty_packet(self._scene.intersect, self._center)
             packets.all_hits(packet, a[part], b[part], limits, found[part])
 
         spread(cast, len(a), _ALL_HITS_COST)
@@ -147,7 +147,7 @@ class Rays:
 
         It fills the empty rows `seen`, of which row i starts at word first[i], and returns how many packets it cast.
         """
-        packet = new_packet(self._scene.intersect, self._center)
+        packet = empty_packet(self._scene.intersect, self._center)
         links = Fan(_for_kernels(eyes), tiles.points, squared_limit(reach), inward)
         return tiles.sweep(packet, links, self._occluders, first, seen)
 
