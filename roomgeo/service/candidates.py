@@ -10,9 +10,9 @@ from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.triangles import at_height
 from roomgeo.rules.rules import Rules
 from roomgeo.service.sites import Sites
+from roomgeo.sight.cells import Cells
 from roomgeo.sight.gaps import gaps_round_aps
 from roomgeo.sight.mounts import LOWEST_CEILING, MILLIMETRE, installed, occupant_of_ap, on_ceiling
-from roomgeo.sight.scanline import Cells
 from roomgeo.sight.solids import FREE
 from roomgeo.sight.wall_mounts import check_wall_height, on_walls
 

@@ -10,7 +10,7 @@ from roomgeo.base.values import Bools, Floats, Ints, point_text
 from roomgeo.geometry.grid import Grid
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.rules.rules import Rules
-from roomgeo.sight.scanline import Cells
+from roomgeo.sight.cells import Cells
 from roomgeo.sight.solids import FREE, occupant
 
 

@@ -4,8 +4,8 @@ from functools import cached_property
 
 from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.geometry.room import Room
+from roomgeo.sight.cells import Cells
 from roomgeo.sight.facing import Mounting, mounting_at
-from roomgeo.sight.scanline import Cells
 
 
 class Sites:

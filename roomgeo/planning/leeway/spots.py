@@ -21,7 +21,7 @@ from roomgeo.service.links import Links
 from roomgeo.service.redundancy import counts_of
 from roomgeo.service.sites import Sites
 from roomgeo.sight import mounts
-from roomgeo.sight.scanline import Cells
+from roomgeo.sight.cells import Cells
 from roomgeo.solvers.spacing import Spacing
 
 # The witnesses begin as so many random vital points, and one batch of spots adds at most this many.
