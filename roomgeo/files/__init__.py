@@ -1,1 +1,1 @@
-"""The room file, tables, and saved rooms and plans."""
+"""The room file, tables, saved rooms and plans, and exports for other simulators."""

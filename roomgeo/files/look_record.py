@@ -1,9 +1,7 @@
 """How a scan looks, as plain data. Places are rounded to 16 bits, which a picture cannot show."""
 
 import base64
-from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,56 +11,77 @@ from roomgeo.files.records import Record, packed, undamaged, unpacked
 from roomgeo.geometry.look import Look, Skin
 from roomgeo.importing.looks import MOST_SKINS, MOST_TRIANGLES
 
+# Steps from the least to the greatest value along an axis.
 _STEPS = 2**16 - 1
+# Metres: no room reaches this far from its origin, so a larger value is damage.
+_FARTHEST = 1e7
 
 
 def skin_record(skin: Skin) -> Record:
-    """Only what it has."""
-    record = {"corners": _rounded(skin.corners)} | ({} if skin.colours is None else {"colours": packed(skin.colours)})
-    if skin.uv is None or skin.image is None:
-        return record
-    return record | {"uv": _rounded(skin.uv), "image": base64.b64encode(skin.image).decode()}
+    """A skin's corners and, if it has them, its colours and its texture."""
+    record: Record = {"corners": _rounded(skin.corners)}
+    if skin.colours is not None:
+        record["colours"] = packed(skin.colours)
+    if skin.uv is not None and skin.image is not None:
+        record["uv"] = _rounded(skin.uv)
+        record["image"] = base64.b64encode(skin.image).decode()
+    return record
 
 
-def look_from(records: Any) -> Look | None:
-    """It is unpacked when first drawn. A room whose look is damaged is drawn without it."""
-    with suppress(RoomgeoError), undamaged():
-        width = records[0]["corners"]["shape"][1]
-        return Look(partial(_skins_from, records, width), of_points=width == 1)
-    return None
+def look_from(records: list[Record]) -> Look | None:
+    """The look of these skins, which are unpacked when first drawn. A room whose look is damaged is drawn without."""
+    try:
+        with undamaged():
+            # A skin of points has one corner to a row, and one of triangles has three.
+            corners_each = records[0]["corners"]["shape"][1]
+    except RoomgeoError:
+        return None
+    return Look(partial(_skins_from, records, corners_each), of_points=corners_each == 1)
 
 
-def _skins_from(records: Any, width: int) -> tuple[Skin, ...]:
-    with suppress(RoomgeoError), undamaged():
-        if len(records) <= MOST_SKINS and sum(record["corners"]["shape"][0] for record in records) <= MOST_TRIANGLES:
+def _skins_from(records: list[Record], corners_each: int) -> tuple[Skin, ...]:
+    """The skins of these records; none if they are too large, damaged, or a mix of points and triangles."""
+    try:
+        with undamaged():
+            rows = sum(record["corners"]["shape"][0] for record in records)
+            if len(records) > MOST_SKINS or rows > MOST_TRIANGLES:
+                return ()
             skins = tuple(map(_skin_from, records))
-            return skins if all(skin.corners.shape[1] == width for skin in skins) else ()
-    return ()
+    except RoomgeoError:
+        return ()
+    if any(skin.corners.shape[1] != corners_each for skin in skins):
+        return ()
+    return skins
 
 
 def _skin_from(record: Record) -> Skin:
+    """The skin that `skin_record` made a record of."""
     corners = _restored(record["corners"])
     if not len(corners) or corners.shape[1:] not in ((1, 3), (3, 3)):
         raise ValueError("a skin is neither points nor triangles")
-    if corners.shape[1] == 1 and "colours" not in record:
+    is_points = corners.shape[1] == 1
+    if is_points and "colours" not in record:
         return Skin(corners)
     colours = unpacked(record["colours"]).astype(np.uint8).reshape(corners.shape)
     if "image" not in record:
         return Skin(corners, colours)
-    return Skin(
-        corners, colours, _restored(record["uv"]).reshape(len(corners), 3, 2), base64.b64decode(record["image"])
-    )
+    uv = _restored(record["uv"]).reshape(len(corners), 3, 2)
+    return Skin(corners, colours, uv, base64.b64decode(record["image"]))
 
 
 def _rounded(values: Floats) -> Record:
-    low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
-    steps = np.rint((values - low) * (_STEPS / np.where(high > low, high - low, 1))).astype(np.uint16)
+    """Values (rows, corners, axes) as 16-bit steps between the least and the greatest along each axis."""
+    low = values.min(axis=(0, 1))
+    high = values.max(axis=(0, 1))
+    extent = np.where(high > low, high - low, 1)
+    steps = np.rint((values - low) * (_STEPS / extent)).astype(np.uint16)
     return packed(steps) | {"low": low.tolist(), "high": high.tolist()}
 
 
 def _restored(record: Record) -> Floats:
+    """The values that `_rounded` made a record of, to the nearest step."""
     share = unpacked(record) / _STEPS
     values = (1 - share) * np.array(record["low"], float) + share * np.array(record["high"], float)
-    if not (np.abs(values) < 1e7).all():
+    if not (np.abs(values) < _FARTHEST).all():
         raise ValueError("a skin lies nowhere")
     return values

@@ -14,8 +14,15 @@ from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.values import whole
 from roomgeo.importing.readers.containers import MAX_UNPACKED_BYTES
 
+# The newest version of saved files that can be read, which is the one that is written.
 FORMAT = 2
+# Plain data, as JSON or TOML holds it.
 Record = dict[str, Any]
+
+# The types in which arrays are stored, all little-endian, and the type that each is given when it is read.
+_READ_AS = {"|b1": bool, "<f8": float, "<i4": np.int64, "|u1": np.uint8, "<u2": np.uint16}
+# The fastest level of zlib. Higher ones trade time for size.
+_COMPRESSION = 1
 
 
 def check_format(version: object) -> None:
@@ -38,21 +45,31 @@ def undamaged() -> Iterator[None]:
         raise RoomgeoError(f"the file is damaged ({detail}). Save it again.") from error
 
 
-def packed(array: NDArray[Any]) -> Record:
-    """Little-endian bytes, deflated, in base 64."""
-    small = {"uint8": "|u1", "uint16": "<u2"}
-    dtype = {"b": "|b1", "f": "<f8"}.get(array.dtype.kind) or small.get(array.dtype.name, "<i4")
-    data = base64.b64encode(zlib.compress(np.asarray(array).astype(dtype).tobytes(), 1)).decode()
-    return {"dtype": dtype, "shape": list(array.shape), "zlib": data}
+def packed(array: NDArray[np.generic]) -> Record:
+    """An array as a record: its type, its shape, and its bytes, deflated and in base 64."""
+    stored_type = _stored_type(array.dtype)
+    deflated = zlib.compress(np.asarray(array).astype(stored_type).tobytes(), _COMPRESSION)
+    return {"dtype": stored_type, "shape": list(array.shape), "zlib": base64.b64encode(deflated).decode()}
+
+
+def _stored_type(dtype: np.dtype[np.generic]) -> str:
+    """The key of _READ_AS under which an array of this type is stored."""
+    if dtype.kind == "b":
+        return "|b1"
+    if dtype.kind == "f":
+        return "<f8"
+    return {"uint8": "|u1", "uint16": "<u2"}.get(dtype.name, "<i4")
 
 
 def unpacked(record: Record) -> NDArray[Any]:
-    """The reverse of `packed`."""
-    kind = {"|b1": bool, "<f8": float, "<i4": np.int64, "|u1": np.uint8, "<u2": np.uint16}[record["dtype"]]
-    size = math.prod(record["shape"]) * np.dtype(record["dtype"]).itemsize
+    """The array that `packed` made a record of."""
+    stored_type = record["dtype"]
+    read_as = _READ_AS[stored_type]
+    size = math.prod(record["shape"]) * np.dtype(stored_type).itemsize
     if not 0 <= size <= MAX_UNPACKED_BYTES:
         raise RoomgeoError(
             f"it holds an array of {size / 1e6:,.0f} MB; the limit is {MAX_UNPACKED_BYTES / 1e6:,.0f} MB."
         )
+    # Inflate no more than the shape says, and one byte, by which data that is too long shows.
     data = zlib.decompressobj().decompress(base64.b64decode(record["zlib"]), size + 1)
-    return np.frombuffer(data, record["dtype"]).reshape(record["shape"]).astype(kind)
+    return np.frombuffer(data, stored_type).reshape(record["shape"]).astype(read_as)

@@ -1,4 +1,4 @@
-"""`save`."""
+"""`save`: rooms and plans to files."""
 
 import csv
 import io
@@ -10,6 +10,7 @@ import numpy as np
 
 from roomgeo.base.disk import PathLike, as_path, check_writable, read_bytes, write_bytes
 from roomgeo.base.errors import RoomgeoError
+from roomgeo.files.export_text import rounded
 from roomgeo.files.glb import glb_bytes, record_in
 from roomgeo.files.plan_record import plan_record
 from roomgeo.files.records import Record
@@ -17,68 +18,84 @@ from roomgeo.files.room_text import as_imported, fits_room_file, room_text
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.planning.plan import Plan
 
-PLAN_SUFFIXES = (".json", ".csv", ".glb")
+_SUFFIXES = {"room": (".toml", ".glb"), "plan": (".json", ".csv", ".glb")}
 
 
 def save(room_or_plan: Room | Plan, path: PathLike) -> None:
-    """Write a room as .toml or .glb, or a plan as .json, .csv or .glb. A failure leaves any old file whole.
+    """Write a room or a plan to a file. A failure leaves any old file whole.
 
-    The TOML of an imported room points to a file NAME.scan.glb, which is written beside it.
+    Args:
+        room_or_plan: What to save.
+        path: The file, whose suffix gives the format. A room goes to .toml or .glb; the TOML of an imported room points
+            to a file NAME.scan.glb, which is written beside it. A plan goes to .json or .glb, which `load_plan` opens
+            again, or to .csv, which lists only the APs.
+
+    Raises:
+        RoomgeoError: If the suffix is none of those, if the file cannot be written, or if NAME.scan.glb is a file of
+            your own.
+
+    Example:
+        >>> import roomgeo as rg
+        >>> rg.save(rg.Room.rectangle(8, 6), "office.toml")
+        >>> rg.load("office.toml").area
+        48.0
     """
-    target, item = as_path(path), room_or_plan
-    if not isinstance(item, Room | Plan):
-        raise RoomgeoError(f"save takes a Room or a Plan and then a path, not {reprlib.repr(item)}.")
-    kind, suffixes = ("plan", PLAN_SUFFIXES) if isinstance(item, Plan) else ("room", (".toml", ".glb"))
-    if (suffix := target.suffix.lower()) not in suffixes:
-        raise RoomgeoError(f"cannot save a {kind} as {target.name}. End the name in {' or '.join(suffixes)}.")
+    target = as_path(path)
+    if not isinstance(room_or_plan, Room | Plan):
+        raise RoomgeoError(f"save takes a Room or a Plan and then a path, not {reprlib.repr(room_or_plan)}.")
+    kind = "plan" if isinstance(room_or_plan, Plan) else "room"
+    suffix = target.suffix.lower()
+    if suffix not in _SUFFIXES[kind]:
+        raise RoomgeoError(f"cannot save a {kind} as {target.name}. End the name in {' or '.join(_SUFFIXES[kind])}.")
     check_writable(target)
-    if isinstance(item, Room) and suffix == ".toml":
-        write_bytes(target, _toml(item, target).encode())
+    if isinstance(room_or_plan, Room) and suffix == ".toml" and not fits_room_file(room_or_plan):
+        _save_with_scan(room_or_plan, target)
     else:
-        write_bytes(target, as_bytes(item, suffix))
+        write_bytes(target, as_bytes(room_or_plan, suffix))
 
 
 def as_bytes(item: Room | Plan, suffix: str) -> bytes:
-    """The content of a file that needs no other beside it."""
+    """The content of a file with this suffix, for a room or a plan that needs no other file beside it."""
     if suffix == ".glb":
         return glb_bytes(item)
     if isinstance(item, Room):
         return room_text(item).encode()
-    return (json_text(plan_record(item)) if suffix == ".json" else _csv(item)).encode()
+    if suffix == ".json":
+        return _json_text(plan_record(item)).encode()
+    return _csv_text(item).encode()
 
 
-def json_text(record: Record) -> str:
-    """One line for each key, so that the head of the file can be read."""
-    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in record.items()) + "\n}\n"
+def _json_text(record: Record) -> str:
+    """JSON with one line for each key, so that the head of the file can be read."""
+    lines = [f'  "{key}": {json.dumps(value)}' for key, value in record.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _csv(plan: Plan) -> str:
-    """One row for each AP. No text of the user's goes in, so a spreadsheet finds no formula."""
-    in_file, file = structure_of(plan.room).in_file(plan.positions), io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(
-        [
-            "ap",
-            "x",
-            "y",
-            "z",
-            "existing",
-            "points_served",
-            *(["file_x", "file_y", "file_z"] if in_file is not None else []),
-        ]
-    )
+def _csv_text(plan: Plan) -> str:
+    """CSV with one row for each AP. No text of the user's goes in, so a spreadsheet finds no formula."""
+    in_file = structure_of(plan.room).in_file(plan.positions)
+    header = ["ap", "x", "y", "z", "existing", "points_served"]
+    if in_file is not None:
+        header += ["file_x", "file_y", "file_z"]
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
     for index, position in enumerate(plan.positions):
-        own = [] if in_file is None else (in_file[index].round(6) + 0).tolist()
-        existing, served = int(index < len(plan.rules.existing)), int(np.sum(plan.serving == index))
-        writer.writerow([index + 1, *(position.round(6) + 0).tolist(), existing, served, *own])
-    return file.getvalue()
+        # A plan lists the APs that were there already first.
+        is_existing = index < len(plan.rules.existing)
+        points_served = int(np.sum(plan.serving == index))
+        row = [index + 1, *rounded(position).tolist(), int(is_existing), points_served]
+        if in_file is not None:
+            row += rounded(in_file[index]).tolist()
+        writer.writerow(row)
+    return text.getvalue()
 
 
-def _toml(room: Room, path: Path) -> str:
-    if fits_room_file(room):
-        return room_text(room)
-    side = path.with_suffix(".scan.glb")
-    if side.exists() and not record_in(read_bytes(side)):
-        raise RoomgeoError(f"saving {path.name} would replace {side.name}, a file of your own. Choose another name.")
-    write_bytes(side, glb_bytes(as_imported(room)))
-    return room_text(room, side.name)
+def _save_with_scan(room: Room, path: Path) -> None:
+    """Write an imported room as a GLB of what was imported, and a room file that points to it and adds the rest."""
+    scan = path.with_suffix(".scan.glb")
+    if scan.exists() and not record_in(read_bytes(scan)):
+        raise RoomgeoError(f"saving {path.name} would replace {scan.name}, a file of your own. Choose another name.")
+    write_bytes(scan, glb_bytes(as_imported(room)))
+    write_bytes(path, room_text(room, scan.name).encode())

@@ -3,16 +3,26 @@
 import re
 import reprlib
 import tomllib
+from pathlib import Path
 from typing import Any
 
+from roomgeo.base.disk import as_path
 from roomgeo.base.errors import RoomgeoError, unknown
 from roomgeo.base.units import METRES
 from roomgeo.files.records import Record
 
+# The keys that may hold several tables.
 _REPEATED = ("box", "wall", "mesh", "floor", "ceiling", "space", "openings")
+# Other spellings that are taken for a key.
 _SPELLINGS = {"centre": "center", "opening": "openings", "spaces": "space", "layer": "layers"}
 # The keys of obstacles, imports and pictures whose numbers are no lengths. A rule declares its own unit.
 _NOT_LENGTHS = ("faces", "storey", "page", "name", "angle", "units", "layers", "encoding")
+# A larger number is no length. It is left as it is for its own check to refuse, since it may not even fit a float.
+_LARGEST_LENGTH = 1e15
+# Characters of a bad line that are searched for a slip, and that are shown.
+_SEARCHED = 200
+_SHOWN = 60
+# Slips that make a line invalid, each as a pattern and a remedy. The first that matches counts.
 _HINTS = (
     (r"[\u00a0\u200b\u202f]", "It holds an invisible or no-break space; type the line again."),
     (r"\ufffd", "Save the file as UTF-8."),
@@ -28,32 +38,50 @@ _HINTS = (
 
 
 def parsed(text: str) -> Record:
-    """The top table, or an error that shows the line."""
+    """The top table of TOML text, or an error that shows the bad line."""
     try:
         return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        place = re.search(r"line (\d+)", str(error))
-        line = text.rstrip().split("\n")[min(int(place[1]), text.rstrip().count("\n") + 1) - 1 if place else -1].strip()
-        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line[:200])), "Check brackets and commas.")
-        if "twice" in str(error):
-            hint = "Each obstacle or level needs double brackets, as in [[box]]; other tables appear once."
-        raise RoomgeoError(f"not valid TOML: {error}, in `{line[:60]}`. {hint}") from None
+        line = _line_of(str(error), text)
+        raise RoomgeoError(f"not valid TOML: {error}, in `{line[:_SHOWN]}`. {_hint(str(error), line)}") from None
 
 
-def checked(value: Any, required: tuple[str, ...], optional: tuple[str, ...]) -> Record:
+def _line_of(message: str, text: str) -> str:
+    """The line that a message of the parser names; the last one if it names none."""
+    lines = text.rstrip().split("\n")
+    named = re.search(r"line (\d+)", message)
+    number = min(int(named[1]), len(lines)) if named else len(lines)
+    return lines[number - 1].strip()
+
+
+def _hint(message: str, line: str) -> str:
+    """The likeliest remedy for a line that the parser refused with this message."""
+    if "twice" in message:
+        return "Each obstacle or level needs double brackets, as in [[box]]; other tables appear once."
+    for pattern, hint in _HINTS:
+        if re.search(pattern, line[:_SEARCHED]):
+            return hint
+    return "Check brackets and commas."
+
+
+def checked(value: object, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> Record:
     """The table with its keys in lower case, all known and none missing."""
     if not isinstance(value, dict):
         raise RoomgeoError(f"expected a table of keys and values, not {reprlib.repr(value)}.")
     table: Record = {}
     for key, item in value.items():
-        if (name := _SPELLINGS.get(key.lower(), key.lower())) not in required + optional:
+        name = _SPELLINGS.get(key.lower(), key.lower())
+        if name not in required + optional:
             raise unknown("key", key, required + optional)
-        if name in table:
-            if not (name in _REPEATED and isinstance(item, list) and isinstance(table[name], list)):
-                raise RoomgeoError(f'the key "{name}" is given twice. Remove one.')
-            item = table[name] + item
-        table[name] = item
-    if missing := [key for key in required if key not in table]:
+        if name not in table:
+            table[name] = item
+        elif name in _REPEATED and isinstance(item, list) and isinstance(table[name], list):
+            # [[Box]] and [[box]] are two lists to TOML, and one here.
+            table[name] = table[name] + item
+        else:
+            raise RoomgeoError(f'the key "{name}" is given twice. Remove one.')
+    missing = [key for key in required if key not in table]
+    if missing:
         raise RoomgeoError(f"{' and '.join(missing)} must be given.")
     return table
 
@@ -64,11 +92,24 @@ def in_metres(value: Any, unit: str) -> Any:
         return {key: item if key.lower() in _NOT_LENGTHS else in_metres(item, unit) for key, item in value.items()}
     if isinstance(value, list):
         return [in_metres(item, unit) for item in value]
-    is_length = unit != "m" and type(value) in (int, float) and abs(value) < 1e15
-    return round(value * METRES[unit], 12) if is_length else value
+    if unit != "m" and type(value) in (int, float) and abs(value) < _LARGEST_LENGTH:
+        return to_metres(value, unit)
+    return value
 
 
-def repeated(table: Record, key: str) -> list[Any]:
+def to_metres(length: float, unit: str) -> float:
+    """A length in metres, rounded so that 35 cm is 0.35 and not 0.35000000000000003."""
+    return round(length * METRES[unit], 12)
+
+
+def repeated(table: Record, key: str) -> list[object]:
     """The tables under a key, of which there may be none, one or a list."""
     items = table.get(key, [])
     return items if isinstance(items, list) else [items]
+
+
+def beside(path: Path, name: object) -> Path:
+    """The file that the TOML file at `path` calls `name`, with slashes of either kind."""
+    if isinstance(name, str):
+        name = name.replace("\\", "/")
+    return path.parent / as_path(name)
