@@ -1,223 +1,223 @@
-"""The image method: where a source's mirror images are, and which receivers could see each.
+"""The second half of the image method: the paths from a source's mirror images to the receivers.
 
-An image lights a beam: the pyramid from it through its face. A second face counts only where it cuts the first beam.
-Nothing here knows whether a path is blocked.
+A path is built backwards. The straight line from the last image to the receiver must meet the last face, and the line
+from the first image to that spot must meet the first face. Receivers are taken in blocks, and a block whose bounding
+box lies outside a beam is skipped. Nothing here knows whether a path is blocked.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from roomgeo.base.values import Floats, Ints
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, greater, inner, lesser
+from roomgeo.radio.beams import CLEARANCE, FACE_PLANE, ON, PLANES, Beams, height_over
+from roomgeo.radio.faces import ACROSS, ALONG, MIDDLE, FaceArrays
 from roomgeo.radio.materials import STEPS
+from roomgeo.radio.vectors import Vector, dot, minus, moved, norm, put, vector
 
-# Metres: a point this near an edge or a plane is on it.
-_ON = 1e-7
-# Receivers that are tested against a beam together, by their bounding box.
+# Receivers that are tested against a beam together. Larger blocks need fewer tests, but fewer of them are skipped.
 BLOCK = 16
-Vector = tuple[float, float, float]
+# Square metres by which a point may fail the test of a triangle's edge, so that none slips between two triangles.
+_EDGE_SLACK = 1e-10
+# Stands for the slab where a line passes beside a face.
+_MISSED = -1
+# The rows of a bounding box.
+_CENTRE = 0
+_HALF_SIZE = 1
 
 
-@inner
-def vector(rows: Floats, row: int) -> Vector:
-    """For kernels: one row of an array (n, 3)."""
-    return rows[row, 0], rows[row, 1], rows[row, 2]
+class Cutoff(NamedTuple):
+    """What tells that a path is too weak to be worth following.
 
-
-@inner
-def dot(a: Any, b: Any) -> Any:
-    """For kernels."""
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@inner
-def cross(a: Any, b: Any) -> Any:
-    """For kernels."""
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-@inner
-def moved(a: Any, b: Any, times: Any) -> Any:
-    """For kernels: a + times b."""
-    return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
-
-
-@inner
-def _height(frames: Floats, face: int, point: Vector) -> float:
-    return dot(moved(point, vector(frames[face], 0), -1.0), vector(frames[face], 3))
-
-
-@inner
-def _set_beam(frames: Floats, face: int, eye: Vector, window: Any, image: Floats, planes: Floats) -> None:
-    """Mirror `eye` in a face, and bound its beam through a `window` (u0, u1, v0, v1) by five inward planes."""
-    middle, normal, height = vector(frames[face], 0), vector(frames[face], 3), _height(frames, face, eye)
-    apex, side = moved(eye, normal, -2 * height), math.copysign(1.0, height)
-    for k in range(5):
-        if k == 4:
-            inward, through = moved((0.0, 0.0, 0.0), normal, side), middle
-        else:
-            axis, sign = vector(frames[face], 1 + k // 2), 1.0 - 2.0 * (k % 2)
-            run = window[k] - dot(moved(apex, middle, -1.0), axis)
-            inward, through = moved(moved((0.0, 0.0, 0.0), axis, sign * abs(height)), normal, -sign * side * run), apex
-        size = math.sqrt(dot(inward, inward))
-        planes[k, 3] = -dot(inward, through) / size
-        for axis_index in range(3):
-            image[axis_index], planes[k, axis_index] = apex[axis_index], inward[axis_index] / size
-
-
-@inner
-def _window(frames: Floats, halves: Floats, face: int, planes: Floats, ring: Floats) -> Any:
-    """The bounds (u0, u1, v0, v1) of the part of a face's rectangle that is in a beam; u0 > u1 if none is."""
-    u, v, count, now = halves[face, 0], halves[face, 1], 4, 0
-    for k in range(4):
-        ring[0, k, 0], ring[0, k, 1] = (u if k in (1, 2) else -u), (v if k > 1 else -v)
-    for k in range(4, -1, -1):
-        plane = vector(planes, k)
-        a, b = dot(plane, vector(frames[face], 1)), dot(plane, vector(frames[face], 2))
-        c = dot(plane, vector(frames[face], 0)) + planes[k, 3] + (-_ON if k == 4 else _ON)
-        reach = abs(a) * u + abs(b) * v
-        if c < -reach:
-            return 1.0, 0.0, 0.0, 0.0
-        if c > reach:
-            continue
-        kept = 0
-        for i in range(count):
-            x, y, j = ring[now, i, 0], ring[now, i, 1], (i + 1) % count
-            here, there = a * x + b * y + c, a * ring[now, j, 0] + b * ring[now, j, 1] + c
-            if here >= 0:
-                ring[1 - now, kept, 0], ring[1 - now, kept, 1] = x, y
-                kept += 1
-            if (here >= 0) != (there >= 0):
-                share = here / (here - there)
-                ring[1 - now, kept, 0] = x + share * (ring[now, j, 0] - x)
-                ring[1 - now, kept, 1] = y + share * (ring[now, j, 1] - y)
-                kept += 1
-        count, now = kept, 1 - now
-    u0, u1, v0, v1 = math.inf, -math.inf, math.inf, -math.inf
-    for i in range(count):
-        u0, u1 = min(u0, ring[now, i, 0] - 1e-5), max(u1, ring[now, i, 0] + 1e-5)
-        v0, v1 = min(v0, ring[now, i, 1] - 1e-5), max(v1, ring[now, i, 1] + 1e-5)
-    return u0, u1, v0, v1
-
-
-@inner
-def _lit(faces: Any, face: int, eye: Vector) -> bool:
-    frames, _, _, sides, lifts = faces[:5]
-    height = _height(frames, face, eye)
-    return (abs(height) if sides[face] == 2 else height) > lifts[face] + 10 * _ON
-
-
-@kernel
-def find_beams(faces: Any, source: Floats, bounces: int, sequence: Ints, images: Floats, planes: Floats) -> int:
-    """Write the beams of exactly this many bounces: their faces (n, 2), images (n, 2, 3) and planes (n, 5, 4).
-
-    Returns how many there are, which may be more than fit.
+    Attributes:
+        strongest: Shape (slabs, STEPS + 2): the largest amplitude that each slab reflects in each step of the cosine.
+        least_per_metre: The product of a path's reflections must be more than this times its length.
     """
-    frames, halves = faces[0], faces[1]
-    eye, count = (source[0], source[1], source[2]), 0
-    image, bounds, ring = np.empty((1, 3)), np.empty((5, 4)), np.empty((2, 12, 2))
-    for first in range(len(frames)):
-        if not _lit(faces, first, eye):
+
+    strongest: Floats
+    least_per_metre: float
+
+
+class Proposed(NamedTuple):
+    """Paths that the mirrors allow, blocked or not. With one bounce, the first is also the last.
+
+    Attributes:
+        receiver: Shape (n,): where each ends.
+        faces: Shape (n, 2): the face of the first and of the last bounce.
+        slabs: Shape (n, 2): the slab at each of those.
+        corners: Shape (n, 2, 3): the place of each of those, in metres.
+    """
+
+    receiver: Ints
+    faces: Ints
+    slabs: Ints
+    corners: Floats
+
+
+class _Bounce(NamedTuple):
+    """Where a line meets the plane of a face, the slab there or _MISSED, and the cosine of incidence."""
+
+    spot: Vector
+    slab: int
+    cosine: float
+
+
+def find_paths(faces: FaceArrays, beams: Beams, bounces: int, receivers: Floats, cutoff: Cutoff) -> Proposed:
+    """Every path along these beams to the receivers (n, 3). It is fastest if neighbours follow each other."""
+    boxes = np.empty((math.ceil(len(receivers) / BLOCK) + 1, 2, 3))
+    # A guess at the paths of one receiver. If there are more, they are found again.
+    capacity = len(receivers) * (12 * bounces**3 + len(beams.faces) // 1000)
+    while True:
+        paths = Proposed(
+            receiver=np.empty(capacity, np.int64),
+            faces=np.empty((capacity, 2), np.int64),
+            slabs=np.empty((capacity, 2), np.int64),
+            corners=np.empty((capacity, 2, 3)),
+        )
+        count = _write_paths(faces, beams, bounces, receivers, cutoff, boxes, paths)
+        if count <= capacity:
+            return Proposed(paths.receiver[:count], paths.faces[:count], paths.slabs[:count], paths.corners[:count])
+        capacity = count
+
+
+@bare_kernel
+def _write_paths(
+    faces: FaceArrays, beams: Beams, bounces: int, receivers: Floats, cutoff: Cutoff, boxes: Floats, paths: Proposed
+) -> int:
+    """Fill in the `paths`, beam by beam. Returns how many there are, which may be more than fit."""
+    _bound_blocks(receivers, boxes)
+    blocks = len(boxes) - 1
+    count = 0
+    for beam in range(len(beams.faces)):
+        planes = beams.planes[beam]
+        if _lies_outside(boxes[blocks], planes):
             continue
-        whole = (-halves[first, 0], halves[first, 0], -halves[first, 1], halves[first, 1])
-        _set_beam(frames, first, eye, whole, image[0], bounds)
-        for second in range(len(frames)) if bounces == 2 else range(first, first + 1):
-            viewer, window = eye, whole
-            if bounces == 2:
-                viewer = vector(image, 0)
-                if second == first or not _lit(faces, second, viewer):
+        first_face = beams.faces[beam, 0]
+        last_face = beams.faces[beam, 1]
+        first_image = vector(beams.images[beam], 0)
+        last_image = vector(beams.images[beam], 1)
+        for block in range(blocks):
+            if _lies_outside(boxes[block], planes):
+                continue
+            for receiver in range(block * BLOCK, lesser((block + 1) * BLOCK, len(receivers))):
+                # The last bounce, for a receiver that stands clear of that face.
+                end = vector(receivers, receiver)
+                if _depth_inside(planes, FACE_PLANE, end) <= faces.lifts[last_face] + CLEARANCE:
                     continue
-                window = _window(frames, halves, second, bounds, ring)
-            if window[0] <= window[1]:
-                if count < len(sequence):
-                    sequence[count, 0], sequence[count, 1] = first, second
-                    images[count, 0, 0], images[count, 0, 1], images[count, 0, 2] = vector(image, 0)
-                    _set_beam(frames, second, viewer, window, images[count, 1], planes[count])
+                last = _bounce(faces, last_face, last_image, end)
+                if last.slab == _MISSED:
+                    continue
+                reflection = cutoff.strongest[last.slab, int(last.cosine * STEPS)]
+
+                # The bounce before that.
+                first = last
+                if bounces == 2:
+                    if not _may_follow(faces.frames, first_face, last_face, first_image, last.spot):
+                        continue
+                    first = _bounce(faces, first_face, first_image, last.spot)
+                    if first.slab == _MISSED:
+                        continue
+                    reflection *= cutoff.strongest[first.slab, int(first.cosine * STEPS)]
+
+                # The path is as long as the straight line from its last image.
+                line = minus(end, last_image)
+                if reflection * reflection <= cutoff.least_per_metre * cutoff.least_per_metre * dot(line, line):
+                    continue
+                if count < len(paths.receiver):
+                    _record(paths, count, receiver, first_face, last_face, first, last)
                 count += 1
     return count
 
 
 @inner
-def _meeting(faces: Any, face: int, image: Vector, point: Vector) -> Any:
-    """Where the line from an image to a point meets the face, the slab there or -1, and the cosine of incidence."""
-    frames, halves, _, _, _, starts, triangles, slabs = faces
-    behind, ahead = _height(frames, face, image), _height(frames, face, point)
-    step = moved(point, image, -1.0)
-    spot = moved(image, step, behind / (behind - ahead))
-    offset = moved(spot, vector(frames[face], 0), -1.0)
-    u, v = dot(offset, vector(frames[face], 1)), dot(offset, vector(frames[face], 2))
-    if abs(u) <= halves[face, 0] + _ON and abs(v) <= halves[face, 1] + _ON:
-        for t in range(starts[face], starts[face + 1]):
-            inside = True
-            for k in range(3):
-                x, y, after = triangles[t, k, 0], triangles[t, k, 1], (k + 1) % 3
-                inside &= (triangles[t, after, 0] - x) * (v - y) - (triangles[t, after, 1] - y) * (u - x) >= -1e-10
-            if inside:
-                return spot, slabs[t], abs(behind - ahead) / math.sqrt(dot(step, step))
-    return spot, -1, 0.0
+def _record(
+    paths: Proposed, path: int, receiver: int, first_face: int, last_face: int, first: _Bounce, last: _Bounce
+) -> None:
+    """Write down the receiver and the bounces of one path."""
+    paths.receiver[path] = receiver
+    paths.faces[path, 0] = first_face
+    paths.faces[path, 1] = last_face
+    paths.slabs[path, 0] = first.slab
+    paths.slabs[path, 1] = last.slab
+    put(paths.corners[path], 0, first.spot)
+    put(paths.corners[path], 1, last.spot)
 
 
 @inner
-def _misses(planes: Floats, box: Floats) -> bool:
-    """Whether a box lies wholly outside one of a beam's planes."""
-    for k in range(5):
-        x, y, z = vector(planes, k)
-        if dot((x, y, z), vector(box, 0)) + planes[k, 3] + dot((abs(x), abs(y), abs(z)), vector(box, 1)) < -_ON:
+def _bound_blocks(receivers: Floats, boxes: Floats) -> None:
+    """Write the bounding box of each block of receivers, and last that of them all, to `boxes` (blocks + 1, 2, 3)."""
+    for block in range(len(boxes)):
+        start = block * BLOCK
+        stop = lesser(start + BLOCK, len(receivers))
+        if block == len(boxes) - 1:
+            start = 0
+        for axis in range(3):
+            low = math.inf
+            high = -math.inf
+            for receiver in range(start, stop):
+                low = lesser(low, receivers[receiver, axis])
+                high = greater(high, receivers[receiver, axis])
+            boxes[block, _CENTRE, axis] = (low + high) / 2
+            boxes[block, _HALF_SIZE, axis] = (high - low) / 2
+
+
+@inner
+def _depth_inside(planes: Floats, plane: int, point: Vector) -> float:
+    """Metres by which a point lies inside one of a beam's planes; negative outside it."""
+    return dot(vector(planes, plane), point) + planes[plane, 3]
+
+
+@inner
+def _lies_outside(box: Floats, planes: Floats) -> bool:
+    """Whether a bounding box lies wholly outside one of a beam's planes."""
+    for plane in range(PLANES):
+        x, y, z = vector(planes, plane)
+        reach = dot((abs(x), abs(y), abs(z)), vector(box, _HALF_SIZE))
+        if _depth_inside(planes, plane, vector(box, _CENTRE)) + reach < -ON:
             return True
     return False
 
 
-@kernel
-def find_paths(faces: Any, beams: Any, bounces: int, receivers: Floats, limits: Any, found: Any) -> int:
-    """Write the receiver, faces (n, 2), slabs (n, 2) and corners (n, 2, 3) of every path that the beams allow.
+@inner
+def _may_follow(frames: Floats, first_face: int, last_face: int, first_image: Vector, last_spot: Vector) -> bool:
+    """Whether the spot of the last bounce lies before the first face, which is the side away from the image."""
+    side = -math.copysign(1.0, height_over(frames[first_face], first_image))
+    ahead = side * height_over(frames[first_face], last_spot)
+    # Right in a corner, both orders of the two faces are one path, so only one order keeps it.
+    if first_face < last_face:
+        return ahead >= -ON
+    return ahead >= ON
 
-    With one bounce, both columns are alike. `limits` are the most that each slab reflects at each cosine, and the
-    least reflection per metre of path that is worth having. Returns how many there are, which may be more than fit.
-    """
-    (sequence, images, planes), (strongest, least), (link, met, slabs, corners) = beams, limits, found
-    frames, lifts, count = faces[0], faces[4], 0
-    blocks = (len(receivers) + BLOCK - 1) // BLOCK
-    boxes = np.empty((blocks + 1, 2, 3))  # the middle and half the size of each block, and last of all together
-    for block in range(blocks + 1):
-        start, stop = (block * BLOCK, (block + 1) * BLOCK) if block < blocks else (0, len(receivers))
-        for axis in range(3):
-            low, high = math.inf, -math.inf
-            for r in range(start, min(stop, len(receivers))):
-                low, high = min(low, receivers[r, axis]), max(high, receivers[r, axis])
-            boxes[block, 0, axis], boxes[block, 1, axis] = (low + high) / 2, (high - low) / 2
-    for b in range(len(sequence)):
-        first, last, image = sequence[b, 0], sequence[b, 1], vector(images[b], 1)
-        for block in range(0 if _misses(planes[b], boxes[blocks]) else blocks):
-            for r in range(0 if _misses(planes[b], boxes[block]) else BLOCK):
-                r += block * BLOCK
-                if r >= len(receivers):
-                    break
-                end = vector(receivers, r)
-                if dot(vector(planes[b], 4), end) + planes[b, 4, 3] <= lifts[last] + 10 * _ON:
-                    continue
-                second, second_slab, cos = _meeting(faces, last, image, end)
-                if second_slab < 0:
-                    continue
-                spot, slab, most = second, second_slab, strongest[second_slab, int(cos * STEPS)]
-                if bounces == 2:
-                    earlier = vector(images[b], 0)
-                    ahead = _height(frames, first, second) * -math.copysign(1.0, _height(frames, first, earlier))
-                    # Right in a corner, both orders of the two faces are one path.
-                    if ahead < (-_ON if first < last else _ON):
-                        continue
-                    spot, slab, cos = _meeting(faces, first, earlier, second)
-                    if slab < 0:
-                        continue
-                    most *= strongest[slab, int(cos * STEPS)]
-                step = moved(end, image, -1.0)
-                if most * most <= least * least * dot(step, step):
-                    continue
-                if count < len(link):
-                    link[count], met[count, 0], met[count, 1] = r, first, last
-                    slabs[count, 0], slabs[count, 1] = slab, second_slab
-                    for axis in range(3):
-                        corners[count, 0, axis], corners[count, 1, axis] = spot[axis], second[axis]
-                count += 1
-    return count
+
+@inner
+def _bounce(faces: FaceArrays, face: int, image: Vector, point: Vector) -> _Bounce:
+    """The bounce on a face of the path that comes to a point as if from this image."""
+    frame = faces.frames[face]
+    behind = height_over(frame, image)
+    ahead = height_over(frame, point)
+    line = minus(point, image)
+    spot = moved(image, line, behind / (behind - ahead))
+
+    # The spot must lie in the face's rectangle, which is quick to test, and in one of its triangles.
+    offset = minus(spot, vector(frame, MIDDLE))
+    u = dot(offset, vector(frame, ALONG))
+    v = dot(offset, vector(frame, ACROSS))
+    if abs(u) <= faces.halves[face, 0] + ON and abs(v) <= faces.halves[face, 1] + ON:
+        for triangle in range(faces.starts[face], faces.starts[face + 1]):
+            if _holds(faces.triangles[triangle], u, v):
+                return _Bounce(spot, faces.slabs[triangle], abs(behind - ahead) / norm(line))
+    return _Bounce(spot, _MISSED, 0.0)
+
+
+@inner
+def _holds(triangle: Floats, u: float, v: float) -> bool:
+    """Whether an anticlockwise triangle (3, 2) holds the point (u, v), which is then left of all its edges."""
+    inside = True
+    for corner in range(3):
+        following = (corner + 1) % 3
+        edge_u = triangle[following, 0] - triangle[corner, 0]
+        edge_v = triangle[following, 1] - triangle[corner, 1]
+        inside &= edge_u * (v - triangle[corner, 1]) - edge_v * (u - triangle[corner, 0]) >= -_EDGE_SLACK
+    return inside

@@ -22,6 +22,7 @@ from roomgeo.radio.antenna import field_at
 # half a beam's width apart, so that no single one shows on a map.
 _STRIPS = 16
 _EVEN_SLOTS = _STRIPS**2
+# Aims that are drawn for each client where they are random. The count is odd, so that one slot is the median.
 _RANDOM_SLOTS = 9
 # For the index of each busy AP, its beam in each slot: shape (slots, 2).
 Schedule = dict[int, Floats]
@@ -39,6 +40,21 @@ class Leaks(NamedTuple):
     client: Ints
     direction: NDArray[np.float32]
     power: Floats
+
+
+class _Aims(NamedTuple):
+    """How one AP aims in each slot: its beams as `phasors` (4, slots), and their peak gains (slots,)."""
+
+    beams: NDArray[np.float32]
+    gains: NDArray[np.float32]
+
+
+class _Arrivals(NamedTuple):
+    """Some of an AP's leaks: each one's row among the clients, its direction as `phasors` (4, paths), and its gain."""
+
+    rows: Ints
+    directions: NDArray[np.float32]
+    powers: NDArray[np.float32]
 
 
 def even_schedule(ap: Ints, beams: Floats) -> Schedule:
@@ -70,38 +86,37 @@ class ScheduledLeakage:
 
     def __init__(self, leaks: Sequence[Leaks], schedule: Schedule) -> None:
         self._slots = max((len(beams) for beams in schedule.values()), default=1)
-        self._busy = [
-            (leaks[index], antenna.phasors(beams), antenna.peak_gain(beams).astype(np.float32))
-            for index, beams in schedule.items()
-        ]
+        self._busy: list[tuple[Leaks, _Aims]] = []
+        for ap, beams in schedule.items():
+            aims = _Aims(antenna.phasors(beams), antenna.peak_gain(beams).astype(np.float32))
+            self._busy.append((leaks[ap], aims))
 
     def at(self, clients: slice) -> NDArray[np.float32]:
         """Shape (clients, slots): the power that arrives from the other APs, as a share of what one AP sends."""
         total = np.zeros((clients.stop - clients.start, self._slots), np.float32)
-        for leaks, beams, gains in self._busy:
+        for leaks, aims in self._busy:
             # Bounds of another type would make numpy convert the whole array.
             first, last = np.searchsorted(leaks.client, np.array([clients.start, clients.stop], leaks.client.dtype))
-            rows = leaks.client[first:last].astype(np.int64) - clients.start
-            directions = antenna.phasors(leaks.direction[first:last])
-            _add_leaks(total, rows, directions, leaks.power[first:last].astype(np.float32), beams, gains)
+            arrivals = _Arrivals(
+                rows=leaks.client[first:last].astype(np.int64) - clients.start,
+                directions=antenna.phasors(leaks.direction[first:last]),
+                powers=leaks.power[first:last].astype(np.float32),
+            )
+            _add_leaks(total, arrivals, aims)
         return total
 
 
 @bare_kernel
-def _add_leaks(
-    total: NDArray[np.float32],
-    rows: Ints,
-    directions: NDArray[np.float32],
-    powers: NDArray[np.float32],
-    beams: NDArray[np.float32],
-    gains: NDArray[np.float32],
-) -> None:
-    """Add to each path's row of `total` what it carries under the beam of each slot. Angles come as `phasors`."""
-    for path in range(len(rows)):
-        row = total[rows[path]]
-        power = powers[path]
-        cos_x, sin_x = directions[0, path], directions[1, path]
-        cos_y, sin_y = directions[2, path], directions[3, path]
+def _add_leaks(total: NDArray[np.float32], arrivals: _Arrivals, aims: _Aims) -> None:
+    """Add to each path's row of `total` (clients, slots) what it carries under the beam of each slot."""
+    beams, gains = aims
+    for path in range(len(arrivals.rows)):
+        row = total[arrivals.rows[path]]
+        power = arrivals.powers[path]
+        cos_x = arrivals.directions[0, path]
+        sin_x = arrivals.directions[1, path]
+        cos_y = arrivals.directions[2, path]
+        sin_y = arrivals.directions[3, path]
         for slot in range(len(gains)):
             # cos(a - b) = cos a cos b + sin a sin b, which keeps trigonometry out of this loop.
             x = cos_x * beams[0, slot] + sin_x * beams[1, slot]
@@ -120,6 +135,7 @@ def random_leakage(leaks: Sequence[Leaks], ap: Ints, beams: Floats, rng: np.rand
         if not len(own):
             continue
         for slot in total:
+            # For each path: the AP's own client that it aims at while that path's client listens.
             aimed = rng.choice(own, count)[client]
             gain = gains[aimed] * antenna.pattern(beams[aimed].astype(np.float32), direction)
             slot += np.bincount(client, gain * power, count)

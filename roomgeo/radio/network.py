@@ -1,71 +1,26 @@
-"""Many APs and clients: beams, association, interference and airtime."""
+"""Many APs and clients: association, interference and airtime."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roomgeo.base import progress
-from roomgeo.base.errors import RoomgeoError, unknown
-from roomgeo.base.values import Bools, Floats, Ints, number
+from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.compute.kernels import spread
-from roomgeo.radio import antenna, rates
+from roomgeo.radio import rates
+from roomgeo.radio.antenna import Reals
 from roomgeo.radio.interference import Leaks, Schedule, ScheduledLeakage, even_schedule, random_leakage
-from roomgeo.radio.orientation import Arrays
-from roomgeo.radio.paths import unit
-from roomgeo.radio.saleh_valenzuela import REFLECTIVITIES, draw_clusters, friis
-from roomgeo.radio.tracer import Traced
-from roomgeo.sight.rays import Rays
+from roomgeo.radio.link_settings import NOISE_DBM, LinkSettings, decibels
+from roomgeo.radio.steering import Steered, along_best_path, statistical
 
-# Thermal noise over 2,160 MHz with a noise figure of 10 dB.
-NOISE_DBM = 10 * math.log10(1.380649e-23 * 290 * 2160e6 * 1e3) + 10
-AIMS = ("even", "random")
+__all__ = ["NOISE_DBM", "LinkSettings", "Reception", "Steered", "along_best_path", "decibels", "serve", "statistical"]
+
 # Nanoseconds, over all the slots of a schedule: to find one client's rates, and to add one path's interference.
 _CLIENT_COST = 8000
 _PATH_COST = 200
-# A path of this gain leaks a fiftieth of the noise at 10 dBm, even through the main lobe.
-_FAINTEST_INTERFERENCE = 1e-12
-
-
-@dataclass(frozen=True)
-class LinkSettings:
-    """The settings of `throughput`, checked."""
-
-    reflectivity: str = "medium"
-    clusters: float = 2
-    phy: str = "sc"
-    power_dbm: float = 10.0
-    interference: bool = True
-    shared: bool = False
-    aims: str = "even"
-
-    def __post_init__(self) -> None:
-        for name, options in (("reflectivity", REFLECTIVITIES), ("phy", rates.SCHEMES), ("aims", AIMS)):
-            if not isinstance(value := getattr(self, name), str) or value not in options:
-                raise unknown(name, value, options)
-        if number(self.clusters, "clusters", least=0) > 20:
-            raise RoomgeoError(f"clusters is {self.clusters:g}; the limit is 20. The paper uses 2 or 4.")
-        if abs(number(self.power_dbm, "power_dbm")) > 60:
-            raise RoomgeoError(f"power_dbm is {self.power_dbm:g}. Give it in dBm, from -60 to 60; 10 is usual.")
-        for name in ("interference", "shared"):
-            if not isinstance(value := getattr(self, name), bool | np.bool_):
-                raise RoomgeoError(f"{name} must be True or False, not {value!r}.")
-
-    @property
-    def sent(self) -> float:
-        """An AP's power, as a multiple of the noise."""
-        return 10 ** ((self.power_dbm - NOISE_DBM) / 10)
-
-    @property
-    def reach(self) -> float:
-        """Metres of the longest clear link that holds the slowest rate, with the beam steered level."""
-        turn = np.linspace(0, np.pi / 3, 13)
-        gain = antenna.peak_gain(np.column_stack([np.cos(turn), np.sin(turn)])).min()
-        needed = min(scheme[2] for scheme in rates.SCHEMES[self.phy].values())
-        return float(np.sqrt(gain * friis(np.array(1.0)) * self.sent / 10 ** (needed / 10)))
+_NO_AP = -1
 
 
 @dataclass(frozen=True)
@@ -81,58 +36,20 @@ class Reception:
     schedule: Schedule | None
 
 
-@dataclass(frozen=True)
-class Steered:
-    """What one AP can do for each client, and where else its power goes.
+class _Association(NamedTuple):
+    """Which AP each client joins.
 
     Attributes:
-        beam: Shape (clients, 2): the beam for each client.
-        received: Shape (clients,): the share of the power that then arrives.
-        client: Shape (paths,): where each path ends.
-        direction: Shape (paths, 2): along which it leaves the array.
-        power: Shape (paths,): its gain between isotropic antennas.
+        ap: Shape (clients,): its AP, or _NO_AP.
+        signal: Shape (clients,): the share of that AP's power that arrives.
+        beams: Shape (clients, 2): that AP's beam for it.
+        leaks: The paths of each AP to all clients; an empty list if interference is off.
     """
 
-    beam: Floats
-    received: Floats
-    client: Ints
-    direction: NDArray[np.float32]
-    power: Floats
-
-
-def statistical(
-    rays: Rays, aps: Floats, clients: Floats, los: Bools, radio: LinkSettings, rng: np.random.Generator
-) -> Iterator[Steered]:
-    """One draw of each AP's channel. The beam lies along the strongest path, and all paths add through it."""
-    for position, seen in zip(aps, los, strict=True):
-        drawn = draw_clusters(rays, position, clients, seen, REFLECTIVITIES[radio.reflectivity], radio.clusters, rng)
-        best, beam = _strongest(drawn.client, drawn.power[:, 0]), np.zeros((len(clients), 2))
-        beam[drawn.client[best]] = drawn.direction[best, 0]
-        shares = antenna.pattern(beam[drawn.client, None].astype(np.float32), drawn.direction.astype(np.float32))
-        received = np.bincount(drawn.client, (shares * drawn.power).sum(axis=1), len(clients))
-        # From another AP's client, a cluster is far enough off the beam to count as one ray.
-        direction, power = drawn.direction[:, 0].astype(np.float32), drawn.power.sum(axis=1)
-        yield Steered(beam, antenna.peak_gain(beam) * received, drawn.client, direction, power)
-
-
-def along_best_path(traced: Traced, arrays: Arrays, ap: int, position: Floats, clients: int) -> Steered:
-    """The beam lies along the path that delivers most, and that path alone is the signal."""
-    direction, ahead = arrays.cosines(ap, unit(traced.turns[:, 0] - position))
-    client, direction, power = traced.link[ahead], direction[ahead], traced.power[ahead]
-    most = np.zeros(clients)
-    np.maximum.at(most, client, power)
-    rivals = np.flatnonzero(power * antenna.MOST_GAIN >= most[client] * antenna.LEAST_GAIN)
-    delivered = power[rivals] * antenna.peak_gain(direction[rivals])
-    best, beam, received = _strongest(client[rivals], delivered), np.zeros((clients, 2)), np.zeros(clients)
-    beam[client[rivals[best]]], received[client[rivals[best]]] = direction[rivals[best]], delivered[best]
-    kept = power > _FAINTEST_INTERFERENCE
-    return Steered(beam, received, client[kept].astype(np.int32), direction[kept].astype(np.float32), power[kept])
-
-
-def _strongest(client: Ints, power: Floats) -> Ints:
-    """The index of each client's strongest path."""
-    order = np.lexsort((power, client))
-    return order[np.diff(client[order], append=-1) != 0]
+    ap: Ints
+    signal: Floats
+    beams: Floats
+    leaks: list[Leaks]
 
 
 def serve(
@@ -147,55 +64,70 @@ def serve(
 
     With even aims, the APs follow the `schedule` if one is given, and else aim at these clients.
     """
-    count = los.shape[1]
-    ap = np.full(count, -1)
-    strongest = np.zeros(count)
-    beams = np.zeros((count, 2))
-    leaks = []
-    for index, channel in enumerate(channels):
-        progress.report("Finding each client's beam", index / len(los))
-        better = (channel.received > strongest) & allowed[index]
-        ap[better] = index
-        strongest[better] = channel.received[better]
-        beams[better] = channel.beam[better]
-        if radio.interference:
-            leaks.append(Leaks(channel.client, channel.direction, channel.power))
-    snr_db = decibels(radio.sent * strongest)
-    ap[rates.choose(radio.phy, snr_db)[0] == rates.NO_LINK] = -1
+    ap, signal, beams, leaks = _associate(channels, allowed, radio)
 
-    # An AP does not interfere with its own clients.
-    for index, (client, direction, power) in enumerate(leaks):
-        others = np.flatnonzero(ap[client] != index)
-        others = others[np.argsort(client[others], kind="stable")]
-        leaks[index] = Leaks(client[others], direction[others], power[others])
+    # A client that cannot hold the slowest rate joins no AP.
+    snr_db = decibels(radio.sent * signal)
+    ap[rates.choose(radio.phy, snr_db).mcs == rates.NO_LINK] = _NO_AP
 
+    # An AP does not interfere with its own clients. The lists are large, so each is replaced in turn.
+    for index, own in enumerate(leaks):
+        leaks[index] = _to_others(own, ap, index)
     if not radio.interference:
-        sinr_db, mbps = _over_slots(strongest, np.zeros((count, 1)), radio)
+        sinr_db, mbps = _over_slots(signal, np.zeros((len(ap), 1)), radio)
     elif radio.aims == "random":
-        sinr_db, mbps = _over_slots(strongest, random_leakage(leaks, ap, beams, rng), radio)
+        sinr_db, mbps = _over_slots(signal, random_leakage(leaks, ap, beams, rng), radio)
     else:
         if schedule is None:
             schedule = even_schedule(ap, beams)
-        sinr_db, mbps = _over_schedule(strongest, leaks, schedule, radio)
+        sinr_db, mbps = _over_schedule(signal, leaks, schedule, radio)
 
+    # The clients of one AP get equal shares of its airtime.
     if radio.shared:
         sharers = np.bincount(ap + 1)[ap + 1]
         mbps = mbps / sharers
-    linked = np.flatnonzero(ap >= 0)
-    direct = np.zeros(count, bool)
-    direct[linked] = los[ap[linked], linked]
-    return Reception(ap, direct, snr_db, sinr_db, rates.choose(radio.phy, sinr_db)[0], mbps, schedule)
+
+    linked = np.flatnonzero(ap != _NO_AP)
+    sees_its_ap = np.zeros(len(ap), bool)
+    sees_its_ap[linked] = los[ap[linked], linked]
+    return Reception(ap, sees_its_ap, snr_db, sinr_db, rates.choose(radio.phy, sinr_db).mcs, mbps, schedule)
 
 
-def _over_slots(signal: Floats, leakage: NDArray[np.floating[Any]], radio: LinkSettings) -> tuple[Floats, Floats]:
+def _associate(channels: Iterable[Steered], allowed: Bools, radio: LinkSettings) -> _Association:
+    """Go through the APs' channels once, and keep for each client the strongest that is `allowed` (APs, clients)."""
+    ap_count, client_count = allowed.shape
+    ap = np.full(client_count, _NO_AP)
+    signal = np.zeros(client_count)
+    beams = np.zeros((client_count, 2))
+    leaks = []
+    for index, channel in enumerate(channels):
+        progress.report("Finding each client's beam", index / ap_count)
+        better = (channel.received > signal) & allowed[index]
+        ap[better] = index
+        signal[better] = channel.received[better]
+        beams[better] = channel.beam[better]
+        if radio.interference:
+            leaks.append(Leaks(channel.client, channel.direction, channel.power))
+    return _Association(ap, signal, beams, leaks)
+
+
+def _to_others(leaks: Leaks, ap: Ints, sender: int) -> Leaks:
+    """Those of a sender's paths that end at clients whose `ap` it is not, in the order of the clients."""
+    others = np.flatnonzero(ap[leaks.client] != sender)
+    others = others[np.argsort(leaks.client[others], kind="stable")]
+    return Leaks(leaks.client[others], leaks.direction[others], leaks.power[others])
+
+
+def _over_slots(signal: Floats, leakage: Reals, radio: LinkSettings) -> tuple[Floats, Floats]:
     """Each client's SINR in dB in the median slot, and its mean Mbit/s.
 
     The `signal` (clients,) and the `leakage` (clients, slots) are shares of the power that an AP sends.
     """
     worst_first = np.sort(leakage, axis=1)[:, ::-1].astype(float)
     sinr_db = decibels(radio.sent * signal[:, None] / (1 + radio.sent * worst_first))
-    mbps = rates.choose(radio.phy, sinr_db)[1]
-    return sinr_db[:, leakage.shape[1] // 2], mbps.mean(axis=1)
+    mbps = rates.choose(radio.phy, sinr_db).mbps
+    median_slot = leakage.shape[1] // 2
+    return sinr_db[:, median_slot], mbps.mean(axis=1)
 
 
 def _over_schedule(
@@ -212,9 +144,3 @@ def _over_schedule(
     paths_each = sum(len(own.client) for own in leaks) / max(len(signal), 1)
     spread(work, len(signal), _CLIENT_COST + _PATH_COST * paths_each, "Adding up interference")
     return sinr_db, mbps
-
-
-def decibels(ratio: Floats) -> Floats:
-    """Minus infinity for zero."""
-    with np.errstate(divide="ignore"):
-        return 10 * np.log10(ratio)

@@ -6,64 +6,128 @@ The SNR thresholds, for 1% loss of 7,650-byte frames, are derived from the BER t
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from roomgeo.base.errors import RoomgeoError
 from roomgeo.base.values import Floats, Ints
 
-# For each MCS: bits a symbol, code rate, and threshold in dB. MCS 1 sends every bit twice; 13 and 14 spread theirs.
+
+class Scheme(NamedTuple):
+    """A modulation and coding scheme (MCS): its bits a symbol, its code rate, and the least SNR at which it holds."""
+
+    bits: int
+    code_rate: float
+    snr_db: float
+
+
+class Choice(NamedTuple):
+    """For each of some links, its MCS or NO_LINK, and its goodput in Mbit/s."""
+
+    mcs: Ints
+    mbps: Floats
+
+
+# For single carrier and for OFDM, each MCS by its number. MCS 1 sends every bit twice; 13 and 14 spread theirs.
 SCHEMES = {
     "sc": {
-        1: (1, 1 / 4, -1.6), 2: (1, 1 / 2, 0.7), 3: (1, 5 / 8, 2.1), 4: (1, 3 / 4, 3.4), 5: (1, 13 / 16, 4.4),
-        6: (2, 1 / 2, 3.6), 7: (2, 5 / 8, 5.1), 8: (2, 3 / 4, 6.5), 9: (2, 13 / 16, 7.4),
-        10: (4, 1 / 2, 9.4), 11: (4, 5 / 8, 11.2), 12: (4, 3 / 4, 12.7),
+        1: Scheme(1, 1 / 4, -1.6),
+        2: Scheme(1, 1 / 2, 0.7),
+        3: Scheme(1, 5 / 8, 2.1),
+        4: Scheme(1, 3 / 4, 3.4),
+        5: Scheme(1, 13 / 16, 4.4),
+        6: Scheme(2, 1 / 2, 3.6),
+        7: Scheme(2, 5 / 8, 5.1),
+        8: Scheme(2, 3 / 4, 6.5),
+        9: Scheme(2, 13 / 16, 7.4),
+        10: Scheme(4, 1 / 2, 9.4),
+        11: Scheme(4, 5 / 8, 11.2),
+        12: Scheme(4, 3 / 4, 12.7),
     },
     "ofdm": {
-        13: (1, 1 / 2, 0.5), 14: (1, 5 / 8, 2.1), 15: (2, 1 / 2, 3.4), 16: (2, 5 / 8, 5.3), 17: (2, 3 / 4, 6.3),
-        18: (4, 1 / 2, 9.4), 19: (4, 5 / 8, 11.2), 20: (4, 3 / 4, 13.1), 21: (4, 13 / 16, 14.0),
-        22: (6, 5 / 8, 16.6), 23: (6, 3 / 4, 18.9), 24: (6, 13 / 16, 19.8),
+        13: Scheme(1, 1 / 2, 0.5),
+        14: Scheme(1, 5 / 8, 2.1),
+        15: Scheme(2, 1 / 2, 3.4),
+        16: Scheme(2, 5 / 8, 5.3),
+        17: Scheme(2, 3 / 4, 6.3),
+        18: Scheme(4, 1 / 2, 9.4),
+        19: Scheme(4, 5 / 8, 11.2),
+        20: Scheme(4, 3 / 4, 13.1),
+        21: Scheme(4, 13 / 16, 14.0),
+        22: Scheme(6, 5 / 8, 16.6),
+        23: Scheme(6, 3 / 4, 18.9),
+        24: Scheme(6, 13 / 16, 19.8),
     },
-}  # fmt: skip
+}
 NO_LINK = -1
 
-# Nanoseconds.
-_SIFS, _SLOT, _AIFS, _BLOCK_ACK, _PREAMBLE, _LONGEST_BURST = 3000, 5000, 18_000, 3090, 1891, 2e6
+# The MAC's timing, in nanoseconds. The backoff is drawn evenly from 0 to 15 slots.
+_SIFS = 3000
+_SLOT = 5000
+_AIFS = 18_000
 _MEAN_BACKOFF = 15 / 2 * _SLOT
+_BLOCK_ACK = 3090
+_LONGEST_BURST = 2e6
+
 # Five UDP payloads and their headers make one unit. A burst holds up to 64 of them, and 262,143 bytes.
-_PAYLOAD_BYTES, _UNIT_BYTES = 5 * 1472, 7652
+_PAYLOAD_BYTES = 5 * 1472
+_UNIT_BYTES = 7652
 _MOST_UNITS = min(64, 262_143 // _UNIT_BYTES)
+
+# Both PHYs send a preamble, a header, and then codewords. Times are in nanoseconds.
+_PREAMBLE = 1891
+_CODEWORD_BITS = 672
+# A single carrier sends blocks of data symbols, with a guard interval before each block and after the last.
+_SC_HEADER = 582
+_SC_DATA_SYMBOLS = 448
+_SC_GUARD_SYMBOLS = 64
+_SC_SYMBOLS_PER_NS = 1.76
+# OFDM sends on many subcarriers at once. Its header takes one symbol.
+_OFDM_SYMBOL = 242
+_OFDM_SUBCARRIERS = 336
 
 
 @cache
 def goodput(phy: str, mcs: int) -> float:
     """Mbit/s of a lone, saturated link: bursts as long as allowed, each after a backoff and before a block ack."""
-    bits, rate, _ = SCHEMES[phy][mcs]
-
-    def airtime(units: int) -> float:
-        coded = 672 * math.ceil(8 * units * _UNIT_BYTES / (672 * rate))
-        if phy == "sc":
-            return _PREAMBLE + 582 + (512 * math.ceil(coded / (448 * bits)) + 64) / 1.76
-        return _PREAMBLE + 242 + 242 * math.ceil(coded / (336 * bits))
-
-    units = max(count for count in range(1, _MOST_UNITS + 1) if airtime(count) <= _LONGEST_BURST)
-    return 8e3 * _PAYLOAD_BYTES * units / (_AIFS + _MEAN_BACKOFF + airtime(units) + _SIFS + _BLOCK_ACK)
+    units = max(count for count in range(1, _MOST_UNITS + 1) if _airtime(phy, mcs, count) <= _LONGEST_BURST)
+    cycle = _AIFS + _MEAN_BACKOFF + _airtime(phy, mcs, units) + _SIFS + _BLOCK_ACK
+    # One byte a nanosecond is 8,000 Mbit/s.
+    return 8e3 * _PAYLOAD_BYTES * units / cycle
 
 
-def choose(phy: str, snr_db: Floats) -> tuple[Ints, Floats]:
+def _airtime(phy: str, mcs: int, units: int) -> float:
+    """Nanoseconds that a burst of so many units is on the air."""
+    scheme = SCHEMES[phy][mcs]
+    codewords = math.ceil(8 * units * _UNIT_BYTES / (_CODEWORD_BITS * scheme.code_rate))
+    coded_bits = _CODEWORD_BITS * codewords
+    if phy == "sc":
+        blocks = math.ceil(coded_bits / (_SC_DATA_SYMBOLS * scheme.bits))
+        symbols = (_SC_DATA_SYMBOLS + _SC_GUARD_SYMBOLS) * blocks + _SC_GUARD_SYMBOLS
+        return _PREAMBLE + _SC_HEADER + symbols / _SC_SYMBOLS_PER_NS
+    symbols = math.ceil(coded_bits / (_OFDM_SUBCARRIERS * scheme.bits))
+    return _PREAMBLE + _OFDM_SYMBOL * (1 + symbols)
+
+
+def choose(phy: str, snr_db: Floats) -> Choice:
     """The fastest MCS that each SNR passes, and its goodput; NO_LINK and 0 if there is none."""
-    steps = [(-math.inf, NO_LINK, 0.0)]
-    for threshold, mcs in sorted((scheme[2], mcs) for mcs, scheme in SCHEMES[phy].items()):
-        if goodput(phy, mcs) > steps[-1][2]:
-            steps.append((threshold, mcs, goodput(phy, mcs)))
-    thresholds, schemes, speeds = map(np.array, zip(*steps, strict=True))
+    # The steps by which the rate rises with the SNR. An MCS that needs more than a faster one is never chosen.
+    thresholds = [-math.inf]
+    schemes = [NO_LINK]
+    speeds = [0.0]
+    for mcs, scheme in sorted(SCHEMES[phy].items(), key=lambda item: item[1].snr_db):
+        if goodput(phy, mcs) > speeds[-1]:
+            thresholds.append(scheme.snr_db)
+            schemes.append(mcs)
+            speeds.append(goodput(phy, mcs))
     step = np.searchsorted(thresholds, snr_db, "right") - 1
-    return schemes[step], speeds[step]
+    return Choice(np.array(schemes)[step], np.array(speeds)[step])
 
 
 def snr_for(mbps: float, phy: str = "sc") -> float:
     """The least SNR in dB at which a lone client gets this rate."""
-    enough = [scheme[2] for mcs, scheme in SCHEMES[phy].items() if goodput(phy, mcs) >= mbps]
+    enough = [scheme.snr_db for mcs, scheme in SCHEMES[phy].items() if goodput(phy, mcs) >= mbps]
     if not enough:
         most = math.floor(goodput(phy, max(SCHEMES[phy])))
         raise RoomgeoError(f"min_mbps is {mbps:g}, and the fastest rate of 802.11ad gives {most:,} Mbit/s. Lower it.")
