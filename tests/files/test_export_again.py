@@ -111,10 +111,10 @@ def test_an_exported_file_that_was_edited_is_the_users(tmp_path):
 
 def test_with_no_manifest_a_mesh_that_was_saved_later_is_the_users(tmp_path):
     export(LARGE, tmp_path, "sionna", listed=False)
-    (desk,) = tmp_path.glob("meshes/*desk.ply")
+    (desk,) = tmp_path.glob("meshes/*desk*.ply")
     later = desk.stat().st_mtime + 60
     os.utime(desk, (later, later))
-    with pytest.warns(UserWarning, match="still holds meshes/.*desk.ply"):
+    with pytest.warns(UserWarning, match="still holds meshes/.*desk"):
         rg.export(FLOOR, tmp_path, "sionna")
     assert desk.exists()
 
