@@ -20,7 +20,7 @@ def lab(
     port: Annotated[int | None, typer.Option(help="JupyterLab's port.", min=1, max=65535)] = None,
 ) -> None:
     """Copy the course into a folder and open it in JupyterLab. Files that are already there are left as they are."""
-    from roomgeo.files.loading import bundled
+    from roomgeo.files.bundle import bundled
 
     notebooks = sorted(bundled("notebooks").glob("*.ipynb"))
     try:

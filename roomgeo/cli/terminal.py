@@ -43,7 +43,7 @@ def opened(names: list[str], *, with_lists: bool = False, **options: Any) -> Roo
 
 def to_load(names: list[str], *, with_lists: bool = False, **options: Any) -> tuple[list[str | Path], dict[str, Any]]:
     """The paths and the options for `load`. `with_lists` says that the encoding may be meant for CSV lists alone."""
-    from roomgeo.files.loading import takes_encoding
+    from roomgeo.files.file_kinds import takes_encoding
 
     paths = [_file_or_sample(name) for name in names]
     if re.fullmatch(r"-?\d{1,9}", options.get("storey") or ""):
@@ -55,7 +55,7 @@ def to_load(names: list[str], *, with_lists: bool = False, **options: Any) -> tu
 
 def _file_or_sample(name: str) -> str | Path:
     """The name itself, unless it is a bare word that names no file: then the file of that sample."""
-    from roomgeo.files.loading import sample_files
+    from roomgeo.files.bundle import sample_files
 
     if Path(name).suffix or not re.fullmatch(r"[\w-]{1,60}", name) or Path(name).exists():
         return name

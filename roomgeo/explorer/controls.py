@@ -12,7 +12,7 @@ from roomgeo.base.units import METRES
 from roomgeo.explorer.design import BY_HAND
 from roomgeo.explorer.furniture import PIECES, size_text
 from roomgeo.explorer.method_names import method_label
-from roomgeo.files.loading import sample_files
+from roomgeo.files.bundle import sample_files
 from roomgeo.geometry.material import THICKNESSES
 from roomgeo.planning.place import METHODS
 from roomgeo.rules.declaration import Rule

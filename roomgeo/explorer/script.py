@@ -10,7 +10,7 @@ from roomgeo.base.polygons import Region, rings
 from roomgeo.base.values import Floats
 from roomgeo.explorer.design import Design
 from roomgeo.explorer.reshaping import height_of, shape_of
-from roomgeo.files.room_record import MATERIAL_KEYS
+from roomgeo.files.part_records import MATERIAL_KEYS
 from roomgeo.files.room_text import as_imported, fits_room_file
 from roomgeo.files.saving import as_bytes
 from roomgeo.geometry.box import Box

@@ -17,7 +17,7 @@ from roomgeo.explorer.editor import Editor
 from roomgeo.explorer.method_names import method_sentence
 from roomgeo.explorer.properties import name_of, values_of
 from roomgeo.explorer.sketch import Made
-from roomgeo.files.room_record import MATERIAL_KEYS
+from roomgeo.files.part_records import MATERIAL_KEYS
 from roomgeo.geometry.material import as_material
 from roomgeo.geometry.room import structure_of, with_shell
 from roomgeo.planning.patterns import LAYOUTS

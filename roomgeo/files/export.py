@@ -12,7 +12,7 @@ from roomgeo.base.values import counted
 from roomgeo.files import ns3, sionna
 from roomgeo.files.export_folder import Entry, entry_for, read_manifest, replace_export, unchanged
 from roomgeo.planning.plan import Plan
-from roomgeo.radio.scene import slabs_of
+from roomgeo.radio.surface_slabs import slabs_of
 
 TARGETS = ("sionna", "ns-3")
 # A warning names no more files than this, and counts the rest.

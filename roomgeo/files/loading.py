@@ -19,8 +19,8 @@ from roomgeo.base.disk import MAX_TYPED_BYTES, PathLike, as_path, read_bytes
 from roomgeo.base.errors import RoomgeoError, located, unknown
 from roomgeo.base.images import is_picture
 from roomgeo.base.interrupts import interruptible
-from roomgeo.files.bundle import bundled, sample_files
-from roomgeo.files.file_kinds import is_dxf, is_room_file, saved_record, takes_encoding
+from roomgeo.files.bundle import sample_files
+from roomgeo.files.file_kinds import is_dxf, is_room_file, saved_record
 from roomgeo.files.options import FOR_MODELS, Options
 from roomgeo.files.plan_record import plan_from
 from roomgeo.files.records import undamaged
@@ -34,8 +34,6 @@ from roomgeo.importing.readers.objects import object_name, object_pieces, read_o
 from roomgeo.importing.readers.reading import read_model
 from roomgeo.importing.returning import room_of_scene
 from roomgeo.planning.plan import Plan
-
-__all__ = ["bundled", "load", "load_plan", "load_storeys", "sample", "sample_files", "takes_encoding"]
 
 # Triangles: importing a larger mesh frees enough memory to be worth handing back.
 _LARGE_MESH = 500_000

@@ -14,7 +14,7 @@ from roomgeo.geometry.material import Material
 from roomgeo.planning.plan import Plan
 from roomgeo.radio.materials import FREQUENCY_GHZ, constants, thickness_of
 from roomgeo.radio.orientation import Arrays
-from roomgeo.radio.scene import slabs_of
+from roomgeo.radio.surface_slabs import slabs_of
 
 _SCENE = "scene.xml"
 _APS = "aps.csv"

@@ -15,9 +15,11 @@ from roomgeo.planning.findings import too_long
 from roomgeo.planning.plan import Plan
 from roomgeo.radio import antenna
 from roomgeo.radio.interference import Schedule
-from roomgeo.radio.network import LinkSettings, Reception, Steered, along_best_path, serve, statistical
+from roomgeo.radio.link_settings import LinkSettings
+from roomgeo.radio.network import Reception, serve
 from roomgeo.radio.orientation import Arrays
 from roomgeo.radio.scene import radio_scene
+from roomgeo.radio.steering import Steered, along_best_path, statistical
 from roomgeo.radio.tracer import Tracer
 from roomgeo.rules.words import limits_as_typed
 from roomgeo.service.demands import Demands

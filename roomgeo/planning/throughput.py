@@ -13,7 +13,7 @@ from roomgeo.base.values import Bools, Floats, Ints, frozen, percent, whole
 from roomgeo.planning.figures import service_of
 from roomgeo.planning.plan import Plan
 from roomgeo.planning.rates import Channel, Rates
-from roomgeo.radio.network import NOISE_DBM, LinkSettings
+from roomgeo.radio.link_settings import NOISE_DBM, LinkSettings
 
 CHANNELS = ("traced", "saleh-valenzuela")
 

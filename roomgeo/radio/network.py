@@ -12,10 +12,8 @@ from roomgeo.compute.kernels import spread
 from roomgeo.radio import rates
 from roomgeo.radio.antenna import Reals
 from roomgeo.radio.interference import Leaks, Schedule, ScheduledLeakage, even_schedule, random_leakage
-from roomgeo.radio.link_settings import NOISE_DBM, LinkSettings, decibels
-from roomgeo.radio.steering import Steered, along_best_path, statistical
-
-__all__ = ["NOISE_DBM", "LinkSettings", "Reception", "Steered", "along_best_path", "decibels", "serve", "statistical"]
+from roomgeo.radio.link_settings import LinkSettings, decibels
+from roomgeo.radio.steering import Steered
 
 # Nanoseconds, over all the slots of a schedule: to find one client's rates, and to add one path's interference.
 _CLIENT_COST = 8000

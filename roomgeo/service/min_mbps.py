@@ -13,12 +13,12 @@ from roomgeo.compute.bits import Bits, pack, sizes
 from roomgeo.compute.kernels import spread
 from roomgeo.geometry.room import Room
 from roomgeo.radio import antenna
-from roomgeo.radio.network import LinkSettings, decibels
+from roomgeo.radio.link_settings import LinkSettings, decibels
 from roomgeo.radio.orientation import Arrays
-from roomgeo.radio.paths import unit
 from roomgeo.radio.rates import snr_for
 from roomgeo.radio.scene import radio_scene
 from roomgeo.radio.tracer import Traced, Tracer
+from roomgeo.radio.vectors import unit
 from roomgeo.service.demands import Demands
 from roomgeo.service.protocol import Band, Scanner, Terms
 from roomgeo.service.sites import Sites

@@ -18,7 +18,9 @@ from roomgeo.methods.best.sample_average import SampleAverage
 from roomgeo.methods.covering.closed_forms import closed_form
 from roomgeo.methods.problem import Problem
 from roomgeo.planning.request import Request
-from roomgeo.radio.network import LinkSettings, serve, statistical
+from roomgeo.radio.link_settings import LinkSettings
+from roomgeo.radio.network import serve
+from roomgeo.radio.steering import statistical
 from roomgeo.sight.rays import rays_for
 from roomgeo.sight.solids import FREE, occupant
 from roomgeo.solvers.clock import Clock

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 import roomgeo as rg
 from roomgeo.radio import antenna
-from roomgeo.radio.network import NOISE_DBM
+from roomgeo.radio.link_settings import NOISE_DBM
 from tests.rooms import SMALL, fewest_by_milp, furnished
 
 CABINET = rg.Room.rectangle(8, 6).with_obstacles(rg.Box((4, 3), (1, 2, 2)))

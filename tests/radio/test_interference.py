@@ -5,7 +5,7 @@ import pytest
 
 import roomgeo as rg
 from roomgeo.radio import antenna, rates
-from roomgeo.radio.network import NOISE_DBM
+from roomgeo.radio.link_settings import NOISE_DBM
 from tests.rooms import SMALL
 
 ROOM = SMALL.with_materials(walls="concrete").with_obstacles(rg.Box((3, 1), (0.4, 1, 1.8), material="metal"))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import roomgeo as rg
-from roomgeo.planning.summary import LONGEST_LINK
+from roomgeo.planning.findings import LONGEST_LINK
 from roomgeo.radio import antenna, rates
-from roomgeo.radio.network import NOISE_DBM, LinkSettings
+from roomgeo.radio.link_settings import NOISE_DBM, LinkSettings
 from tests.rooms import SMALL
 
 
