@@ -14,13 +14,13 @@ import roomgeo as rg
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference files in ../shared are absent")
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="other people's files in ../shared are absent")
 SMALL = rg.Room.rectangle(6, 4, 3)
 
 
 def reference(name, key):
-    path = SHARED / "reference" / f"{name}.json"
-    return json.loads(path.read_text())[key] if path.is_file() else []
+    """Figures that were computed without roomgeo. Each file says how."""
+    return json.loads((ROOT / "tests/reference" / f"{name}.json").read_text(encoding="utf-8"))[key]
 
 
 def from_reference(record):

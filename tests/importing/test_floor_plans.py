@@ -14,6 +14,7 @@ from roomgeo.files.loading import load_storeys
 from roomgeo.geometry.room import structure_of
 from roomgeo.importing.floor_plans.layers import role_of
 from tests.importing.drafting import AIA, ALL_ON_0, FLAT, NUMBERED, Layout, draw, draw_walls, drawing, new, rings
+from tests.importing.reading import FORMATS
 from tests.rooms import SHARED, needs_shared, shell
 
 WALLS = {"layer": "WALLS"}
@@ -37,9 +38,8 @@ def said(room):
     return " ".join((*room.warnings, *room.notes))
 
 
-@needs_shared
 def test_the_room_with_a_partition_needs_two_aps():
-    room = rg.load(SHARED / "cases/formats/plan.dxf", height=2.7)
+    room = rg.load(FORMATS / "plan.dxf", height=2.7)
     assert room.floor.equals(shapely.box(0, 0, 8, 5) - shapely.box(2.5, 0, 2.7, 4))
     assert len(rg.place(room, grid=0.25, target=0.99).positions) == 2
     assert rg.place(room, 1, grid=0.25).coverage == pytest.approx(0.96, abs=0.01)

@@ -6,7 +6,7 @@ import shapely
 
 import roomgeo as rg
 from roomgeo import paper
-from tests.rooms import needs_shared, reference, square
+from tests.rooms import reference, square
 
 L, U = rg.Room.l_shape(12, 10, (7, 5)), rg.Room.u_shape(15, 10, (7, 6))
 PILLAR = rg.Room.polygon([(0, 0), (12, 1), (11, 8), (0, 8)], holes=[square(5, 3, 7, 5)])
@@ -45,7 +45,6 @@ def test_the_three_by_two_grid_is_not_the_thinnest():
     assert paper.closed_form(12, 8, 6).radius == pytest.approx(2.828, abs=1e-3)
 
 
-@needs_shared
 @pytest.mark.parametrize("sides", reference("covering-radii", "radii"))
 @pytest.mark.slow
 def test_reference_radii(sides):

@@ -10,7 +10,7 @@ import trimesh
 import roomgeo as rg
 from roomgeo import Box, Material, Opening, Wall
 from roomgeo.radio.materials import STEPS, slab
-from tests.rooms import SHARED, SMALL, furnished, needs_shared, shell
+from tests.rooms import ROOT, SMALL, furnished, shell
 
 WAVELENGTH = 0.299792458 / 60.48
 ANECHOIC = rg.Room.rectangle(12, 12, 6).with_materials(walls="vacuum", floor="vacuum", ceiling="vacuum")
@@ -20,9 +20,8 @@ def free_space(metres):
     return 20 * np.log10(WAVELENGTH / (4 * np.pi * metres))
 
 
-@needs_shared
 def test_every_path_is_sionnas():
-    known = json.loads((SHARED / "reference/traced-room.json").read_text())
+    known = json.loads((ROOT / "tests/reference/traced-room.json").read_text())
     shape = {key: value if np.isscalar(value) else Material(*value.values()) for key, value in known["room"].items()}
     room = rg.Room.rectangle(shape.pop("length"), shape.pop("width"), shape.pop("height")).with_materials(**shape)
     boxes = (

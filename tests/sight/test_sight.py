@@ -17,7 +17,6 @@ from tests.rooms import (
     crossings,
     from_reference,
     furnished,
-    needs_shared,
     offices,
     only_grazing,
     reference,
@@ -137,7 +136,6 @@ def test_bit_matrices(rows, columns):
     assert np.array_equal(column_sums(pack(flags), np.zeros(rows, int), columns), flags.sum(axis=0))
 
 
-@needs_shared
 def test_the_six_links_of_the_tgad_living_room():
     (record,) = reference("tgad-living-room", "rooms")
     seen = rg.line_of_sight(from_reference(record), record["ap"], [client["position"] for client in record["clients"]])
