@@ -1,43 +1,34 @@
-"""The few demands that decide a set cover, and the few candidates that matter to them."""
+"""The few hard points that decide a set cover, and the small problem that they pose.
+
+Each point is one constraint of the integer programme in `set_cover`. With only some of them the programme is a
+*relaxation*: whatever is a lower bound for these points is one for all.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from roomgeo.base.values import Bools, Floats, Ints
-from roomgeo.compute.bits import FULL, ONE, Bits, lowest, pack, popcount, sizes, transposed, words
-from roomgeo.compute.kernels import bare_kernel
+from roomgeo.base.values import Bools, Ints
+from roomgeo.compute.bits import Bits, pack, sizes, transposed, words
+from roomgeo.solvers.reduction import disjoint_columns, distinct_columns, undominated_rows
 
-# A demand adds little if it is served by this share of the candidates that serve a harder one taken with it.
+# A point adds little if it is served by this share of the candidates that serve a harder point taken with it.
+# A higher share makes for fewer rounds of constraint generation, each with a larger problem.
 ALIKE = 0.6
 
 
 @dataclass(frozen=True)
-class Cover:
-    """A small set cover: option o serves the demands whose bits are set in serves[o], and demand d needs need[d].
+class Requirements:
+    """Some points, each with what it asks of a cover. Indexing takes some of them, as from an array.
+
+    A source may let anything count as a point that asks for so many of certain candidates, such as a group of clients.
 
     Attributes:
-        candidates: The candidate behind each option.
-        stand_in: For every candidate, an option that serves all that it does, or -1 if it serves nothing.
-        exclusive: Sets of options, of each of which at most one may be chosen.
+        ids: Shape (points,): the number by which the source knows each.
+        columns: Shape (points, words): the candidates that serve each, as bits.
+        need: Shape (points,): how many of those candidates must be chosen.
     """
-
-    candidates: Ints
-    stand_in: Ints
-    serves: Bits
-    need: Ints
-    exclusive: tuple[Ints, ...] = ()
-
-    @cached_property
-    def servers(self) -> Bits:
-        """For each demand, the options that serve it."""
-        return transposed(self.serves, len(self.need))
-
-
-@dataclass(frozen=True)
-class Requirements:
-    """Demand ids[i] needs need[i] of the candidates whose bits are set in columns[i]."""
 
     ids: Ints
     columns: Bits
@@ -46,111 +37,106 @@ class Requirements:
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __getitem__(self, rows: Ints | Bools | slice) -> "Requirements":
-        return Requirements(self.ids[rows], self.columns[rows], self.need[rows])
+    def __getitem__(self, some: Ints | Bools | slice) -> "Requirements":
+        return Requirements(self.ids[some], self.columns[some], self.need[some])
+
+    def followed_by(self, others: "Requirements") -> "Requirements":
+        """These points and then the others, as one list."""
+        return Requirements(
+            np.concatenate([self.ids, others.ids]),
+            np.concatenate([self.columns, others.columns]),
+            np.concatenate([self.need, others.need]),
+        )
+
+
+@dataclass(frozen=True)
+class CoverProblem:
+    """A set cover that is small enough to hold whole. Its *options* are the candidates that matter, numbered from 0.
+
+    Attributes:
+        candidates: Shape (options,): the candidate behind each option.
+        stand_in: Shape (all candidates,): an option that serves every point that the candidate does, or -1 if the
+            candidate serves none or is not allowed.
+        rows: Shape (options, words): the points that each option serves, as bits.
+        demand: Shape (points,): how many options must serve each point.
+        exclusive: Sets of options. At most one option of each set may be chosen.
+    """
+
+    candidates: Ints
+    stand_in: Ints
+    rows: Bits
+    demand: Ints
+    exclusive: tuple[Ints, ...] = ()
+
+    @cached_property
+    def columns(self) -> Bits:
+        """Shape (points, words): the options that serve each point, as bits."""
+        return transposed(self.rows, len(self.demand))
 
 
 class Constraints:
-    """A growing set of demands. What no n candidates can do for these, they cannot do for all.
+    """The constraints that have been generated so far.
 
     Args:
-        preferred: Every candidate; of two that serve the same, the earlier is kept.
+        preferred: Shape (candidates,): every candidate. Of two that serve the same points, the earlier is kept.
 
     Attributes:
-        exclusive: Sets of candidates, of each of which at most one may be chosen.
+        points: The hard points.
+        exclusive: Sets of candidates, each as flags of shape (candidates,). At most one of each set may be chosen.
     """
 
     def __init__(self, preferred: Ints) -> None:
-        self._preferred, none = preferred, np.empty(0, np.int64)
-        self.demands = Requirements(none, np.empty((0, words(len(preferred))), np.uint64), none)
+        self._preferred = preferred
+        self.points = Requirements(
+            ids=np.empty(0, np.int64),
+            columns=np.empty((0, words(len(preferred))), np.uint64),
+            need=np.empty(0, np.int64),
+        )
         self.exclusive: list[Bools] = []
 
     def add(self, new: Requirements) -> None:
-        """Take these, hardest first, sparing those much like one already taken."""
-        new = new[_distinct(new.columns, ALIKE)]
-        old = self.demands[~np.isin(self.demands.ids, new.ids)]
-        self.demands = Requirements(*map(np.concatenate, zip(vars(old).values(), vars(new).values(), strict=True)))
+        """Take these points, hardest first, but for those much like one before. A known id is replaced."""
+        new = new[distinct_columns(new.columns, ALIKE)]
+        old = self.points[~np.isin(self.points.ids, new.ids)]
+        self.points = old.followed_by(new)
 
-    def disjoint_need(self) -> int:
-        """A quick lower bound: what some demands need that no one candidate serves two of."""
-        return int(self.demands.need[_distinct(self.demands.columns, 1e-9)].sum())
+    def packing_bound(self) -> int:
+        """A quick lower bound, by greedy set packing: points that share no candidate each take APs of their own."""
+        return int(self.points.need[disjoint_columns(self.points.columns)].sum())
 
-    def cover(self, allowed: Bools | None = None, only: Ints | None = None, *, reduced: bool = True) -> Cover:
-        """The set cover of the demands numbered `only`; if `reduced`, less duplicate and dominated candidates."""
-        demands, total = self.demands if only is None else self.demands[only], len(self._preferred)
-        order = self._preferred if allowed is None else self._preferred[allowed[self._preferred]]
-        signatures = transposed(demands.columns, total)
-        counts, need = sizes(signatures), demands.need.astype(np.int64)
-        kept, stand_in = order[counts[order] > 0], np.full(total, -1)
+    def problem(self, allowed: Bools | None = None, only: Ints | None = None, *, reduced: bool = True) -> CoverProblem:
+        """The problem of covering the hard points.
+
+        Args:
+            allowed: Shape (candidates,): those that may be options; by default all.
+            only: The places in `points` of those to cover; by default all.
+            reduced: Whether to leave out the candidates that others dominate. That never changes the optimum.
+        """
+        points = self.points if only is None else self.points[only]
+        demand = points.need.astype(np.int64)
+        rows = transposed(points.columns, len(self._preferred))
+
+        # The options are the allowed candidates that serve any of the points.
+        candidates = self._preferred
+        if allowed is not None:
+            candidates = candidates[allowed[candidates]]
+        candidates = candidates[sizes(rows)[candidates] > 0]
+
         if reduced:
-            # Being outside an exclusive set is a merit, like serving a demand.
-            outside = pack(~np.array(self.exclusive, bool).reshape(len(self.exclusive), total))
-            merits = transposed(np.concatenate([demands.columns, outside]), total) if len(outside) else signatures
-            kept = kept[np.argsort(-sizes(merits)[kept], kind="stable")]
-            kept, stand_in = _undominated(merits, kept, len(demands) + len(outside), int(need.max(initial=1)))
+            candidates, stand_in = self._undominated(candidates, points, rows)
         else:
-            stand_in[kept] = np.arange(len(kept))
-        exclusive = tuple(np.flatnonzero(members[kept]) for members in self.exclusive)
-        return Cover(kept, stand_in, signatures[kept], need, exclusive)
+            stand_in = np.full(len(rows), -1)
+            stand_in[candidates] = np.arange(len(candidates))
 
+        exclusive = tuple(np.flatnonzero(members[candidates]) for members in self.exclusive)
+        return CoverProblem(candidates, stand_in, rows[candidates], demand, exclusive)
 
-def _distinct(columns: Bits, alike: float) -> Ints:
-    """The hardest columns first, less each that holds a share `alike` of one before it."""
-    counts = sizes(columns)
-    order = np.argsort(counts, kind="stable")
-    return order[: _keep_distinct(columns, alike * counts.astype(float), order)]
-
-
-@bare_kernel
-def _keep_distinct(columns: Bits, limits: Floats, order: Ints) -> int:
-    """Move them to the front of `order`, and count them."""
-    count = 0
-    for place in range(len(order)):
-        i = order[place]
-        for k in range(count):
-            shared, taken = 0, order[k]
-            for w in range(columns.shape[1]):
-                shared += popcount(columns[i, w] & columns[taken, w])
-            if shared >= limits[taken]:
-                break
-        else:
-            order[count] = i
-            count += 1
-    return count
-
-
-def _undominated(signatures: Bits, order: Ints, demands: int, copies: int) -> tuple[Ints, Ints]:
-    """Keep each candidate, largest first, unless `copies` of those kept already serve all that it does."""
-    kept, stand_in = order.copy(), np.full(len(signatures), -1)
-    serving, mine = np.zeros((words(len(order)), demands), np.uint64), np.empty(demands, np.uint64)
-    return kept[: _keep_undominated(signatures, kept, copies, serving, mine, stand_in)], stand_in
-
-
-@bare_kernel
-def _keep_undominated(signatures: Bits, order: Ints, copies: int, serving: Bits, mine: Ints, stand_in: Ints) -> int:
-    """Move them to the front of `order`, and count them. `serving` gets, for each demand, those that serve it."""
-    count = 0
-    for place in range(len(order)):
-        candidate, size = order[place], 0
-        for w in range(signatures.shape[1] - 1, -1, -1):
-            word = signatures[candidate, w]
-            while word:
-                mine[size] = 64 * w + lowest(word)
-                size += 1
-                word &= word - ONE
-        betters, block = 0, (count + 63) >> 6
-        while block and betters < copies:
-            word, block = FULL, block - 1
-            for k in range(size):
-                word &= serving[block, mine[k]]
-                if not word:
-                    break
-            if word:
-                betters += popcount(word)
-                stand_in[candidate] = 64 * block + lowest(word)
-        if betters < copies:
-            for k in range(size):
-                serving[count >> 6, mine[k]] |= ONE << np.uint64(count & 63)
-            order[count], stand_in[candidate] = candidate, count
-            count += 1
-    return count
+    def _undominated(self, candidates: Ints, points: Requirements, rows: Bits) -> tuple[Ints, Ints]:
+        """The `candidates` and `stand_in` of the reduced problem, given every candidate's row over these points."""
+        merits = rows
+        if self.exclusive:
+            # Being outside an exclusive set is a merit, just as serving a point is.
+            outside = pack(~np.array(self.exclusive, bool))
+            merits = transposed(np.concatenate([points.columns, outside]), len(rows))
+        column_count = len(points) + len(self.exclusive)
+        return undominated_rows(merits, candidates, column_count, copies=int(points.need.max(initial=1)))

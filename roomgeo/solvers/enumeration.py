@@ -1,82 +1,133 @@
-"""Maximum coverage by trying every combination of rows."""
+"""Maximum coverage by *exhaustive enumeration*: every combination of rows is tried, in lexicographic order.
+
+The combination is an odometer whose last digit turns fastest. The deficits after each of the earlier digits are kept,
+so that trying one more combination takes only one pass over one row.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from roomgeo.base.values import Ints
 from roomgeo.compute.bits import Bits, pack, popcount
-from roomgeo.compute.kernels import inner, kernel
-from roomgeo.solvers.spacing import Spacing, clash
+from roomgeo.compute.kernels import bare_kernel, inner
+from roomgeo.solvers.spacing import KernelSpacing, Spacing, clash
 
-# Words compared between two calls of `watch`.
-_STEP = 5e7
+# Words compared between two calls of `watch`: few enough for Ctrl-C to be prompt, and enough to make the calls cheap.
+_WORDS_PER_CALL = 5e7
+# Trying a combination takes about as long as reading its last row and so many more words.
+_OVERHEAD_WORDS = 4
+# The first digit of the odometer after the last combination.
+_FINISHED = -1
+
+
+class _State(NamedTuple):
+    """Where the enumeration stands.
+
+    Attributes:
+        odometer: Shape (count,): the next combination to try, in rising order.
+        deficits: Shape (count, levels, words): entry i holds the `deficit_levels` that the first i rows of it leave.
+        best: Shape (count,): the best combination so far.
+    """
+
+    odometer: Ints
+    deficits: Bits
+    best: Ints
+
+
+def deficit_levels(deficit: Ints) -> Bits:
+    """Shape (levels, words): level n holds the points whose deficit is more than n. The last level is empty.
+
+    So level 0 holds the unmet points. Adding a row turns level n into (level[n] & ~row) | level[n + 1].
+    """
+    levels = np.arange(deficit.max(initial=1) + 1)
+    return pack(deficit > levels[:, None])
 
 
 def best_combination(
     bits: Bits, need: Ints, count: int, spacing: Spacing, watch: Callable[[int], None]
 ) -> list[int] | None:
-    """The `count` rows that keep the spacing and leave fewest points short, if any keep it.
+    """The rows that keep the spacing and miss the fewest points, or None if no combination keeps it.
 
-    `watch` hears how many combinations were tried, and may raise.
+    Args:
+        bits: Shape (rows, words): the points that each row serves.
+        need: Shape (points,): how many rows must serve each point.
+        count: How many rows to choose: at least 1, and no more than there are.
+        spacing: Which rows cannot be chosen together.
+        watch: Called now and then with the number of combinations tried. It may raise to stop the search.
     """
-    short, odometer, best = shortfalls(need, count), np.arange(count), np.arange(count)
-    least, tried = len(need) + 1, 0
-    while odometer[0] >= 0 and least:
+    state = _State(
+        odometer=np.arange(count),
+        deficits=np.repeat(deficit_levels(need)[None], count, axis=0),
+        best=np.arange(count),
+    )
+    quota = int(_WORDS_PER_CALL / (bits.shape[1] + _OVERHEAD_WORDS))
+    none_found = len(need) + 1
+    fewest_missed = none_found
+    tried = 0
+    while state.odometer[0] != _FINISHED and fewest_missed > 0:
         watch(tried)
-        least, done = _advance(
-            bits, short, (spacing.xyz, spacing.squared), odometer, best, least, int(_STEP / (bits.shape[1] + 4))
-        )
-        tried += done
-    return best.tolist() if least <= len(need) else None
+        fewest_missed, newly_tried = _try_combinations(bits, spacing.for_kernels, state, fewest_missed, quota)
+        tried += newly_tried
+    if fewest_missed == none_found:
+        return None
+    return state.best.tolist()
 
 
-def shortfalls(need: Ints, depth: int) -> Bits:
-    """Room for `depth` steps of a search. Entry [step, n] holds the points that lack more than n APs."""
-    levels = pack(need > np.arange(need.max(initial=1) + 1)[:, None])
-    return np.repeat(levels[None], depth + 1, axis=0)
+@bare_kernel
+def _try_combinations(
+    bits: Bits, spacing: KernelSpacing, state: _State, fewest_missed: int, quota: int
+) -> tuple[int, int]:
+    """Try about `quota` more combinations. Returns what the best so far misses, and how many were tried."""
+    odometer, deficits, best = state
+    total, width = bits.shape
+    last = len(odometer) - 1
+    tried = 0
+    turned = 0
+    while tried < quota:
+        # Bring the deficits up to date, from the digit that has turned.
+        for digit in range(turned, last):
+            row = bits[odometer[digit]]
+            for level in range(deficits.shape[1] - 1):
+                for w in range(width):
+                    unserved = deficits[digit, level, w] & ~row[w]
+                    deficits[digit + 1, level, w] = unserved | deficits[digit, level + 1, w]
+
+        # Run through the last digit. A point with a deficit over 1 is missed whichever row comes last.
+        unmet = deficits[last, 0]
+        hopeless = deficits[last, 1]
+        tried += total - odometer[last]
+        for last_row in range(odometer[last], total):
+            row = bits[last_row]
+            missed = 0
+            for w in range(width):
+                missed += popcount((unmet[w] & ~row[w]) | hopeless[w])
+            if missed < fewest_missed:
+                odometer[last] = last_row
+                if _keeps_spacing(spacing, odometer):
+                    fewest_missed = missed
+                    for digit in range(len(odometer)):
+                        best[digit] = odometer[digit]
+
+        # Turn the nearest digit that is not at its highest, and set those after it to their lowest.
+        turned = last - 1
+        while turned >= 0 and odometer[turned] == total - len(odometer) + turned:
+            turned -= 1
+        if turned < 0:
+            odometer[0] = _FINISHED
+            break
+        odometer[turned] += 1
+        for digit in range(turned + 1, len(odometer)):
+            odometer[digit] = odometer[digit - 1] + 1
+    return fewest_missed, tried
 
 
 @inner
-def _spaced(spacing: Any, odometer: Ints, last: int) -> bool:
-    for i in range(1, len(odometer) if spacing[1] else 0):
+def _keeps_spacing(spacing: KernelSpacing, rows: Ints) -> bool:
+    """Whether no two of these rows are too near each other."""
+    for i in range(len(rows)):
         for j in range(i):
-            if clash(spacing, last if i == len(odometer) - 1 else odometer[i], odometer[j]):
+            if clash(spacing, rows[i], rows[j]):
                 return False
     return True
-
-
-@kernel
-def _advance(
-    bits: Bits, short: Bits, spacing: Any, odometer: Ints, best: Ints, least: int, quota: int
-) -> tuple[int, int]:
-    """Try about `quota` combinations from `odometer` on. Its first digit is -1 after the last."""
-    last, tried, stale = len(odometer) - 1, 0, 0
-    while tried < quota:
-        for step in range(stale, last):
-            row = bits[odometer[step]]
-            for n in range(short.shape[1] - 1):
-                for w in range(len(row)):
-                    short[step + 1, n, w] = (short[step, n, w] & ~row[w]) | short[step, n + 1, w]
-        lacking, hopeless = short[last, 0], short[last, 1]
-        for candidate in range(odometer[last], len(bits)):
-            shadow, row = 0, bits[candidate]
-            for w in range(len(row)):
-                shadow += popcount((lacking[w] & ~row[w]) | hopeless[w])
-            if shadow < least and _spaced(spacing, odometer, candidate):
-                least = shadow
-                for step in range(last):
-                    best[step] = odometer[step]
-                best[last] = candidate
-        tried += len(bits) - odometer[last]
-        stale = last - 1
-        while stale >= 0 and odometer[stale] == len(bits) - 1 - last + stale:
-            stale -= 1
-        if stale < 0:
-            odometer[0] = -1
-            break
-        odometer[stale] += 1
-        for step in range(stale + 1, last + 1):
-            odometer[step] = odometer[step - 1] + 1
-    return least, tried

@@ -1,141 +1,282 @@
-"""Local search for a cover of a given size.
+"""Weighting local search for a cover of a given size.
 
-It swaps one option at a time. Requirements that stay unmet gain weight, which pushes the search out of dead ends and
-shows which demands are the hard ones.
+The search holds as many options as the cover may have, and swaps one at a time:
+
+1. Remove the option whose points, those that would be left unmet, weigh least.
+2. Draw an unmet point. Of the options that serve it, add the one that serves the greatest weight of unmet points.
+3. Add 1 to the weight of every point that is still unmet.
+
+The growing weights push the search out of local optima, and show which points are the hard ones. A *tabu* rule keeps a
+swap from being undone at once. The literature has this as row weighting local search (RWLS), where a "row" is a point.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from roomgeo.base.values import Bools, Floats, Ints
-from roomgeo.compute.bits import members
+from roomgeo.compute.bits import Bits, members
 from roomgeo.compute.kernels import bare_kernel, inner
-from roomgeo.solvers.constraints import Cover
-from roomgeo.solvers.spacing import Spacing, clash
+from roomgeo.solvers.constraints import CoverProblem
+from roomgeo.solvers.spacing import KernelSpacing, Spacing, clash
+
+# An option that is removed is tabu in that step and so many more. Longer would also bar good swaps.
+_TABU_STEPS = 2
+# The step at which an option counts as moved before the search begins: too long ago to be tabu.
+_LONG_AGO = -_TABU_STEPS - 1
+# More than any sum of weights.
+_INFINITE_LOSS = 2**62
+
+
+class _Lists(NamedTuple):
+    """A list of numbers for each row of bits: list i is items[starts[i] : starts[i + 1]].
+
+    Both arrays are unsigned, which spares a kernel the test for a negative index.
+    """
+
+    starts: Ints
+    items: Ints
+
+    @classmethod
+    def of(cls, rows: Bits) -> "_Lists":
+        """The lists of the bits that are set in these rows."""
+        starts, items = members(rows)
+        return cls(starts.astype(np.uint64), items.view(np.uint32))
+
+
+class _Points(NamedTuple):
+    """What the search knows of each point.
+
+    Attributes:
+        options: The options that serve it.
+        deficit: Shape (points,): how many more of those must be chosen; negative if it has some to spare.
+        weight: Shape (points,): what it costs to leave it unmet.
+    """
+
+    options: _Lists
+    deficit: Ints
+    weight: Ints
+
+
+class _Options(NamedTuple):
+    """What the search knows of each option.
+
+    Attributes:
+        points: The points that it serves.
+        gain: Shape (options,): the weight of the unmet points among those.
+        last_moved: Shape (options,): the step in which it was last added or removed.
+        is_chosen: Shape (options,): whether it is in the cover.
+    """
+
+    points: _Lists
+    gain: Ints
+    last_moved: Ints
+    is_chosen: Bools
 
 
 class LocalSearch:
-    """A search for at most `size` options that meet every demand and keep the spacing, from the candidates in `start`.
+    """A search for options that meet every demand and keep the spacing. It goes on from one `run` to the next.
 
-    With no size it only completes `start` greedily. `weights` is updated in place.
+    Args:
+        problem: The options and the points.
+        start: The candidates from which to search.
+        size: The most options that may be chosen. With None, options are added greedily until all points are met.
+        weights: Shape (points,): the weight of each point at the start. The search raises them in place.
+        spacing: Which of all the candidates cannot be chosen together.
+        seed: Fixes which unmet points are drawn.
+
+    Attributes:
+        weights: Shape (points,): the weights as they are now.
+        met: Whether the last run ended with every demand met.
     """
 
     def __init__(
-        self, cover: Cover, start: list[int], size: int | None, weights: Ints, spacing: Spacing, seed: int
+        self, problem: CoverProblem, start: list[int], size: int | None, weights: Ints, spacing: Spacing, seed: int
     ) -> None:
-        self._cover, self._weights = cover, weights
-        options = np.unique(cover.stand_in[start])
-        self._chosen, spacing = options[options >= 0], spacing.among(cover.candidates)
-        self._spacing = (spacing.xyz, spacing.squared)
-        self._size = len(cover.candidates) if size is None else size
-        self._lists = (*members(cover.serves), *members(cover.servers))
-        self._rng, self.met = np.random.default_rng(seed), False
+        self.weights = weights
+        self.met = False
+        self._problem = problem
+        self._size = len(problem.candidates) if size is None else size
+        self._spacing = spacing.among(problem.candidates).for_kernels
+        self._rng = np.random.default_rng(seed)
+        self._points_of_options = _Lists.of(problem.rows)
+        self._options_of_points = _Lists.of(problem.columns)
+        stand_ins = np.unique(problem.stand_in[start])
+        self._chosen = stand_ins[stand_ins >= 0]
 
     @property
     def candidates(self) -> list[int]:
-        """The candidates now chosen."""
-        return self._cover.candidates[self._chosen].tolist()
+        """The candidates that are now chosen."""
+        return self._problem.candidates[self._chosen].tolist()
 
     def run(self, steps: int) -> bool:
-        """Make up to `steps` swaps. Returns whether every demand is met."""
-        cover, weights, count = self._cover, self._weights, len(self._chosen)
-        options, chosen = len(cover.candidates), np.empty(len(cover.candidates), np.int64)
+        """Make up to `steps` swaps, and return whether every demand is met."""
+        total = len(self._problem.candidates)
+        points = _Points(self._options_of_points, self._problem.demand.copy(), self.weights)
+        options = _Options(
+            points=self._points_of_options,
+            gain=np.zeros(total, np.int64),
+            last_moved=np.full(total, _LONG_AGO, np.int64),
+            is_chosen=np.zeros(total, bool),
+        )
+        # The kernel allocates nothing, so its list of chosen options has room for all.
+        count = len(self._chosen)
+        chosen = np.empty(total, np.int64)
         chosen[:count] = self._chosen
-        gain, moved = np.zeros(options, np.int64), np.full(options, -9, np.int64)
-        lacking, used, draws = cover.need.copy(), np.zeros(options, bool), self._rng.random(steps)
-        state: Any = (lacking, weights, gain, moved, used, chosen, count, self._size, self._spacing, draws)
-        count, unmet = _search(*self._lists + state)
-        self._chosen, self.met = chosen[:count], not unmet
+
+        count, unmet = _search(points, options, self._spacing, chosen, count, self._size, self._rng.random(steps))
+        self._chosen = chosen[:count]
+        self.met = unmet == 0
         return self.met
-
-
-@inner
-def _credit(begins: Ints, options: Ints, gain: Ints, demand: Any, amount: Any) -> None:
-    for k in range(begins[demand], begins[demand + 1]):
-        gain[np.uint64(options[np.uint64(k)])] += amount
 
 
 @bare_kernel
 def _search(
-    starts: Ints, serves: Ints, begins: Ints, options: Ints, lacking: Ints, weights: Ints, gain: Ints, moved: Ints,
-    used: Bools, chosen: Ints, count: int, size: int, spacing: Any, draws: Floats,
-) -> tuple[int, int]:  # fmt: skip
-    """Returns how many options are chosen, and how many demands are unmet.
+    points: _Points, options: _Options, spacing: KernelSpacing, chosen: Ints, count: int, size: int, draws: Floats
+) -> tuple[int, int]:
+    """Make one swap in chosen[:count] for each of the `draws`, which are uniform from 0 to 1.
 
-    Each turn of the loop adds or removes one option. `gain` is the weight of the unmet demands that an option serves,
-    and `moved` the step at which it last came or went.
+    Returns how many options are then chosen, and how many points are unmet.
     """
-    unmet, step, newest, crowded = 0, 0, -1, False
-    coming: Any = np.int64(-1)
-    demand: Any
-    for place in range(count):
-        option = chosen[place]
-        used[option] = True
-        for k in range(starts[option], starts[option + 1]):
-            lacking[serves[k]] -= 1
-    for demand in range(len(lacking)):
-        if lacking[demand] > 0:
-            _credit(begins, options, gain, np.int64(demand), weights[demand])
-            unmet += 1
-    while step < len(draws):
-        leaving = -1
-        if coming < 0 and (count > size or (count == size and unmet and count)):
-            # The option that it costs least to remove; among equals, the longest there.
-            leaving, least = 0, 2**62
-            for place in range(count):
-                option, loss = chosen[place], 0
-                for k in range(starts[option], starts[option + 1]):
-                    served = np.uint64(serves[np.uint64(k)])
-                    loss += weights[served] * (lacking[served] >= 0)
-                if option != newest and (loss < least or (loss == least and moved[option] < moved[chosen[leaving]])):
-                    leaving, least = place, loss
-        elif coming < 0:
-            if not unmet or not size:
-                break
-            countdown, demand, most, crowded = np.int64(draws[step] * unmet), -1, -1, False
-            while countdown >= 0:
-                demand += 1
-                countdown -= lacking[demand] > 0
-            # The option with most gain that serves it; one just removed, or crowded, only as a last resort.
-            for k in range(begins[demand], begins[demand + 1]):
-                other = np.uint64(options[np.uint64(k)])
-                if gain[other] >= most and not used[other]:
-                    value = gain[other] * (moved[other] < step - 2)
-                    if spacing[1] and _crowding(spacing, chosen, np.int64(count), np.int64(other)) >= 0:
-                        value = 0
-                    if value > most or (value == most and moved[other] < moved[coming]):
-                        coming, most = np.int64(other), value
-            if coming < 0:
-                break
-        if leaving < 0:
-            leaving = _crowding(spacing, chosen, np.int64(count), coming)
-            crowded |= leaving >= 0
-        if leaving < 0:
-            option, sign = coming, 1
-            chosen[count], newest, coming = coming, coming, -1
-        else:
-            option, sign = chosen[leaving], -1
-            chosen[leaving] = chosen[count - 1]
-        count, used[option], moved[option] = count + sign, sign > 0, step
-        for k in range(starts[option], starts[option + 1]):
-            demand = np.int64(serves[k])
-            lacking[demand] -= sign
-            if lacking[demand] == (sign < 0):
-                _credit(begins, options, gain, demand, -sign * weights[demand])
-                unmet -= sign
-        step += sign > 0
-        for demand in range(len(lacking) * (sign > 0 and (count == size or crowded))):
-            if lacking[demand] > 0:
-                weights[demand] += 1
-                _credit(begins, options, gain, np.int64(demand), np.int64(1))
+    unmet = _count_start(points, options, chosen, count)
+    for step in range(len(draws)):
+        # Make room for one more option.
+        while count > size or (count == size and count > 0 and unmet > 0):
+            place = _cheapest_place(points, options, chosen, count, step)
+            unmet += _move(points, options, chosen[place], step)
+            count -= 1
+            chosen[place] = chosen[count]
+        if unmet == 0 or size == 0:
+            break
+
+        # Draw an unmet point, and find the best option that serves it.
+        point = _nth_unmet(points.deficit, np.int64(draws[step] * unmet))
+        entering = _best_option(points.options, point, options, spacing, chosen, count, step)
+        if entering < 0:
+            break
+
+        # Remove the options that are too near it, and add it.
+        displaced = False
+        for place in range(count - 1, -1, -1):
+            if clash(spacing, chosen[place], entering):
+                unmet += _move(points, options, chosen[place], step)
+                count -= 1
+                chosen[place] = chosen[count]
+                displaced = True
+        unmet += _move(points, options, entering, step)
+        chosen[count] = entering
+        count += 1
+
+        # Unless the cover can simply grow, the points that are still unmet gain weight.
+        if count == size or displaced:
+            for point in range(len(points.deficit)):
+                if points.deficit[point] > 0:
+                    points.weight[point] += 1
+                    _add_gain(points.options, point, options.gain, np.int64(1))
     return count, unmet
 
 
 @inner
-def _crowding(spacing: Any, chosen: Ints, count: Any, option: Any) -> int:
-    """The last place in `chosen` of an option that is too near this one, or -1."""
-    for place in range(count - 1, -1, -1):
-        if clash(spacing, chosen[place], option):
-            return place
-    return -1
+def _count_start(points: _Points, options: _Options, chosen: Ints, count: int) -> int:
+    """Set the deficits and gains for the options in chosen[:count], and return how many points are unmet."""
+    starts, served = options.points
+    for place in range(count):
+        option = chosen[place]
+        options.is_chosen[option] = True
+        for k in range(starts[option], starts[option + 1]):
+            points.deficit[served[k]] -= 1
+    unmet = 0
+    for point in range(len(points.deficit)):
+        if points.deficit[point] > 0:
+            _add_gain(points.options, point, options.gain, points.weight[point])
+            unmet += 1
+    return unmet
+
+
+@inner
+def _cheapest_place(points: _Points, options: _Options, chosen: Ints, count: int, step: int) -> int:
+    """The place in chosen[:count] of the option that it costs least to remove; among equals, the longest there."""
+    starts, served = options.points
+    cheapest = 0
+    least_loss = _INFINITE_LOSS
+    for place in range(count):
+        option = chosen[place]
+        moved = options.last_moved[option]
+        if moved == step - 1:
+            continue  # it has only just been added
+        loss = 0
+        for k in range(starts[option], starts[option + 1]):
+            # A product is faster here than an `if`, which the processor could not predict.
+            loss += points.weight[served[k]] * (points.deficit[served[k]] >= 0)
+        if loss < least_loss or (loss == least_loss and moved < options.last_moved[chosen[cheapest]]):
+            cheapest = place
+            least_loss = loss
+    return cheapest
+
+
+@inner
+def _nth_unmet(deficit: Ints, n: np.int64) -> int:
+    """The unmet point that has `n` unmet points before it."""
+    point = -1
+    while n >= 0:
+        point += 1
+        if deficit[point] > 0:
+            n -= 1
+    return point
+
+
+@inner
+def _best_option(
+    serving: _Lists, point: int, options: _Options, spacing: KernelSpacing, chosen: Ints, count: int, step: int
+) -> int:
+    """The free option of greatest gain that serves a point; among equals, the longest away. It is -1 if none is free.
+
+    An option that is tabu, or too near one in chosen[:count], counts as gaining nothing, and so is a last resort.
+    """
+    best = -1
+    best_gain = -1
+    for k in range(serving.starts[point], serving.starts[point + 1]):
+        option = serving.items[k]
+        gain = options.gain[option]
+        if gain < best_gain or options.is_chosen[option]:
+            continue
+        moved = options.last_moved[option]
+        if moved >= step - _TABU_STEPS:
+            gain = 0
+        if spacing.squared > 0:
+            for place in range(count):
+                if clash(spacing, chosen[place], np.int64(option)):
+                    gain = 0
+                    break
+        if gain > best_gain or (gain == best_gain and moved < options.last_moved[best]):
+            best = option
+            best_gain = gain
+    return best
+
+
+@inner
+def _move(points: _Points, options: _Options, option: int, step: int) -> int:
+    """Count an option out of the cover if it is in, and in if it is out. Returns the change in the points unmet."""
+    leaving = options.is_chosen[option]
+    options.is_chosen[option] = not leaving
+    options.last_moved[option] = step
+
+    # A point changes sides when its deficit rises to 1 or falls to 0. The gains of all its options change with it.
+    change = 1 if leaving else -1
+    turning_deficit = 1 if leaving else 0
+    unmet_change = 0
+    starts, served = options.points
+    for k in range(starts[option], starts[option + 1]):
+        point = served[k]
+        points.deficit[point] += change
+        if points.deficit[point] == turning_deficit:
+            _add_gain(points.options, np.int64(point), options.gain, change * points.weight[point])
+            unmet_change += change
+    return unmet_change
+
+
+@inner
+def _add_gain(serving: _Lists, point: int | np.int64, gain: Ints, amount: int | np.int64) -> None:
+    """Add an amount to the gain of every option that serves a point."""
+    for k in range(serving.starts[point], serving.starts[point + 1]):
+        gain[serving.items[k]] += amount

@@ -29,11 +29,13 @@ def _as_in_a_terminal():
 
 
 def dropped():
+    """Press Ctrl-C inside code that swallows the KeyboardInterrupt."""
     with contextlib.suppress(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
 
 
 def disguised(*_):
+    """Press Ctrl-C inside compiled code, which turns the KeyboardInterrupt into another error."""
     dropped()
     raise SystemError("returned a result with an exception set")
 
