@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roomgeo.base.values import Bools, Floats, Ints
-from roomgeo.compute.bits import Bits, members
+from roomgeo.compute.bits import Bits, members, pack, sizes
 from roomgeo.compute.kernels import bare_kernel, inner
 from roomgeo.solvers.constraints import CoverProblem
 from roomgeo.solvers.spacing import KernelSpacing, Spacing, clash
@@ -112,12 +112,15 @@ class LocalSearch:
     def run(self, steps: int) -> bool:
         """Make up to `steps` swaps, and return whether every demand is met."""
         total = len(self._problem.candidates)
-        points = _Points(self._options_of_points, self._problem.demand.copy(), self.weights)
+        is_chosen = np.zeros(total, bool)
+        is_chosen[self._chosen] = True
+        deficit = self._problem.demand - sizes(self._problem.columns & pack(is_chosen))
+        points = _Points(self._options_of_points, deficit, self.weights)
         options = _Options(
             points=self._points_of_options,
             gain=np.zeros(total, np.int64),
             last_moved=np.full(total, _LONG_AGO, np.int64),
-            is_chosen=np.zeros(total, bool),
+            is_chosen=is_chosen,
         )
         # The kernel allocates nothing, so its list of chosen options has room for all.
         count = len(self._chosen)
@@ -138,7 +141,13 @@ def _search(
 
     Returns how many options are then chosen, and how many points are unmet.
     """
-    unmet = _count_start(points, options, chosen, count)
+    # Count the unmet points, and the gains that they offer.
+    unmet = 0
+    for point in range(len(points.deficit)):
+        if points.deficit[point] > 0:
+            _add_gain(points.options, point, options.gain, points.weight[point])
+            unmet += 1
+
     for step in range(len(draws)):
         # Make room for one more option.
         while count > size or (count == size and count > 0 and unmet > 0):
@@ -150,7 +159,11 @@ def _search(
             break
 
         # Draw an unmet point, and find the best option that serves it.
-        point = _nth_unmet(points.deficit, np.int64(draws[step] * unmet))
+        to_skip = np.int64(draws[step] * unmet)
+        for point in range(len(points.deficit)):
+            to_skip -= points.deficit[point] > 0
+            if to_skip < 0:
+                break
         entering = _best_option(points.options, point, options, spacing, chosen, count, step)
         if entering < 0:
             break
@@ -177,23 +190,6 @@ def _search(
 
 
 @inner
-def _count_start(points: _Points, options: _Options, chosen: Ints, count: int) -> int:
-    """Set the deficits and gains for the options in chosen[:count], and return how many points are unmet."""
-    starts, served = options.points
-    for place in range(count):
-        option = chosen[place]
-        options.is_chosen[option] = True
-        for k in range(starts[option], starts[option + 1]):
-            points.deficit[served[k]] -= 1
-    unmet = 0
-    for point in range(len(points.deficit)):
-        if points.deficit[point] > 0:
-            _add_gain(points.options, point, options.gain, points.weight[point])
-            unmet += 1
-    return unmet
-
-
-@inner
 def _cheapest_place(points: _Points, options: _Options, chosen: Ints, count: int, step: int) -> int:
     """The place in chosen[:count] of the option that it costs least to remove; among equals, the longest there."""
     starts, served = options.points
@@ -212,17 +208,6 @@ def _cheapest_place(points: _Points, options: _Options, chosen: Ints, count: int
             cheapest = place
             least_loss = loss
     return cheapest
-
-
-@inner
-def _nth_unmet(deficit: Ints, n: np.int64) -> int:
-    """The unmet point that has `n` unmet points before it."""
-    point = -1
-    while n >= 0:
-        point += 1
-        if deficit[point] > 0:
-            n -= 1
-    return point
 
 
 @inner
