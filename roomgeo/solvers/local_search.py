@@ -228,8 +228,8 @@ def _best_option(
         moved = options.last_moved[option]
         if moved >= step - _TABU_STEPS:
             gain = 0
-        if spacing.squared > 0:
-            for place in range(count):
+        if spacing.squared > 0 and gain > 0:
+            for place in range(count - 1, -1, -1):
                 if clash(spacing, chosen[place], np.int64(option)):
                     gain = 0
                     break
