@@ -11,7 +11,7 @@ lab: .venv/ready
 	$(BIN)/roomgeo lab notebooks
 
 # For daily work: the fast tests of most layers. No browser, notebook, study or large scan.
-QUICK := geometry sight radio files cli \
+QUICK := geometry sight rules service radio files cli \
 	planning/test_rules.py planning/test_given_points.py planning/test_service.py \
 	importing/test_plain_formats.py importing/test_labels.py \
 	view/test_drawing.py view/test_editor.py view/test_layers.py view/test_pyvista.py

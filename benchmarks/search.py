@@ -24,16 +24,15 @@ RELEASE = "418f012"  # 0.1.0
 
 
 def rows() -> Iterator[Row]:
-    """The reference rooms are left out where ../shared is absent."""
+    """The reference rooms, harder ones, the whole command, and a peer's solver."""
     for count in (None, 2):
         rg.place(ROOM, count)
         results = [
             timed(partial(rg.place, from_reference(record), count, client_height=record["client_height"]))
             for record in reference("furnished-rooms", "rooms")
         ]
-        if results:
-            proved = f"{sum(plan.optimal for _, plan in results)} of {len(results)} proved"
-            yield f"Slowest reference room, `aps={count}`", max(seconds for seconds, _ in results), proved
+        proved = f"{sum(plan.optimal for _, plan in results)} of {len(results)} proved"
+        yield f"Slowest reference room, `aps={count}`", max(seconds for seconds, _ in results), proved
     results = [timed(partial(rg.place, furnished(30, seed), client_height=0)) for seed in range(10)]
     times = [seconds for seconds, _ in results]
     proved = f"{sum(plan.optimal for _, plan in results)} of 10 proved; slowest {max(times):.1f} s"
