@@ -113,6 +113,7 @@ class Problem:
 
     @cached_property
     def _kept_rows(self) -> dict[int, Bits]:
+        """The exact rows found so far, by the numbers of their candidates."""
         return {}
 
 
@@ -158,6 +159,11 @@ class Choice:
     optimal: bool = False
     lower_bound: int | None = None
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def bounded(cls, chosen: list[int], lower_bound: int, notes: tuple[str, ...] = ()) -> "Choice":
+        """The choice of candidates that meet the target. It is optimal if they are as few as the lower bound."""
+        return cls(chosen, len(chosen) <= lower_bound, min(lower_bound, len(chosen)), notes)
 
 
 def scattered_share(total: int, count: int) -> Ints:

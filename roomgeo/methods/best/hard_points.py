@@ -1,96 +1,176 @@
-"""The points of a room as the demands of a set cover, handed over a few at a time."""
+"""The points of a room as the demands of a set cover, handed over a few at a time.
+
+This is the separation step of constraint generation: given a layout, name some points that it leaves unserved. Hard
+points, which few candidates serve, are named first, since a layout that serves those tends to serve the rest.
+"""
 
 import numpy as np
 
 from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bits import Bits, column_sums, pack, pick, sizes, unpack
 from roomgeo.methods.problem import Problem
+from roomgeo.service.whole_floor import WholeFloor
 from roomgeo.solvers.constraints import ALIKE, Requirements
 from roomgeo.solvers.set_cover import SetCover
 
+# So many scattered candidates judge how hard each point is: more where rows are quick, fewer where rays are cast.
+_QUICK_PROBES = 128
+_DEAR_PROBES = 48
+# So many points are handed over at a time, likewise. More mean fewer rounds, but more columns that prove needless.
+_QUICK_BATCH = 256
+_DEAR_BATCH = 64
+# A large layout leaves shadows in many places, so it gets at least so many points for each AP.
+_POINTS_FOR_AN_AP = 4
+# So many of the candidates that serve a point stand for all, when other points are compared with it.
 _WITNESSES = 24
+# With fewer candidates than this, a whole column costs little more than the witnesses do.
+_FEW_CANDIDATES = 20 * _WITNESSES
+# The share of the time limit after which a floor that cannot all be served is no longer explored.
+_EXPLORING_SHARE = 0.9
 
 
 def set_cover(problem: Problem) -> SetCover:
     """The search for the fewest candidates that serve every point."""
     preferred = np.argsort(problem.awkwardness, kind="stable")
-    least = int(problem.demand.max(initial=0))
-    return SetCover(HardPoints(problem), preferred, problem.spacing, least, problem.clock, problem.seed)
+    lower_bound = int(problem.demand.max(initial=0))
+    return SetCover(HardPoints(problem), preferred, problem.spacing, lower_bound, problem.clock, problem.seed)
 
 
 class HardPoints:
-    """A point is hard if few of some scattered candidates see it."""
+    """The `Source` of a set cover's demands. They are numbered as the points are; any between the cells come after."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._rng = problem, problem.rng()
+        self._problem = problem
+        self._links = problem.links
+        self._rng = problem.rng()
         self._waived = np.zeros(len(problem.demand), bool)
-        self._waiving = False
+        self._has_waived = False
+        # For some points, the candidates that serve them by their column, but not by the candidate's own row.
         self._failing: dict[int, list[int]] = {}
-        probes = np.sort(
-            self._rng.permutation(len(problem.links.candidates))[: 128 if problem.links.has_quick_rows else 48]
-        )
-        self._ease = column_sums(problem.links.quick_rows(probes), np.zeros_like(probes), len(problem.demand))
+
+        # The ease of a point is how many of some scattered candidates serve it.
+        probe_count = _QUICK_PROBES if self._links.has_quick_rows else _DEAR_PROBES
+        probes = np.sort(self._rng.permutation(len(self._links.candidates))[:probe_count])
+        self._ease = self._quick_counts(probes)
 
     def unmet(self, chosen: list[int]) -> Requirements:
-        """The hardest of the points that these candidates leave short, and as many others of them."""
-        links, need = self._problem.links, self._problem.demand
-        points: Ints = np.empty(0, np.int64)
-        if links.has_quick_rows:  # the whole room is cast only when the shadows show nothing that embree confirms
-            rows = links.quick_rows(np.array(chosen, int))
-            points = self._some(column_sums(rows, np.zeros(len(rows), np.int64), len(need)) < need, len(chosen))
-            seen = links.served_from(links.candidates[chosen], links.points[points])
-            points = points[seen.sum(axis=0) < need[points]]
-        if not len(points):
-            points = self._some(self._problem.unserved_by(chosen), len(chosen))
-        if not len(points) and (floor := self._problem.whole_floor):
-            # A floor that cannot all be served is given up a little at a time, which could go on for long.
-            if self._waiving and self._problem.clock.expired(0.9):
-                floor.waive_all()
-            found = floor.missed_by(chosen)
-            columns = links.towards(floor.points).columns(found)
-            return Requirements(len(need) + found, columns, floor.demand[found])
-        points, columns = (points, links.quick_columns(points)) if links.has_quick_columns else self._unlike(points)
-        # Where scanline and embree differ over a grazing line, embree decides.
-        disputed = (pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]) | (sizes(columns) < need[points])
-        if links.has_quick_columns:
-            columns[disputed] = links.columns(points[disputed])
-        # A link may also round differently from its two ends. Where it does, the AP's end decides.
-        for row in np.flatnonzero(pick(columns, np.array(chosen, int)).sum(axis=1) >= need[points]):
-            failing = np.array(chosen)[~self._problem.served_by_each(chosen)[:, points[row]]]
-            self._failing.setdefault(int(points[row]), []).extend(failing.tolist())
-        for row in np.flatnonzero(np.isin(points, list(self._failing))):
-            columns[row] &= ~pack(np.isin(np.arange(len(links.candidates)), self._failing[int(points[row])]))
-        return Requirements(points, columns, need[points])[sizes(columns) >= need[points]]
+        """Some of the points that these candidates leave short, with their columns; none only if they serve all."""
+        points = self._unserved(chosen)
+        if not len(points) and self._problem.whole_floor:
+            return self._unmet_between_cells(self._problem.whole_floor, chosen)
+
+        if self._links.has_quick_columns:
+            columns = self._checked_quick_columns(points, chosen)
+        else:
+            points, columns = self._unlike(points)
+        self._agree_with_rows(points, columns, chosen)
+
+        demand = self._problem.demand[points]
+        can_be_met = sizes(columns) >= demand
+        return Requirements(points, columns, demand)[can_be_met]
 
     def waive(self, demands: Requirements) -> None:
         """Stop asking for these points."""
-        cells, self._waiving = len(self._waived), True
-        self._waived[demands.ids[demands.ids < cells]] = True
-        if floor := self._problem.whole_floor:
-            floor.waive(np.concatenate([self._problem.links.points, floor.points])[demands.ids])
+        self._has_waived = True
+        is_a_cell = demands.ids < len(self._waived)
+        self._waived[demands.ids[is_a_cell]] = True
+        floor = self._problem.whole_floor
+        if floor:
+            every_point = np.concatenate([self._links.points, floor.points])
+            floor.waive(every_point[demands.ids])
+
+    def _quick_counts(self, candidates: Ints) -> Ints:
+        """Shape (points,): how many of these candidates serve each point, by their quick rows."""
+        rows = self._links.quick_rows(candidates)
+        return column_sums(rows, np.zeros(len(rows), np.int64), len(self._problem.demand))
+
+    def _unserved(self, chosen: list[int]) -> Ints:
+        """The numbers of some points that these candidates leave short by their exact rows."""
+        links = self._links
+        demand = self._problem.demand
+
+        # Whole exact rows are dear. Quick rows suggest a few points, and only those are checked.
+        if links.has_quick_rows:
+            suspects = self._batch(self._quick_counts(np.array(chosen, int)) < demand, len(chosen))
+            serving = links.served_from(links.candidates[chosen], links.points[suspects]).sum(axis=0)
+            confirmed = suspects[serving < demand[suspects]]
+            if len(confirmed):
+                return confirmed
+        return self._batch(self._problem.unserved_by(chosen), len(chosen))
+
+    def _batch(self, unserved: Bools, aps: int) -> Ints:
+        """The numbers of some `unserved` points of a layout of so many APs: half the hardest, and half at random."""
+        points = self._rng.permutation(np.flatnonzero(unserved & ~self._waived))
+        usual = _QUICK_BATCH if self._links.has_quick_rows else _DEAR_BATCH
+        size = max(usual, _POINTS_FOR_AN_AP * aps)
+        if len(points) <= size:
+            return points
+        hardest = np.argsort(self._ease[points], kind="stable")[: size // 2]
+        others = np.delete(points, hardest)[: size // 2]
+        return np.concatenate([points[hardest], others])
+
+    def _unmet_between_cells(self, floor: WholeFloor, chosen: list[int]) -> Requirements:
+        """Points in the true shadow of candidates that serve every cell."""
+        # A floor that cannot all be served is given up a little at a time, which could go on for long.
+        if self._has_waived and self._problem.clock.expired(_EXPLORING_SHARE):
+            floor.waive_all()
+        found = floor.missed_by(chosen)
+        columns = self._links.towards(floor.points).columns(found)
+        return Requirements(len(self._problem.demand) + found, columns, floor.demand[found])
+
+    def _checked_quick_columns(self, points: Ints, chosen: list[int]) -> Bits:
+        """The quick columns of some unserved points; but the exact one wherever the quick one cannot be right."""
+        demand = self._problem.demand[points]
+        columns = self._links.quick_columns(points)
+        seems_served = _serving(columns, chosen) >= demand
+        seems_unreachable = sizes(columns) < demand
+        disputed = seems_served | seems_unreachable
+        columns[disputed] = self._links.columns(points[disputed])
+        return columns
+
+    def _agree_with_rows(self, points: Ints, columns: Bits, chosen: list[int]) -> None:
+        """Clear from the columns of unserved points each candidate whose row is known to deny the link.
+
+        A link may round differently from its two ends. Where it does, the AP's end decides.
+        """
+        seems_served = _serving(columns, chosen) >= self._problem.demand[points]
+        for point in points[seems_served].tolist():
+            serves = self._problem.served_by_each(chosen)[:, point]
+            self._failing.setdefault(point, []).extend(np.array(chosen)[~serves].tolist())
+
+        for index in np.flatnonzero(np.isin(points, list(self._failing))):
+            failing = np.zeros(len(self._links.candidates), bool)
+            failing[self._failing[int(points[index])]] = True
+            columns[index] &= ~pack(failing)
 
     def _unlike(self, points: Ints) -> tuple[Ints, Bits]:
         """Some of these points and their columns, hardest first.
 
-        Rays are dear, so a point is passed over if it sees most of a few of the candidates that see a harder one.
+        Columns are dear here, so a point is passed over if most of the witnesses of a harder one serve it too.
         """
-        links, total = self._problem.links, len(self._problem.links.candidates)
-        if total < 20 * _WITNESSES or len(points) < 2:
+        links = self._links
+        total = len(links.candidates)
+        if total < _FEW_CANDIDATES or len(points) < 2:
             return points, links.quick_columns(points)
-        waiting, taken, columns = points[np.argsort(self._ease[points], kind="stable")], [], []
+
+        waiting = points[np.argsort(self._ease[points], kind="stable")]
+        taken = []
+        columns = []
         while len(waiting):
-            taken.append(waiting[0])
-            columns.append(links.quick_columns(waiting[:1])[0])
-            seeing, waiting = np.flatnonzero(unpack(columns[-1], total)), waiting[1:]
-            if len(seeing) >= self._problem.demand[taken[-1]] and len(waiting):
-                witnesses = seeing[:: 1 + len(seeing) // _WITNESSES]
-                waiting = waiting[sizes(links.columns(waiting, witnesses)) < ALIKE * len(witnesses)]
+            hardest = waiting[0]
+            column = links.quick_columns(waiting[:1])[0]
+            taken.append(hardest)
+            columns.append(column)
+            waiting = waiting[1:]
+
+            serving = np.flatnonzero(unpack(column, total))
+            if len(serving) >= self._problem.demand[hardest] and len(waiting):
+                witnesses = serving[:: 1 + len(serving) // _WITNESSES]
+                shared = sizes(links.columns(waiting, witnesses))
+                waiting = waiting[shared < ALIKE * len(witnesses)]
         return np.array(taken), np.array(columns)
 
-    def _some(self, missed: Bools, aps: int) -> Ints:
-        points = self._rng.permutation(np.flatnonzero(missed & ~self._waived))
-        most = max(256 if self._problem.links.has_quick_rows else 64, 4 * aps)
-        if len(points) <= most:
-            return points
-        hard = np.argsort(self._ease[points], kind="stable")[: most // 2]
-        return np.concatenate([points[hard], np.delete(points, hard)[: most // 2]])
+
+def _serving(columns: Bits, chosen: list[int]) -> Ints:
+    """Shape (columns,): how many of the chosen candidates each column holds."""
+    return pick(columns, np.array(chosen, int)).sum(axis=1)
