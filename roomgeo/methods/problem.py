@@ -12,6 +12,7 @@ from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.clutter.model import Clutter
 from roomgeo.compute.bits import Bits, unpack, words
 from roomgeo.geometry.room import Room
+from roomgeo.service.floor_shadows import FloorShadows
 from roomgeo.service.links import Links
 from roomgeo.service.matrix import Matrix
 from roomgeo.service.protocol import Service
@@ -47,6 +48,8 @@ class Problem:
         clock: The time limit.
         seed: For all randomness.
         coarser: Gives the same problem on a grid of twice the step, if this one is so large that it should start there.
+        floor_shadows: The means to draw a layout's true shadow, if the floor between the cells counts.
+        preferred_spacing: Metres that APs should keep from each other wherever that costs nothing.
     """
 
     floor: Region
@@ -63,6 +66,8 @@ class Problem:
     clock: Clock
     seed: int
     coarser: "Callable[[Clock], Problem] | None" = None
+    floor_shadows: FloorShadows | None = None
+    preferred_spacing: float = 0.0
 
     @cached_property
     def matrix(self) -> Matrix:

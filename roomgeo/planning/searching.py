@@ -21,7 +21,12 @@ from roomgeo.planning.plan import Plan
 from roomgeo.planning.remarks import cornered
 from roomgeo.planning.request import Request
 from roomgeo.planning.scoring import score
+from roomgeo.rules.rules import Rules, spacing_of
+from roomgeo.service.floor_shadows import FloorShadows
 from roomgeo.solvers.clock import Clock
+
+# Metres that the APs for known clients keep apart where that costs nothing: as far as they must for redundancy.
+_PREFERRED_SPACING = spacing_of(Rules(redundancy=2))
 
 # Each takes a problem and a number of new APs, or None for as many as it takes.
 SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
@@ -36,13 +41,14 @@ SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
 def search(request: Request, method: str, count: int | None, clock: Clock) -> Plan:
     """The plan that a method finds among the known obstacles, with `count` new APs or else as many as it takes."""
     problem, reachable = request.problem(clock)
+    problem = _with_preferences(problem, request)
     capacity = request.rules.capacity
     if capacity:
         choice = best_with_capacity(problem, count, capacity, request.wanted)
     else:
         choice = SEARCHES[method](problem, count)
 
-    notes = (*choice.notes, *_shortfalls(problem, method, count, choice))
+    notes = (*choice.notes, *_shortfalls(request, problem, count, choice))
     if method == "best":
         notes += cornered(request, problem, choice.chosen)
     plan = score(request, request.candidates.xyz[choice.chosen], method, notes, reachable)
@@ -78,7 +84,16 @@ def search_among_clutter(request: Request, clutter: Clutter, count: int | None, 
     return replace(plan, timed_out=clock.cut_short)
 
 
-def _shortfalls(problem: Problem, method: str, count: int | None, choice: Choice) -> tuple[str, ...]:
+def _with_preferences(problem: Problem, request: Request) -> Problem:
+    """The problem with what "best" needs to choose among layouts that are as good, or that all fall short."""
+    if request.exact and request.heights:
+        problem = replace(problem, floor_shadows=FloorShadows(request.room, request.heights[0], request.rules))
+    if request.known_clients and request.rules.min_spacing is None:
+        problem = replace(problem, preferred_spacing=_PREFERRED_SPACING)
+    return problem
+
+
+def _shortfalls(request: Request, problem: Problem, count: int | None, choice: Choice) -> tuple[str, ...]:
     """A note if the choice has fewer APs than were allowed, or if the spacing kept it from serving enough."""
     if count is not None:
         if len(choice.chosen) < count:
@@ -86,11 +101,16 @@ def _shortfalls(problem: Problem, method: str, count: int | None, choice: Choice
         return ()
     if not problem.spacing:
         return ()
-    gave_up = method == "best" and choice.lower_bound is None
-    if gave_up or problem.unserved_by(choice.chosen).sum() > problem.allowed_misses:
-        metres = problem.spacing.least
-        return (f"Found no layout with APs {metres:g} m apart that serves the rest too. Lower min_spacing.",)
-    return ()
+
+    if request.rules.capacity or request.exact:
+        # Only the search knows how much could be served without the spacing. It gives a bound if it served that.
+        falls_short = choice.lower_bound is None
+    else:
+        falls_short = np.count_nonzero(problem.unserved_by(choice.chosen)) > problem.allowed_misses
+    if not falls_short:
+        return ()
+    metres = problem.spacing.least
+    return (f"Found no layout with APs {metres:g} m apart that serves the rest too. Lower min_spacing.",)
 
 
 def _best_curve(plan: Plan, problem: Problem, chosen: list[int], reachable: Bools) -> Floats:

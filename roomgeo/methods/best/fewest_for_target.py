@@ -4,8 +4,13 @@ The incumbent comes down from above: an AP is taken away, and swaps try to meet 
 bound comes up from below, first by weights on the points and then by branch and bound. Where they meet, that is proof.
 """
 
+import numpy as np
+
+from roomgeo.methods.best.conflict import serving_most
+from roomgeo.methods.best.dear_rows import has_dear_rows, quick_cover
 from roomgeo.methods.best.row_search import LOW_TEMPERATURE, USUAL_TEMPERATURE, RowSearch, better_of
 from roomgeo.methods.best.siting import sited_for_target
+from roomgeo.methods.best.small_problem import solved_exactly
 from roomgeo.methods.best.starting_layout import start
 from roomgeo.methods.best.target_bound import target_bound
 from roomgeo.methods.problem import Choice, Problem
@@ -23,15 +28,22 @@ _HIGHEST_BRANCHED_BOUND = 4
 
 def fewest_for_target(problem: Problem) -> Choice:
     """The fewest candidates found that miss no more points than are allowed, with a lower bound."""
+    if has_dear_rows(problem):
+        # Even the points that need fewest APs need this many. If that many serve all, nothing is left to search for.
+        lower_bound = int(np.sort(problem.demand)[-1 - problem.allowed_misses])
+        cover = quick_cover(problem, lower_bound)
+        if cover:
+            return Choice.bounded(cover, lower_bound)
+
     search, incumbent = start(problem, None)
     if not search.meets_target(incumbent):
-        layout = incumbent
-        while True:
-            layout = search.swaps.search(layout, effort=0.3)
-            more = search.swaps.grow(layout, None)
-            if len(more.rows) == len(layout.rows):
-                return Choice(search.candidates_of(search.settled(layout)), notes=search.notes)
-            layout = more
+        # The spacing is in the way.
+        exact = solved_exactly(problem, None)
+        if exact:
+            return exact
+        incumbent = serving_most(search, incumbent)
+        if not search.meets_target(incumbent):
+            return Choice(search.candidates_of(incumbent), notes=search.notes)
 
     # Shed the APs that are easily spared. The bound then tells when to stop trying harder.
     incumbent = search.shrunk(incumbent, lower_bound=1, effort=0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bits import Bits, column_sums, pack, pick, sizes, unpack
+from roomgeo.methods.best.small_problem import can_cut_floor
 from roomgeo.methods.problem import Problem
 from roomgeo.service.whole_floor import WholeFloor
 from roomgeo.solvers.constraints import ALIKE, Requirements
@@ -111,8 +112,9 @@ class HardPoints:
 
     def _unmet_between_cells(self, floor: WholeFloor, chosen: list[int]) -> Requirements:
         """Points in the true shadow of candidates that serve every cell."""
-        # A floor that cannot all be served is given up a little at a time, which could go on for long.
-        if self._has_waived and self._problem.clock.expired(_EXPLORING_SHARE):
+        # A floor that cannot all be served is given up a little at a time, which could go on for long. That is of no
+        # use if an exact answer is to follow.
+        if self._has_waived and (can_cut_floor(self._problem) or self._problem.clock.expired(_EXPLORING_SHARE)):
             floor.waive_all()
         found = floor.missed_by(chosen)
         columns = self._links.towards(floor.points).columns(found)

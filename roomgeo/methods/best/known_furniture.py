@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from roomgeo.methods.best.conflict import loss
 from roomgeo.methods.best.fewest_for_all import fewest_for_all
 from roomgeo.methods.best.fewest_for_target import fewest_for_target
+from roomgeo.methods.best.keeping_apart import kept_apart
 from roomgeo.methods.best.most_coverage import most_coverage
+from roomgeo.methods.best.small_problem import can_cut_floor
 from roomgeo.methods.best.tie_breaking import break_ties, spread_out
 from roomgeo.methods.problem import Choice, Problem
 
@@ -16,7 +19,13 @@ def best(problem: Problem, count: int | None) -> Choice:
     choice = _any_best_choice(problem, count)
 
     # Among the layouts that are as good, take one that an installer would like.
-    return replace(choice, chosen=break_ties(problem, choice.chosen))
+    chosen = kept_apart(problem, break_ties(problem, choice.chosen))
+
+    # Ties are broken without regard to the floor that the set cover gave up, so a move may have lost more of it.
+    may_have_given_up = choice.lower_bound is None or can_cut_floor(problem)
+    if problem.floor_shadows and may_have_given_up and loss(problem, chosen) > loss(problem, choice.chosen):
+        return choice
+    return replace(choice, chosen=chosen)
 
 
 def _any_best_choice(problem: Problem, count: int | None) -> Choice:
@@ -27,8 +36,7 @@ def _any_best_choice(problem: Problem, count: int | None) -> Choice:
     if count is not None:
         if count == 0 or is_met_already:
             return Choice(spread_out(problem.spacing, [], count, problem.existing), optimal=True)
-        choice = most_coverage(problem, count)
-        return replace(choice, chosen=spread_out(problem.spacing, choice.chosen, count, problem.existing))
+        return most_coverage(problem, count)
     if is_met_already:
         return Choice([], optimal=True, lower_bound=0)
     if problem.allowed_misses:

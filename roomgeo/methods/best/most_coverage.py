@@ -5,10 +5,14 @@ none. A layout that misses no point needs no proof.
 """
 
 from roomgeo.base import progress
+from roomgeo.base.errors import RoomgeoError
+from roomgeo.methods.best.dear_rows import has_dear_rows, quick_cover
 from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import RowSearch, better_of
 from roomgeo.methods.best.siting import sited_cover
+from roomgeo.methods.best.small_problem import solved_exactly
 from roomgeo.methods.best.starting_layout import ALWAYS_PROVED, start
+from roomgeo.methods.best.tie_breaking import spread_out
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.solvers.max_coverage import Layout
 
@@ -18,23 +22,51 @@ _BRIEF_EFFORT = 0.1
 
 def most_coverage(problem: Problem, count: int) -> Choice:
     """The `count` candidates that serve most points."""
-    search, layout = start(problem, count)
+    if has_dear_rows(problem):
+        cover = _filled_up(problem, quick_cover(problem, count), count)
+        if cover:
+            return Choice(cover, optimal=True)
 
     # Improve the starting layout.
+    search, layout = start(problem, count)
     progress.report(f"Searching layouts of {count} APs")
     effort = _BRIEF_EFFORT if count <= ALWAYS_PROVED else 1
     layout = search.swaps.search(layout, 0, effort, search.start_temperature)
 
     # If it misses next to nothing, there may be a layout that misses nothing at all.
-    cover = search.cover_near(layout) if count > ALWAYS_PROVED else None
-    if cover:
-        return Choice(sited_cover(problem, set_cover(problem), cover, count), optimal=True)
+    if count > ALWAYS_PROVED:
+        cover = _well_sited(problem, search.cover_near(layout), count)
+        if cover:
+            return Choice(cover, optimal=True)
 
     layout, proved = _proved(search, search.settled(layout), count)
-    chosen = search.candidates_of(layout)
+    chosen = spread_out(problem.spacing, search.candidates_of(layout), count, problem.existing)
     if not layout.missed:
-        return Choice(sited_cover(problem, set_cover(problem), chosen, count), optimal=True, notes=search.notes)
-    return Choice(chosen, optimal=proved, notes=search.notes)
+        cover = _well_sited(problem, search.candidates_of(layout), count)
+        return Choice(cover or chosen, optimal=True, notes=search.notes)
+
+    # Under a spacing, swaps can get stuck far from the best layout.
+    exact = solved_exactly(problem, count) if problem.spacing and not proved else None
+    return exact or Choice(chosen, optimal=proved, notes=search.notes)
+
+
+def _well_sited(problem: Problem, cover: list[int] | None, count: int) -> list[int] | None:
+    """`count` candidates that serve every point as this cover does, less awkward if that can be; or None."""
+    if not cover:
+        return None
+    sited = sited_cover(problem, set_cover(problem), cover, count)
+    return _filled_up(problem, sited, count) or _filled_up(problem, cover, count)
+
+
+def _filled_up(problem: Problem, cover: list[int] | None, count: int) -> list[int] | None:
+    """The cover with spare APs added up to `count`; None if there is no cover, or the spacing leaves no room."""
+    if not cover:
+        return None
+    try:
+        filled = spread_out(problem.spacing, cover, count, problem.existing)
+    except RoomgeoError:
+        return None
+    return filled if set(cover) <= set(filled) else None
 
 
 def _proved(search: RowSearch, incumbent: Layout, count: int) -> tuple[Layout, bool]:

@@ -6,6 +6,7 @@ coarser grid, where each step is cheaper, and that plan is carried over: a multi
 
 import numpy as np
 
+from roomgeo.methods.best.dear_rows import must_refine, refined_matrix
 from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import LOW_TEMPERATURE, SEARCH_SHARE, RowSearch
 from roomgeo.methods.best.tie_breaking import spread_out
@@ -33,16 +34,13 @@ def start(problem: Problem, count: int | None) -> tuple[RowSearch, Layout]:
 
     Under a spacing there are exactly `count`, and the target may not be met.
     """
-    search = RowSearch.among(problem, _affordable_matrix(problem, count))
-    greedy = []
-    if search.matrix.whole:
-        greedy = eliminate(problem, problem.demand, count, spare=problem.allowed_misses)
-    layout = search.swaps.layout(greedy)
-
-    if problem.coarser and (count is None or count > ALWAYS_PROVED):
-        coarse = problem.coarser(Clock(_COARSE_SHARE * problem.clock.left()))
-        carried_over = search.swaps.grow(_from_coarser_grid(search, coarse, count), count, problem.allowed_misses)
-        layout = min(layout, carried_over, key=lambda one: (max(one.missed, problem.allowed_misses), len(one.rows)))
+    if must_refine(problem):
+        matrix, chosen = refined_matrix(problem, count)
+        search = RowSearch.among(problem, matrix)
+        layout = search.layout_of(chosen)
+    else:
+        search = RowSearch.among(problem, _affordable_matrix(problem, count))
+        layout = _greedy_or_coarse(search, count)
 
     layout = _completed(search, layout, count)
     if problem.spacing and count:
@@ -61,6 +59,20 @@ def _affordable_matrix(problem: Problem, count: int | None) -> Matrix:
         # A share of the candidates may miss some points. With a cover among them, any target can be met.
         cover = set_cover(problem).find([], None)
     return problem.thinned_matrix(affordable, cover or [])
+
+
+def _greedy_or_coarse(search: RowSearch, count: int | None) -> Layout:
+    """The plan of `ses`, which is empty if the matrix is thinned; or that of a coarser grid, if it is better."""
+    problem = search.problem
+    allowed_misses = problem.allowed_misses
+    rows = eliminate(problem, problem.demand, count, spare=allowed_misses) if search.matrix.whole else []
+    greedy = search.swaps.layout(rows)
+    if not problem.coarser or (count is not None and count <= ALWAYS_PROVED):
+        return greedy
+
+    coarse = problem.coarser(Clock(_COARSE_SHARE * problem.clock.left()))
+    carried_over = search.swaps.grow(_from_coarser_grid(search, coarse, count), count, allowed_misses)
+    return min(greedy, carried_over, key=lambda layout: (max(layout.missed, allowed_misses), len(layout.rows)))
 
 
 def _completed(search: RowSearch, layout: Layout, count: int | None) -> Layout:
