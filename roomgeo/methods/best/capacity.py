@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from roomgeo.methods.best.keeping_apart import kept_apart_under_capacity
-from roomgeo.methods.best.load_search import grown, shrunk, swapped, unblocked
+from roomgeo.methods.best.load_search import grown, shrunk, swapped, taking_most, unblocked
 from roomgeo.methods.best.loads import Loads, Overloads
 from roomgeo.methods.best.siting import sited_cover
 from roomgeo.methods.best.small_problem import answer, has_few_candidates
@@ -84,7 +84,7 @@ def _fewest_for_target(loads: Loads, wanted: int) -> Choice:
     if exact:
         return exact
     if loads.served(chosen) < wanted:
-        chosen = unblocked(loads, chosen, None, wanted)
+        chosen = taking_most(loads, chosen, wanted)
         attained = min(loads.served(chosen), wanted)
         chosen = shrunk(loads, chosen, attained, _fewest_by_seats(loads, attained))
     if loads.served(chosen) < wanted:

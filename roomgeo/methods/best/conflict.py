@@ -28,19 +28,25 @@ _MOST_ROUNDS = 150
 _EFFORT = 0.3
 # Branch and bound tries every layout of up to so many APs, which is quick.
 _FEW_APS = 2
+# Packings are swept in so many directions, and the search starts again from so many of the fullest.
+_SWEEPS = 24
+_RESTARTS = 2
+# With room for more APs than this beyond the incumbent's, it is not for lack of room that points are missed.
+_MOST_EXTRA = 3
 
 
-def give_up_least(problem: Problem, incumbent: list[int], lower_bound: int) -> Choice:
+def give_up_least(problem: Problem, layouts: list[list[int]], lower_bound: int) -> Choice:
     """The best layout found that keeps the spacing, after the set cover found none that serves all.
 
     Args:
         problem: A problem that allows no misses.
-        incumbent: The set cover's layout, which serves all but the points that it waived.
+        layouts: Those of the set cover, which serve all but the points that it waived.
         lower_bound: No fewer candidates serve every point.
     """
     exact = solved_exactly(problem, None)
     if exact:
         return exact
+    incumbent = _least_loss(problem, layouts)
     if problem.clock.expired():
         return Choice(incumbent)
 
@@ -51,7 +57,7 @@ def give_up_least(problem: Problem, incumbent: list[int], lower_bound: int) -> C
     found = search.candidates_of(serving_most(search, search.layout_of(incumbent)))
     problem.clock.cut_short |= clock.cut_short
 
-    chosen = min(incumbent, found, key=lambda layout: (loss(problem, layout), len(layout)))
+    chosen = _least_loss(problem, [incumbent, found])
     if not problem.whole_floor and not loss(problem, chosen):
         return Choice.bounded(chosen, lower_bound)
     return Choice(chosen)
@@ -67,11 +73,17 @@ def loss(problem: Problem, chosen: list[int]) -> float:
     return round(area, 6)
 
 
+def _least_loss(problem: Problem, layouts: list[list[int]]) -> list[int]:
+    """The layout of candidates with the least `loss`; of equals, the first of those with fewest APs."""
+    return min(layouts, key=lambda layout: (loss(problem, layout), len(layout)))
+
+
 def serving_most(search: RowSearch, layout: Layout) -> Layout:
     """A layout that meets the target; or else one that misses as few points as can be found, with few APs for that."""
-    incumbent = _annealed_and_filled(search, layout)
-    incumbent = _annealed_and_filled(search, _ruined_and_recreated(search, incumbent))
-    incumbent = better_of(layout, search.settled(incumbent))
+    incumbent = better_of(layout, _improved(search, layout))
+    if not search.meets_target(incumbent):
+        for packing in tight_packings(search.swaps.spacing, len(incumbent.rows)):
+            incumbent = better_of(incumbent, _improved(search, search.swaps.layout(packing)))
 
     # If there is room for only a few APs, every layout can be tried.
     for count in range(1, _FEW_APS + 1):
@@ -90,6 +102,30 @@ def forced_in(spacing: Spacing, layout: list[int], serving: Ints, demand: int, r
         forced = spacing.pick(serving, demand) or forced
     barred = spacing.barred_by(forced)
     return forced + [row for row in layout if not barred[row]]
+
+
+def tight_packings(spacing: Spacing, aps: int) -> list[list[int]]:
+    """Other layouts to start from, if there is room for a few more than so many APs, but only just.
+
+    A search seldom finds that room, since every AP must first be pushed aside. Sweeping across the floor does.
+    """
+    packings = []
+    for angle in np.linspace(0, 2 * np.pi, _SWEEPS, endpoint=False):
+        progress.report()
+        order = np.argsort(spacing.xyz[:, :2] @ (np.cos(angle), np.sin(angle)), kind="stable")
+        packing = spacing.packed(order, aps + _MOST_EXTRA + 1)
+        if len(packing) > aps + _MOST_EXTRA:
+            return []
+        if len(packing) > aps:
+            packings.append(packing)
+    return sorted(packings, key=len, reverse=True)[:_RESTARTS]
+
+
+def _improved(search: RowSearch, layout: Layout) -> Layout:
+    """The layout after swaps, then ruin and recreate, then swaps again; by its exact rows."""
+    layout = _annealed_and_filled(search, layout)
+    layout = _ruined_and_recreated(search, layout)
+    return search.settled(_annealed_and_filled(search, layout))
 
 
 def _annealed_and_filled(search: RowSearch, layout: Layout) -> Layout:

@@ -14,7 +14,7 @@ from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import RowSearch
 from roomgeo.methods.best.siting import sited_cover
 from roomgeo.methods.best.tie_breaking import spread_out
-from roomgeo.methods.problem import Problem
+from roomgeo.methods.problem import Problem, scattered_share
 from roomgeo.service.matrix import Matrix
 from roomgeo.sight.rays import RAY_COST
 from roomgeo.solvers.clock import Clock
@@ -29,12 +29,19 @@ _WHOLE_SHARE = 0.4
 _SCATTERED_SHARE = 0.05
 # The share of the time limit that the set cover gets, and the share after which no round of refining begins.
 _COVER_SHARE = 0.25
-_REFINING_SHARE = 0.5
+_REFINING_SHARE = 0.6
+# A pilot with so many rows for each AP must miss no more than this share of the points, or no cover is sought. It is
+# left out if it would cost about as much as seeking one.
+_PILOT_ROWS = 12
+_PILOT_MISSES = 0.2
+_MOST_PILOT_ROWS = 24
 # Bursts of local search for a cover. It is of only a few APs, so if there is one it is soon found.
 _COVER_BURSTS = 3
 # So many neighbours of a chosen candidate get a row in each round, and the next round looks among this share as many.
 _NEIGHBOURS = 12
 _NARROWING = 0.4
+# The most that the rows of one round may take, as a share of the time limit.
+_ROUND_SHARE = 0.15
 # The effort of the swap search in each round, as a share of a full one.
 _EFFORT = 0.2
 
@@ -55,6 +62,8 @@ def must_refine(problem: Problem) -> bool:
 
 def quick_cover(problem: Problem, count: int) -> list[int] | None:
     """Up to `count` candidates that serve every point, if a short search finds them."""
+    if not _may_have_cover(problem, count):
+        return None
     brief = replace(problem, clock=Clock(_COVER_SHARE * problem.clock.limit))
     search = set_cover(brief)
     cover = search.find([], count, bursts=_COVER_BURSTS)
@@ -76,15 +85,25 @@ def refined_matrix(problem: Problem, count: int | None) -> tuple[Matrix, list[in
         fresh = np.setdiff1d(_neighbours(problem, promising, max(int(among), _NEIGHBOURS), rng), matrix.pool)
         if not len(fresh) and among <= _NEIGHBOURS:
             break
-        matrix = matrix.with_rows(fresh[: _affordable_now(problem)])
+        matrix = matrix.with_rows(rng.permutation(fresh)[: _rows_in_a_round(problem)])
         chosen, promising = _searched(problem, matrix, chosen, count)
         among *= _NARROWING
     return matrix, chosen
 
 
-def _affordable_now(problem: Problem) -> int:
+def _may_have_cover(problem: Problem, count: int) -> bool:
+    """Whether `count` of a few scattered candidates serve so many points that the best ones might serve all."""
+    pool = np.sort(scattered_share(len(problem.links.candidates), _PILOT_ROWS * count))
+    if len(pool) > _MOST_PILOT_ROWS:
+        return True
+    swaps = RowSearch.among(problem, Matrix(problem.links, pool)).swaps
+    greedy = swaps.grow(swaps.layout([]), count)
+    return greedy.missed <= _PILOT_MISSES * len(problem.demand)
+
+
+def _rows_in_a_round(problem: Problem) -> int:
     """The most rows for one round, so that a layout of many APs does not carry it far past its time."""
-    return max(problem.affordable_rows(_COVER_SHARE * problem.clock.limit), _NEIGHBOURS)
+    return max(problem.affordable_rows(_ROUND_SHARE * problem.clock.limit), _NEIGHBOURS)
 
 
 def _scattered_matrix(problem: Problem, count: int | None) -> Matrix:

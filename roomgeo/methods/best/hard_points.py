@@ -6,9 +6,9 @@ points, which few candidates serve, are named first, since a layout that serves 
 
 import numpy as np
 
+from roomgeo.base import progress
 from roomgeo.base.values import Bools, Ints
 from roomgeo.compute.bits import Bits, column_sums, pack, pick, sizes, unpack
-from roomgeo.methods.best.small_problem import can_cut_floor
 from roomgeo.methods.problem import Problem
 from roomgeo.service.whole_floor import WholeFloor
 from roomgeo.solvers.constraints import ALIKE, Requirements
@@ -28,24 +28,33 @@ _WITNESSES = 24
 _FEW_CANDIDATES = 20 * _WITNESSES
 # The share of the time limit after which a floor that cannot all be served is no longer explored.
 _EXPLORING_SHARE = 0.9
+# The set cover may waive points so many times, and so many more for each AP, before they are waived wholesale. Each
+# time it has tried to make room for them, which serves more but takes longer.
+_PATIENCE = 20
+_PATIENCE_FOR_AN_AP = 4
 
 
-def set_cover(problem: Problem) -> SetCover:
-    """The search for the fewest candidates that serve every point."""
+def set_cover(problem: Problem, points: "HardPoints | None" = None) -> SetCover:
+    """The search for the fewest candidates that serve every point. It asks `points`, or else a new source."""
     preferred = np.argsort(problem.awkwardness, kind="stable")
     lower_bound = int(problem.demand.max(initial=0))
-    return SetCover(HardPoints(problem), preferred, problem.spacing, lower_bound, problem.clock, problem.seed)
+    return SetCover(points or HardPoints(problem), preferred, problem.spacing, lower_bound, problem.clock, problem.seed)
 
 
 class HardPoints:
-    """The `Source` of a set cover's demands. They are numbered as the points are; any between the cells come after."""
+    """The `Source` of a set cover's demands. They are numbered as the points are; any between the cells come after.
+
+    Attributes:
+        hasty_cover: The first cover, if it was completed by waiving points wholesale; otherwise None.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._links = problem.links
         self._rng = problem.rng()
         self._waived = np.zeros(len(problem.demand), bool)
-        self._has_waived = False
+        self._waivers = 0
+        self.hasty_cover: list[int] | None = None
         # For some points, the candidates that serve them by their column, but not by the candidate's own row.
         self._failing: dict[int, list[int]] = {}
 
@@ -56,6 +65,23 @@ class HardPoints:
 
     def unmet(self, chosen: list[int]) -> Requirements:
         """Some of the points that these candidates leave short, with their columns; none only if they serve all."""
+        is_impatient = self._waivers > _PATIENCE + _PATIENCE_FOR_AN_AP * len(chosen)
+        if is_impatient and self.hasty_cover is None:
+            return self._unmet_with_room(chosen)
+        return self._unmet(chosen)
+
+    def waive(self, demands: Requirements) -> None:
+        """Stop asking for these points."""
+        self._waivers += 1
+        is_a_cell = demands.ids < len(self._waived)
+        self._waived[demands.ids[is_a_cell]] = True
+        floor = self._problem.whole_floor
+        if floor:
+            every_point = np.concatenate([self._links.points, floor.points])
+            floor.waive(every_point[demands.ids])
+
+    def _unmet(self, chosen: list[int]) -> Requirements:
+        """A batch of unserved cells or clients with their columns; or if all are served, of points between cells."""
         points = self._unserved(chosen)
         if not len(points) and self._problem.whole_floor:
             return self._unmet_between_cells(self._problem.whole_floor, chosen)
@@ -70,15 +96,29 @@ class HardPoints:
         can_be_met = sizes(columns) >= demand
         return Requirements(points, columns, demand)[can_be_met]
 
-    def waive(self, demands: Requirements) -> None:
-        """Stop asking for these points."""
-        self._has_waived = True
-        is_a_cell = demands.ids < len(self._waived)
-        self._waived[demands.ids[is_a_cell]] = True
-        floor = self._problem.whole_floor
-        if floor:
-            every_point = np.concatenate([self._links.points, floor.points])
-            floor.waive(every_point[demands.ids])
+    def _unmet_with_room(self, chosen: list[int]) -> Requirements:
+        """Unserved points for which the spacing leaves room to add APs. All others are waived on the way.
+
+        The set cover waives one point at a time, which would take minutes where a whole room must go without.
+        """
+        usable = ~self._problem.spacing.barred_by(chosen)
+        usable[chosen] = True
+        while True:
+            progress.report()
+            demands = self._unmet(chosen)
+            has_room = sizes(demands.columns & pack(usable)) >= demands.need
+            barred_cells = demands.ids[~has_room & (demands.ids < len(self._waived))]
+            self._waived[barred_cells] = True
+            if has_room.any():
+                return demands[has_room]
+            if not len(barred_cells):
+                break
+
+        # Nothing more can be added, so the first cover is complete.
+        self.hasty_cover = list(chosen)
+        if self._problem.whole_floor:
+            self._problem.whole_floor.waive_all()
+        return demands[has_room]
 
     def _quick_counts(self, candidates: Ints) -> Ints:
         """Shape (points,): how many of these candidates serve each point, by their quick rows."""
@@ -112,9 +152,8 @@ class HardPoints:
 
     def _unmet_between_cells(self, floor: WholeFloor, chosen: list[int]) -> Requirements:
         """Points in the true shadow of candidates that serve every cell."""
-        # A floor that cannot all be served is given up a little at a time, which could go on for long. That is of no
-        # use if an exact answer is to follow.
-        if self._has_waived and (can_cut_floor(self._problem) or self._problem.clock.expired(_EXPLORING_SHARE)):
+        # A floor that cannot all be served is given up a little at a time, which could go on for long.
+        if self._waivers and self._problem.clock.expired(_EXPLORING_SHARE):
             floor.waive_all()
         found = floor.missed_by(chosen)
         columns = self._links.towards(floor.points).columns(found)

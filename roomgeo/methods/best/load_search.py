@@ -7,7 +7,7 @@ little randomness, and the result is kept if it is no worse.
 import numpy as np
 
 from roomgeo.base import progress
-from roomgeo.methods.best.conflict import forced_in
+from roomgeo.methods.best.conflict import forced_in, tight_packings
 from roomgeo.methods.best.loads import Loads
 
 # Rounds of ruin and recreate in one search, each of which takes several matchings.
@@ -16,6 +16,8 @@ _ROUNDS = 300
 _SEARCH_SHARE = 0.9
 # The most APs that a round throws out at random.
 _MOST_DROPPED = 2
+# The search walks on from a layout that takes up to so many clients fewer than the best, to get out of dead ends.
+_SETBACK = 1
 # Scores are whole numbers of clients. Noise and awkwardness are kept under one, so they only break ties.
 _NOISE = 0.99
 _AWKWARDNESS = 0.5
@@ -76,16 +78,17 @@ def unblocked(loads: Loads, incumbent: list[int], count: int | None, wanted: int
     problem = loads.problem
     spacing = problem.spacing
     rng = problem.rng()
+    current = incumbent
     most = loads.served(incumbent)
     for _ in range(_ROUNDS):
         if most >= wanted or problem.clock.expired(_SEARCH_SHARE):
             break
         progress.report("Seeking the layout that gives up least")
-        _, competing = loads.waiting(incumbent)
+        _, competing = loads.waiting(current)
         client = rng.choice(np.flatnonzero(competing))
         serving = np.flatnonzero(loads.serves[:, client])
         demand = max(int(problem.demand[client]), 1)
-        trial = forced_in(spacing, rng.permutation(incumbent).tolist(), serving, demand, rng)
+        trial = forced_in(spacing, rng.permutation(current).tolist(), serving, demand, rng)
         trial = grown(loads, trial[:count], count, wanted, rng)
         if count is not None and len(trial) < count:
             # APs that serve nobody must find room too.
@@ -94,10 +97,22 @@ def unblocked(loads: Loads, incumbent: list[int], count: int | None, wanted: int
             if len(trial) < count:
                 continue
         served = loads.served(trial)
-        if served >= most:
+        if served >= most - _SETBACK:
+            current = trial
+        if served > most:
             incumbent = trial
             most = served
     return incumbent
+
+
+def taking_most(loads: Loads, incumbent: list[int], wanted: int) -> list[int]:
+    """A layout of any size that takes `wanted` clients in spite of the spacing, or as many as can be found."""
+    incumbent = unblocked(loads, incumbent, None, wanted)
+    if loads.served(incumbent) >= wanted:
+        return incumbent
+    packings = tight_packings(loads.problem.spacing, len(incumbent))
+    restarts = [unblocked(loads, packing, None, wanted) for packing in packings]
+    return max([incumbent, *restarts], key=loads.served)
 
 
 def shrunk(loads: Loads, incumbent: list[int], wanted: int, lower_bound: int) -> list[int]:

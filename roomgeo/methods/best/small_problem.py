@@ -79,15 +79,26 @@ def _proved_choice(cover: PartialCover, count: int | None, wanted: float, clock:
 
     most = cover.served(widest)
     fewest = cover.fewest_serving(min(most, wanted), clock)
+    if most < wanted - _ROUNDING:
+        # Such a choice claims no proof, so it is worth having even if its count is not the least.
+        return Choice(_without_needless_rows(cover, widest) if fewest is None else fewest)
     if fewest is None:
         return None
-    if most < wanted - _ROUNDING:
-        return Choice(fewest)
 
     # That many APs may serve more than is wanted.
     if cover.served(fewest) < most - _ROUNDING:
         fewest = cover.serving_most(len(fewest), clock) or fewest
     return Choice.bounded(fewest, len(fewest))
+
+
+def _without_needless_rows(cover: PartialCover, rows: list[int]) -> list[int]:
+    """These rows, less each in turn that the others can do without."""
+    most = cover.served(rows)
+    for row in list(rows):
+        rest = [other for other in rows if other != row]
+        if cover.served(rest) >= most - _ROUNDING:
+            rows = rest
+    return rows
 
 
 def _cover_of(problem: Problem, links: Links, demand: Ints, weight: Floats) -> PartialCover:
