@@ -1,3 +1,5 @@
+"""The searches among known furniture, against enumeration, an integer programme and each other."""
+
 from itertools import combinations
 
 import numpy as np
@@ -11,7 +13,6 @@ from roomgeo.planning.request import Request
 from roomgeo.solvers import branch_and_bound
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.dual_bound import fewest_possible
-from roomgeo.solvers.max_coverage import SwapSearch
 from tests.rooms import SMALL, fewest_by_milp, from_reference, furnished, needs_shared, offices, reference, square
 
 
@@ -22,7 +23,8 @@ def missed(plan):
 @needs_shared
 @pytest.mark.parametrize("record", reference("furnished-rooms", "rooms"), ids=lambda record: record["name"])
 def test_reference_rooms(record):
-    room, options = from_reference(record), {"grid": record["grid"], "client_height": record["client_height"]}
+    room = from_reference(record)
+    options = {"grid": record["grid"], "client_height": record["client_height"]}
     plan = rg.place(room, **options)
     assert (len(plan.positions), plan.lower_bound, plan.optimal) == (record["fewest_aps"], record["fewest_aps"], True)
     assert (len(plan.points), missed(plan)) == (record["free_cells"], record["unreachable_cells"])
@@ -45,7 +47,8 @@ def test_the_fewest_is_that_of_the_whole_integer_programme(seed, redundancy):
 
 
 def test_a_plan_of_many_aps_shrinks_in_strides_to_the_proved_fewest():
-    room, options = rg.Room.rectangle(24, 8), {"grid": 1, "rules": rg.Rules(max_range=2.5)}
+    room = rg.Room.rectangle(24, 8)
+    options = {"grid": 1, "rules": rg.Rules(max_range=2.5)}
     plan = rg.place(room, **options)
     assert plan.optimal
     assert len(plan.positions) == fewest_by_milp(rg.visibility(room, **options).sees) > 20
@@ -53,14 +56,17 @@ def test_a_plan_of_many_aps_shrinks_in_strides_to_the_proved_fewest():
 
 @pytest.mark.parametrize("target", [1, 0.99])
 def test_a_search_with_no_time_still_has_a_bound_of_about_an_ap_a_room(target):
-    room, options = offices(4, 1), {"grid": 0.5, "target": target}
-    hasty, proved = rg.place(room, time_limit=1e-6, **options), rg.place(room, **options)
+    room = offices(4, 1)
+    options = {"grid": 0.5, "target": target}
+    hasty = rg.place(room, time_limit=1e-6, **options)
+    proved = rg.place(room, **options)
     assert proved.optimal
     assert 6 <= hasty.lower_bound <= len(proved.positions) <= len(hasty.positions)
 
 
 def test_the_curve_is_within_half_a_point_of_planning_for_each_count():
-    room, options = furnished(25, 1), {"grid": 0.2, "client_height": 0.5}
+    room = furnished(25, 1)
+    options = {"grid": 0.2, "client_height": 0.5}
     plan = rg.place(room, **options)
     assert len(plan.positions) > 4
     for count in (2, 3, 4):
@@ -69,7 +75,8 @@ def test_the_curve_is_within_half_a_point_of_planning_for_each_count():
 
 def test_ses_takes_the_best_step_each_time():
     room = furnished(15, 2)
-    found, plan = rg.visibility(room, grid=0.25), rg.place(room, method="ses", grid=0.25)
+    found = rg.visibility(room, grid=0.25)
+    plan = rg.place(room, method="ses", grid=0.25)
     shadowed = np.ones(len(found.points), bool)
     for position in plan.positions:
         row = found.sees[(found.candidates == position).all(axis=1)][0]
@@ -115,10 +122,8 @@ def test_mses_clears_each_master_from_within():
 
 @pytest.mark.parametrize("redundancy", [1, 2])
 def test_brute_force_and_best_match_plain_enumeration(redundancy):
-    room, options = (
-        furnished(8, 4, SMALL),
-        {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=redundancy, min_spacing=0)},
-    )
+    room = furnished(8, 4, SMALL)
+    options = {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=redundancy, min_spacing=0)}
     sees = rg.visibility(room, **options).sees
     for count in (2, 3):
         most = max((sees[list(rows)].sum(axis=0) >= redundancy).sum() for rows in combinations(range(len(sees)), count))
@@ -153,24 +158,19 @@ def test_branching_finds_the_optimum_unaided(seed):
     rows, complete = branch_and_bound.best_rows(problem.matrix, problem.demand, 3, len(problem.demand), problem.clock)
     exact = rg.place(room, 3, method="brute-force", grid=0.7, client_height=0)
     assert complete
-    assert (
-        SwapSearch(problem.matrix, problem.demand, problem.clock, None).layout(rows).missed
-        == (exact.reachable & ~exact.covered).sum()
-    )
+    assert problem.unserved_by(rows).sum() == (exact.reachable & ~exact.covered).sum()
 
 
 @pytest.mark.parametrize(("seed", "target", "reach"), [(0, 0.9, None), (1, 0.99, None), (2, 0.8, 4.5), (3, 0.95, 5)])
 def test_a_target_is_met_with_the_fewest_and_bounded_truly(seed, target, reach):
-    room, options = furnished(20, seed), {"grid": 0.8, "client_height": 0, "rules": rg.Rules(max_range=reach)}
+    room = furnished(20, seed)
+    options = {"grid": 0.8, "client_height": 0, "rules": rg.Rules(max_range=reach)}
     plan, exact = (rg.place(room, method=method, target=target, **options) for method in ("best", "brute-force"))
     assert plan.coverage >= target
     assert plan.lower_bound <= len(exact.positions) == len(plan.positions)
     problem = Request.of(room, target=target, searching=True, **options).problem(Clock(60))[0]
-    assert (
-        1
-        <= fewest_possible(problem.matrix, problem.demand, problem.allowed_misses, 50, problem.clock)[0]
-        <= len(exact.positions)
-    )
+    bound, _ = fewest_possible(problem.matrix, problem.demand, problem.allowed_misses, 50, problem.clock)
+    assert 1 <= bound <= len(exact.positions)
 
 
 def test_the_curve_rises_to_the_plan_and_starts_at_the_best_single_ap():

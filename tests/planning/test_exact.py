@@ -25,6 +25,7 @@ def free_points(room, count, z=1.0, margin=0.0):
 
 
 def unserved(plan, points):
+    """By float64 rays: whether too few of the plan's APs serve each point."""
     near = np.linalg.norm(plan.positions[:, None] - points, axis=2) <= (plan.rules.max_range or np.inf)
     seen = [~blocked_by_boxes(plan.room, ap, points) for ap in plan.positions]
     return (seen & near).sum(axis=0) < plan.rules.redundancy

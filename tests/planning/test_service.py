@@ -32,10 +32,13 @@ def test_naming_a_statistical_option_keeps_the_statistical_figures():
 
 
 def test_interference_follows_every_traced_path_through_the_pattern():
-    room, aps, clients = SMALL.with_materials(walls="metal"), [(1, 2), (5, 2.3)], [(1.4, 1.1, 1), (4.2, 3, 1)]
+    room = SMALL.with_materials(walls="metal")
+    aps = [(1, 2), (5, 2.3)]
+    clients = [(1.4, 1.1, 1), (4.2, 3, 1)]
     plan = rg.evaluate(room, aps, clients=clients)
     beam = rg.trace(room, plan.positions[1], clients[1], bounces=0).departure[0, :2]
-    paths, found = rg.trace(room, plan.positions[1], clients[0]), rg.throughput(plan)
+    paths = rg.trace(room, plan.positions[1], clients[0])
+    found = rg.throughput(plan)
     leak = (
         antenna.peak_gain(beam)
         * (antenna.pattern(beam, paths.departure[:, :2]) * 10 ** (paths.path_gain_db / 10)).sum()
@@ -82,8 +85,10 @@ def test_links_beyond_max_range_are_remarked_on():
 
 @pytest.mark.parametrize("rules", [{"min_mbps": 2500}, {"min_mbps": 1500, "mount": "walls", "max_range": 7}])
 def test_the_fewest_for_a_rate_is_that_of_the_whole_integer_programme(rules):
-    room, options = furnished(16, 1), {"grid": 0.9, "client_height": 0.4, "rules": rg.Rules(**rules)}
-    plan, found = rg.place(room, **options), rg.visibility(room, **options)
+    room = furnished(16, 1)
+    options = {"grid": 0.9, "client_height": 0.4, "rules": rg.Rules(**rules)}
+    plan = rg.place(room, **options)
+    found = rg.visibility(room, **options)
     assert (len(plan.positions), plan.optimal) == (fewest_by_milp(found.sees), True)
     for aps in (plan.positions, *found.candidates[::25, None]):
         given = rg.evaluate(room, aps, **options)
@@ -109,16 +114,14 @@ def test_the_proof_of_a_rate_counts_the_bounces_that_evaluate_counts():
 
 def test_thirty_clients_at_eight_each_take_four_aps():
     clients = np.random.default_rng(0).uniform(0.2, (11.8, 7.8), (30, 2))
-    room, options = furnished(10, 0), {"clients": clients, "client_height": 2.05, "rules": rg.Rules(capacity=8)}
+    room = furnished(10, 0)
+    options = {"clients": clients, "client_height": 2.05, "rules": rg.Rules(capacity=8)}
     plan = rg.place(room, **options)
     assert (len(plan.positions), plan.optimal, plan.coverage) == (4, True, 1)
     assert np.bincount(plan.serving).max() <= 8
     assert np.array_equal(rg.throughput(plan).ap, plan.serving)
-    assert (
-        rg.evaluate(room, plan.positions[:3], **options).covered.sum()
-        == rg.place(room, 3, **options).covered.sum()
-        == 24
-    )
+    assert rg.evaluate(room, plan.positions[:3], **options).covered.sum() == 24
+    assert rg.place(room, 3, **options).covered.sum() == 24
     assert len(rg.place(room, target=0.5, **options).positions) == 2
 
 
@@ -126,8 +129,10 @@ def test_thirty_clients_at_eight_each_take_four_aps():
 def test_the_fewest_under_a_capacity_is_that_of_plain_enumeration(seed):
     rng = np.random.default_rng(seed)
     rules = rg.Rules([(6, 4)], max_range=4.2, mounting_points=rng.uniform(0.5, (11.5, 7.5), (10, 2)), capacity=3)
-    room, options = rg.Room.rectangle(12, 8), {"clients": rng.uniform(0, (12, 8), (14, 2)), "rules": rules}
-    plan, found = rg.place(room, **options), rg.visibility(room, **options)
+    room = rg.Room.rectangle(12, 8)
+    options = {"clients": rng.uniform(0, (12, 8), (14, 2)), "rules": rules}
+    plan = rg.place(room, **options)
+    found = rg.visibility(room, **options)
     existing = np.linalg.norm(found.points - (6, 4, 3), axis=1) <= 4.2
 
     def served(rows):

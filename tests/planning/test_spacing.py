@@ -11,6 +11,7 @@ from tests.rooms import SMALL, fewest_by_milp, furnished, square
 
 
 def clashing(spots, spacing):
+    """The pairs of numbers of the spots that are too near each other."""
     return np.argwhere(np.triu(squareform(pdist(spots)) < spacing - 1e-9, 1))
 
 
@@ -19,12 +20,14 @@ def clashing(spots, spacing):
 def test_bounds_and_proofs_hold_against_the_whole_integer_programme(seed, redundancy, spacing):
     room = furnished(12, seed, rg.Room.l_shape(9, 7, (4, 3)))
     options = {"grid": 0.7, "client_height": 0, "rules": rg.Rules(redundancy=redundancy, min_spacing=spacing)}
-    plan, found = rg.place(room, **options), rg.visibility(room, **options)
-    pairs, apart = clashing(found.candidates, spacing), squareform(pdist(found.candidates)) >= spacing - 1e-9
+    plan = rg.place(room, **options)
+    found = rg.visibility(room, **options)
+    apart = squareform(pdist(found.candidates)) >= spacing - 1e-9
     reachable = [apart[np.ix_(column, column)].any() or (redundancy == 1 and column.any()) for column in found.sees.T]
     assert plan.reachable.tolist() == reachable
     assert not len(clashing(plan.positions, spacing))
-    if (fewest := fewest_by_milp(found.sees[:, reachable], redundancy, pairs)) is None:
+    fewest = fewest_by_milp(found.sees[:, reachable], redundancy, clashing(found.candidates, spacing))
+    if fewest is None:
         assert not plan.optimal
         assert "Lower min_spacing" in repr(plan)
     else:
@@ -34,10 +37,8 @@ def test_bounds_and_proofs_hold_against_the_whole_integer_programme(seed, redund
 
 @pytest.mark.parametrize("method", ["best", "brute-force"])
 def test_the_most_coverage_under_a_spacing_is_that_of_plain_enumeration(method):
-    room, options = (
-        furnished(8, 4, SMALL),
-        {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=2, min_spacing=2.5)},
-    )
+    room = furnished(8, 4, SMALL)
+    options = {"grid": 0.8, "client_height": 0, "rules": rg.Rules(redundancy=2, min_spacing=2.5)}
     found = rg.visibility(room, **options)
     for count in (2, 3):
         layouts = [list(rows) for rows in combinations(range(len(found.sees)), count)]
@@ -75,7 +76,8 @@ def test_aps_that_are_near_each_other_count_as_one():
     twice = rg.place(SMALL, rules=rg.Rules(existing=[(1, 1), (1, 1)], redundancy=2))
     assert (len(twice.positions), twice.coverage) == (3, 1)
     assert "APs 1 and 2 are under 1.5 m apart" in repr(twice)
-    row, rules = [(2, 2), (1, 2), (3, 2)], rg.Rules(redundancy=2)
+    row = [(2, 2), (1, 2), (3, 2)]
+    rules = rg.Rules(redundancy=2)
     assert rg.evaluate(SMALL, row, rules=rules).curve.tolist() == [0, 0, 0, 1]
     assert rg.evaluate(SMALL, row, rules=rg.Rules(redundancy=3)).coverage == 0
     assert rg.evaluate(SMALL, row[:2], rules=rules, clutter=rg.Clutter(0.1), samples=24, grid=1).coverage == 0
@@ -94,7 +96,8 @@ def test_what_the_spacing_forbids_is_said():
 
 
 def test_mounting_points_are_the_only_candidates(write):
-    room, spots = furnished(14, 2), np.random.default_rng(0).uniform((0, 0), (12, 8), (30, 2)).round(2)
+    room = furnished(14, 2)
+    spots = np.random.default_rng(0).uniform((0, 0), (12, 8), (30, 2)).round(2)
     write("points.csv", "y,x\n" + "".join(f"{y},{x}\n" for x, y in spots))
     rules = rg.load(write("a.toml", "[room]\nlength = 12\nwidth = 8\n[rules]\nmounting_points = 'points.csv'")).rules
     plan = rg.place(room, rules=rules, grid=0.25)
