@@ -106,7 +106,7 @@ def _shortfalls(request: Request, problem: Problem, count: int | None, choice: C
         # Only the search knows how much could be served without the spacing. It gives a bound if it served that.
         falls_short = choice.lower_bound is None
     else:
-        falls_short = np.count_nonzero(problem.unserved_by(choice.chosen)) > problem.allowed_misses
+        falls_short = int(problem.unserved_by(choice.chosen).sum()) > problem.allowed_misses
     if not falls_short:
         return ()
     metres = problem.spacing.least

@@ -64,7 +64,7 @@ class PartialCover:
         columns = np.packbits(np.vstack([serves, existing]), axis=0).T
         keys = np.column_stack([columns, demand.astype(np.uint8)])
         _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        summed = np.bincount(group.ravel(), weight, len(first))
+        summed = np.bincount(group.ravel(), weight, len(first)).astype(float)
         return cls(serves[:, first], existing[:, first], demand[first], summed, spacing, capacity)
 
     def served(self, rows: list[int]) -> float:
@@ -135,7 +135,7 @@ class _Programme:
 
         self.chosen = self._variables(np.ones(len(cover.serves)))
         sees_enough = self._variables(np.ones(len(cover.demand)))
-        whole = np.concatenate([self.chosen, sees_enough[cover.demand > 1]])
+        whole = np.concatenate([self.chosen, sees_enough[cover.demand > 1]]).astype(np.int32)
         self._solver.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
 
         for point, column in enumerate(cover.serves.T):
@@ -152,12 +152,13 @@ class _Programme:
 
     def require(self, variables: Ints, factors: ArrayLike, least: float = -np.inf, most: float = np.inf) -> None:
         """Add the constraint that the sum of these variables, times their factors, is from `least` to `most`."""
-        self._solver.addRow(least, most, len(variables), variables, np.full(len(variables), factors, float))
+        values = np.full(len(variables), factors, float)
+        self._solver.addRow(least, most, len(variables), variables.astype(np.int32), values)
 
     def minimised(self, variables: Ints, costs: ArrayLike, clock: Clock) -> list[int] | None:
         """The rows of a solution that is proved to make the sum of these variables, times their costs, least."""
         solver = self._solver
-        solver.changeColsCost(len(variables), variables, np.full(len(variables), costs, float))
+        solver.changeColsCost(len(variables), variables.astype(np.int32), np.full(len(variables), costs, float))
         solver.setOptionValue("time_limit", clock.left())
         self._run()
         if solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:

@@ -43,12 +43,14 @@ def test_an_ap_in_the_middle_does_not_bar_the_pair_that_serves_all(either_way, c
     assert "min_spacing" not in repr(plan)
 
 
-def test_a_cover_that_leaves_no_room_for_the_aps_asked_for_proves_nothing(either_way):
-    """The middle spot sees all three bays. Three APs fit only elsewhere, where they miss a corner."""
-    spots = [(3, 2), (0.5, 0.5), (5.5, 0.5), (3, 3.9)]
-    options = {"rules": rg.Rules(mounting_points=spots, min_spacing=3.2, max_range=4.2), "grid": 0.25}
-    plan = rg.place(SMALL, 3, **options)
-    assert plan.coverage == rg.evaluate(SMALL, spots[1:], **options).coverage
+@pytest.mark.parametrize("client", [(0.2, 3.8), (5.8, 3.8)])
+def test_a_cover_that_leaves_no_room_for_the_aps_asked_for_proves_nothing(either_way, client):
+    """The middle spot alone serves all, but three APs fit only in the corners. Some three of those miss a client."""
+    spots = [(3, 2), *square(0.9, 0.3, 5.1, 3.7)]
+    rules = rg.Rules(mounting_points=spots, min_spacing=3, max_range=3.95)
+    plan = rg.place(SMALL, 3, clients=[client, *square(0.2, 0.2, 5.8, 3.8)], rules=rules)
+    assert (len(plan.positions), plan.covered.sum(), plan.optimal) == (3, 4, True)
+    assert plan.covered[0]
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -63,9 +65,10 @@ def test_the_search_for_large_problems_gives_up_as_little_as_the_integer_program
 
 
 def test_existing_aps_that_count_as_one_serve_nobody_under_a_capacity():
-    rules = rg.Rules(existing=[(1, 1), (1.2, 1)], mounting_points=[(5, 3)], redundancy=2, capacity=4, max_range=3)
-    plan = rg.place(SMALL, clients=[(1, 1), (4.9, 3)], rules=rules)
-    assert (len(plan.positions), plan.coverage) == (2, 0)
+    spots = [(5, 3), (5, 1)]
+    rules = rg.Rules(existing=[(1, 1), (1.2, 1)], mounting_points=spots, redundancy=2, capacity=4, max_range=3)
+    plan = rg.place(SMALL, clients=[(1, 1), (5, 2)], rules=rules, target=0.5)
+    assert (len(plan.positions), plan.coverage, plan.optimal) == (4, 0.5, True)
 
 
 @pytest.mark.parametrize("question", [{}, {"target": 0.9}, {"aps": 3}])

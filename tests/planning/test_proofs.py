@@ -161,6 +161,7 @@ class Oracle:
 
 
 def check_fewest(oracle, method, target):
+    """Check the plan of the fewest APs for a target, its claims and its note."""
     case = oracle.case
     plan = rg.place(case.room, method=method, target=target, **case.options)
     layout = oracle.layout_of(plan)
@@ -189,6 +190,7 @@ def check_fewest(oracle, method, target):
 
 
 def check_most(oracle, method, count):
+    """Check the plan of `count` new APs and its claim, or that no such plan can be."""
     case = oracle.case
     aps = len(case.rules.existing) + count
     if count > oracle.sizes.max():
@@ -204,6 +206,7 @@ def check_most(oracle, method, count):
 
 
 def check_exact(oracle):
+    """Check the plan for the whole floor against the true shadow of every layout."""
     case = oracle.case
     plan = rg.place(case.room, exact=True, **case.options)
     layout = oracle.layout_of(plan)

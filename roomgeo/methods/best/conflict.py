@@ -66,7 +66,7 @@ def give_up_least(problem: Problem, layouts: list[list[int]], lower_bound: int) 
 def loss(problem: Problem, chosen: list[int]) -> float:
     """What these candidates leave unserved: a number of points, or with `exact=True` the true shadow in m²."""
     if not problem.floor_shadows:
-        return np.count_nonzero(problem.unserved_by(chosen))
+        return int(problem.unserved_by(chosen).sum())
     positions = np.concatenate([problem.existing, problem.links.candidates[chosen]])
     area = sum(region.area for region, _ in problem.floor_shadows.left_by(positions))
     # The same shadow can come out a hair larger when it is drawn from other APs.

@@ -117,5 +117,5 @@ def _taking_as_many(loads: Loads, chosen: list[int], place: int, options: Ints) 
 
     # One that serves all the AP's own clients is sure to do.
     own = loads.assignment(chosen) == len(loads.existing) + place
-    sure = options[loads.serves[:, own].all(axis=1)[options]]
+    sure = options[loads.serves[np.ix_(options, own)].all(axis=1)]
     return int(sure[0]) if len(sure) else None
