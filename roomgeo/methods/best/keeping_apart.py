@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from roomgeo.base import progress
-from roomgeo.base.values import Floats, Ints
+from roomgeo.base.values import Ints
 from roomgeo.methods.best.loads import Loads
 from roomgeo.methods.best.tie_breaking import AWKWARD
 from roomgeo.methods.problem import Problem
@@ -48,12 +48,12 @@ def _moved_apart(problem: Problem, chosen: list[int], replacement: _Replacement)
     for _ in range(_PASSES):
         before = list(chosen)
         for place in range(len(chosen)):
-            options = _roomier_places(problem, chosen, place)
-            if not len(options):
-                continue
             if clock.expired():
                 problem.clock.cut_short = True
                 return chosen
+            options = _roomier_places(problem, chosen, place)
+            if not len(options):
+                continue
             progress.report("Moving APs apart")
             found = replacement(chosen, place, options)
             if found is not None:
@@ -68,22 +68,19 @@ def _roomier_places(problem: Problem, chosen: list[int], place: int) -> Ints:
     candidates = problem.links.candidates
     here = candidates[chosen[place]]
     others = np.concatenate([problem.existing, candidates[chosen[:place] + chosen[place + 1 :]]])
-    gap = _gaps(here[None], others, problem.preferred_spacing)[0]
+    gap = np.linalg.norm(others - here, axis=1).min(initial=np.inf).round(_DIGITS)
     if gap >= problem.preferred_spacing:
         return np.empty(0, np.int64)
 
-    gaps = _gaps(candidates, others, problem.preferred_spacing)
+    # A gap that is wider than the preferred one is no better.
+    gaps = np.full(len(candidates), problem.preferred_spacing)
+    for other in others:
+        gaps = np.minimum(gaps, np.linalg.norm(candidates - other, axis=1))
+    gaps = gaps.round(_DIGITS)
+
     options = np.flatnonzero(gaps > gap)
     costs = np.linalg.norm(candidates[options] - here, axis=1) + AWKWARD * problem.awkwardness[options]
     return options[np.lexsort((costs, -gaps[options]))]
-
-
-def _gaps(positions: Floats, others: Floats, enough: float) -> Floats:
-    """Shape (positions,): metres from each to the nearest of the others, but no more than is `enough`."""
-    gaps = np.full(len(positions), enough)
-    for other in others:
-        gaps = np.minimum(gaps, np.linalg.norm(positions - other, axis=1))
-    return gaps.round(_DIGITS)
 
 
 def _serving_the_same(problem: Problem, chosen: list[int], place: int, options: Ints) -> int | None:
