@@ -12,6 +12,7 @@ from roomgeo.base.values import Bools, Floats, Ints
 from roomgeo.clutter.model import Clutter
 from roomgeo.compute.bits import Bits, unpack, words
 from roomgeo.geometry.room import Room
+from roomgeo.service.floor_shadows import FloorShadows
 from roomgeo.service.links import Links
 from roomgeo.service.matrix import Matrix
 from roomgeo.service.protocol import Service
@@ -47,6 +48,8 @@ class Problem:
         clock: The time limit.
         seed: For all randomness.
         coarser: Gives the same problem on a grid of twice the step, if this one is so large that it should start there.
+        floor_shadows: The means to draw a layout's true shadow, if the floor between the cells counts.
+        preferred_spacing: Metres that APs should keep from each other wherever that costs nothing.
     """
 
     floor: Region
@@ -63,6 +66,8 @@ class Problem:
     clock: Clock
     seed: int
     coarser: "Callable[[Clock], Problem] | None" = None
+    floor_shadows: FloorShadows | None = None
+    preferred_spacing: float = 0.0
 
     @cached_property
     def matrix(self) -> Matrix:
@@ -113,6 +118,7 @@ class Problem:
 
     @cached_property
     def _kept_rows(self) -> dict[int, Bits]:
+        """The exact rows found so far, by the numbers of their candidates."""
         return {}
 
 
@@ -158,6 +164,11 @@ class Choice:
     optimal: bool = False
     lower_bound: int | None = None
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def bounded(cls, chosen: list[int], lower_bound: int, notes: tuple[str, ...] = ()) -> "Choice":
+        """The choice of candidates that meet the target. It is optimal if they are as few as the lower bound."""
+        return cls(chosen, len(chosen) <= lower_bound, min(lower_bound, len(chosen)), notes)
 
 
 def scattered_share(total: int, count: int) -> Ints:
