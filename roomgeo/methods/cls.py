@@ -18,7 +18,9 @@ def cls(problem: Problem, count: int | None) -> Choice:
     It stops after `count` APs, or sooner once the target is met. Unlike the print, it leaves out clients that no
     candidate sees, so it always ends.
     """
-    chosen = eliminate(problem, problem.demand, count, spare=problem.allowed_misses, break_tie=_shortest_longest_link)
+    chosen = eliminate(
+        problem, problem.demand, count, allowed_misses=problem.allowed_misses, break_tie=_shortest_longest_link
+    )
     return Choice(chosen)
 
 

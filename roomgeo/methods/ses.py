@@ -24,7 +24,7 @@ def ses(problem: Problem, count: int | None) -> Choice:
     - Line 8 is read as the cells that the chosen AP leaves in shadow.
     - The print breaks no ties. Here they go to the candidate nearest the centre of the shadow.
     """
-    chosen = eliminate(problem, problem.demand, count, spare=problem.allowed_misses)
+    chosen = eliminate(problem, problem.demand, count, allowed_misses=problem.allowed_misses)
     return Choice(chosen)
 
 
@@ -41,7 +41,7 @@ def eliminate(
     demand: Ints,
     count: int | None = None,
     *,
-    spare: int = 0,
+    allowed_misses: int = 0,
     allowed: Bools | None = None,
     break_tie: TieBreak = nearest_the_middle,
 ) -> list[int]:
@@ -51,7 +51,7 @@ def eliminate(
         problem: The candidates, the points, and who serves whom.
         demand: Shape (points,): how many new APs each point needs. In the paper that is always one.
         count: The most APs to place. None goes on until the shadow is gone, or no candidate removes any.
-        spare: The allowed misses: how many points may stay in shadow.
+        allowed_misses: How many points may stay in shadow.
         allowed: Shape (candidates,): which may be chosen. None allows all.
         break_tie: Chooses among candidates that remove equally much.
 
@@ -67,7 +67,7 @@ def eliminate(
     shadowed = deficit > 0
 
     # Lines 2 and 9: for each AP in turn, while there is shadow to remove.
-    while len(chosen) != count and shadowed.sum() > spare:
+    while len(chosen) != count and shadowed.sum() > allowed_misses:
         progress.report(f"Placing AP {len(chosen) + 1}")
 
         # Lines 3 to 5: find how much of the shadow each candidate would remove.

@@ -44,6 +44,8 @@ _HEIGHTS_IN_A_RANGE = 12
 _LARGE = 1e9
 # Metres: a candidate this near an existing AP is that AP's own spot. On a fine grid it is a quarter of a cell.
 _SAME_PLACE = 0.05
+# Metres that the APs for known clients keep apart where that costs nothing: as far as they must for redundancy.
+_PREFERRED_SPACING = spacing_of(Rules(redundancy=2))
 
 
 class ClientPoints(NamedTuple):
@@ -209,11 +211,13 @@ class Request:
         progress.report("Finding the points that no AP can reach")
         reachable = self.reachable(np.zeros(len(self.demands), bool))
         spacing = Spacing(self.candidates.xyz, self.spacing)
+        shadows = None
         whole_floor = None
         if self.exact and self.heights:
             shadows = FloorShadows(self.room, self.heights[0], self.rules)
             whole_floor = WholeFloor(shadows, self.links, spacing, self.existing, self.rules.redundancy)
         is_large = not self.known_clients and pairs_on(self.room, self.grid.step, self.rules) > _LARGE
+        may_crowd = self.known_clients and self.rules.min_spacing is None
         problem = Problem(
             floor=self.room.floor,
             links=self.links,
@@ -229,6 +233,8 @@ class Request:
             clock=clock,
             seed=self.seed,
             coarser=self._on_coarser_grid if is_large else None,
+            floor_shadows=shadows,
+            preferred_spacing=_PREFERRED_SPACING if may_crowd else 0.0,
         )
         return problem, reachable
 

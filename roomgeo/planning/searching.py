@@ -21,12 +21,7 @@ from roomgeo.planning.plan import Plan
 from roomgeo.planning.remarks import cornered
 from roomgeo.planning.request import Request
 from roomgeo.planning.scoring import score
-from roomgeo.rules.rules import Rules, spacing_of
-from roomgeo.service.floor_shadows import FloorShadows
 from roomgeo.solvers.clock import Clock
-
-# Metres that the APs for known clients keep apart where that costs nothing: as far as they must for redundancy.
-_PREFERRED_SPACING = spacing_of(Rules(redundancy=2))
 
 # Each takes a problem and a number of new APs, or None for as many as it takes.
 SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
@@ -41,7 +36,6 @@ SEARCHES: dict[str, Callable[[Problem, int | None], Choice]] = {
 def search(request: Request, method: str, count: int | None, clock: Clock) -> Plan:
     """The plan that a method finds among the known obstacles, with `count` new APs or else as many as it takes."""
     problem, reachable = request.problem(clock)
-    problem = _with_preferences(problem, request)
     capacity = request.rules.capacity
     if capacity:
         choice = best_with_capacity(problem, count, capacity, request.wanted)
@@ -77,20 +71,11 @@ def search_among_clutter(request: Request, clutter: Clutter, count: int | None, 
         plan = score(request, sample_average.best(count), "best")
     else:
         # The search can only guess at the target from its own sampled rooms. Fresh ones decide.
-        for positions in sample_average.ever_more(request.target):
+        for positions in sample_average.growing_layouts(request.target):
             plan = score(request, positions, "best")
             if plan.coverage >= request.target:
                 break
     return replace(plan, timed_out=clock.cut_short)
-
-
-def _with_preferences(problem: Problem, request: Request) -> Problem:
-    """The problem with what "best" needs to choose among layouts that are as good, or that all fall short."""
-    if request.exact and request.heights:
-        problem = replace(problem, floor_shadows=FloorShadows(request.room, request.heights[0], request.rules))
-    if request.known_clients and request.rules.min_spacing is None:
-        problem = replace(problem, preferred_spacing=_PREFERRED_SPACING)
-    return problem
 
 
 def _shortfalls(request: Request, problem: Problem, count: int | None, choice: Choice) -> tuple[str, ...]:

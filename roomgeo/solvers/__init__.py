@@ -21,5 +21,6 @@ The fewest points missed by a given number of candidates (maximum coverage):
     enumeration         the optimum by trying every combination
     dual_bound          a lower bound on the APs for a target, whose optimiser is in lbfgs
 
+`partial_cover` serves the most that a spacing allows, on a small problem, by an integer programme.
 `assignment` shares points out among APs of limited capacity. `spacing` and `clock` serve all the searches.
 """

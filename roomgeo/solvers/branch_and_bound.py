@@ -75,13 +75,13 @@ class _State(NamedTuple):
 
 
 def best_rows(
-    matrix: BitMatrix, need: Ints, count: int, missed: int, clock: Clock, spacing: float = 0.0
+    matrix: BitMatrix, demand: Ints, count: int, missed: int, clock: Clock, spacing: float = 0.0
 ) -> tuple[list[int] | None, bool]:
     """Search for the layout that misses the fewest points.
 
     Args:
         matrix: The points that each row serves.
-        need: Shape (points,): how many rows must serve each point.
+        demand: Shape (points,): how many rows must serve each point.
         count: How many rows to choose.
         missed: Only a layout that misses fewer points than this is of interest.
         clock: The time limit.
@@ -94,8 +94,8 @@ def best_rows(
         return None, True
 
     # A layout serves at most the sum of its gains. So a row is of use only if it does enough beside the very best.
-    gains = matrix.count(need > 0)
-    wanted = int(np.count_nonzero(need > 0))
+    gains = matrix.count(demand > 0)
+    wanted = int(np.count_nonzero(demand > 0))
     to_beat = wanted - missed
     best_gains = np.sort(gains)[::-1]
     rows = np.flatnonzero(gains + best_gains[: count - 1].sum() > to_beat)
@@ -107,11 +107,11 @@ def best_rows(
 
     # The first node has every AP in the root. Each AP is halved once a level, which leaves at most count + 1 nodes.
     tree = patch_tree(matrix, rows, gains)
-    question = _Question(deficit_levels(need), wanted, Spacing(matrix.xyz, spacing).squared)
+    question = _Question(deficit_levels(demand), wanted, Spacing(matrix.xyz, spacing).squared)
     state = _State(
         stack=np.zeros((_DEEPEST_TREE * count * (count + 1), count), np.int64),
         node=np.empty(count, np.int64),
-        deficits=deficit_levels(need),
+        deficits=deficit_levels(demand),
         best=np.empty(count, np.int64),
     )
     waiting = 1

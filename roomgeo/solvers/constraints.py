@@ -27,25 +27,25 @@ class Requirements:
     Attributes:
         ids: Shape (points,): the number by which the source knows each.
         columns: Shape (points, words): the candidates that serve each, as bits.
-        need: Shape (points,): how many of those candidates must be chosen.
+        demand: Shape (points,): how many of those candidates must be chosen.
     """
 
     ids: Ints
     columns: Bits
-    need: Ints
+    demand: Ints
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def __getitem__(self, some: Ints | Bools | slice) -> "Requirements":
-        return Requirements(self.ids[some], self.columns[some], self.need[some])
+        return Requirements(self.ids[some], self.columns[some], self.demand[some])
 
     def followed_by(self, others: "Requirements") -> "Requirements":
         """These points and then the others, as one list."""
         return Requirements(
             np.concatenate([self.ids, others.ids]),
             np.concatenate([self.columns, others.columns]),
-            np.concatenate([self.need, others.need]),
+            np.concatenate([self.demand, others.demand]),
         )
 
 
@@ -90,7 +90,7 @@ class Constraints:
         self.points = Requirements(
             ids=np.empty(0, np.int64),
             columns=np.empty((0, words(len(preferred))), np.uint64),
-            need=np.empty(0, np.int64),
+            demand=np.empty(0, np.int64),
         )
         self.exclusive: list[Bools] = []
 
@@ -102,7 +102,7 @@ class Constraints:
 
     def packing_bound(self) -> int:
         """A quick lower bound, by greedy set packing: points that share no candidate each take APs of their own."""
-        return int(self.points.need[disjoint_columns(self.points.columns)].sum())
+        return int(self.points.demand[disjoint_columns(self.points.columns)].sum())
 
     def problem(self, allowed: Bools | None = None, only: Ints | None = None, *, reduced: bool = True) -> CoverProblem:
         """The problem of covering the hard points.
@@ -113,7 +113,7 @@ class Constraints:
             reduced: Whether to leave out the candidates that others dominate. That never changes the optimum.
         """
         points = self.points if only is None else self.points[only]
-        demand = points.need.astype(np.int64)
+        demand = points.demand.astype(np.int64)
         rows = transposed(points.columns, len(self._preferred))
 
         # The options are the allowed candidates that serve any of the points.
@@ -139,4 +139,4 @@ class Constraints:
             outside = pack(~np.array(self.exclusive, bool))
             merits = transposed(np.concatenate([points.columns, outside]), len(rows))
         column_count = len(points) + len(self.exclusive)
-        return undominated_rows(merits, candidates, column_count, copies=int(points.need.max(initial=1)))
+        return undominated_rows(merits, candidates, column_count, copies=int(points.demand.max(initial=1)))

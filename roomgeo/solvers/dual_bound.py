@@ -71,22 +71,24 @@ _LEAST_LOG_TERM = -30
 _NEGLIGIBLE_TERM = 1e-6
 
 
-def fewest_possible(matrix: BitMatrix, need: Ints, spare: int, known: int, clock: Clock) -> tuple[int, Floats]:
+def fewest_possible(
+    matrix: BitMatrix, demand: Ints, allowed_misses: int, known: int, clock: Clock
+) -> tuple[int, Floats]:
     """Bound from below the number of rows that miss no more than the allowed points.
 
     Args:
         matrix: The points that each row serves.
-        need: Shape (points,): how many rows must serve each point.
-        spare: The allowed misses.
+        demand: Shape (points,): how many rows must serve each point.
+        allowed_misses: How many points may stay unmet.
         known: A number of rows that is known to be enough. The work ends if the bound gets there.
         clock: The time limit.
 
     Returns:
         The lower bound; and, of shape (points,), the weights that were last tried, which are high for hard points.
     """
-    wanted = need > 0
-    per_ap = wanted / np.maximum(need, 1)
-    if np.count_nonzero(wanted) <= spare:
+    wanted = demand > 0
+    per_ap = wanted / np.maximum(demand, 1)
+    if np.count_nonzero(wanted) <= allowed_misses:
         return 0, per_ap
     if known <= 1:
         return known, per_ap
@@ -94,18 +96,18 @@ def fewest_possible(matrix: BitMatrix, need: Ints, spare: int, known: int, clock
     rng = np.random.default_rng(0)
     pool: Ints = np.sort(rng.permutation(len(matrix))[:_POOL])
     runs = Runs(matrix, pool)
-    weights = _first_weights(runs.tally(np.ones(len(pool))), per_ap, spare)
+    weights = _first_weights(runs.tally(np.ones(len(pool))), per_ap, allowed_misses)
     bound = 0
     work = 0.0
     for round_number, power in enumerate(_POWERS, 1):
         # Improve the weights against the pool.
-        objective = partial(_smoothed_objective, runs, per_ap, spare, power)
+        objective = partial(_smoothed_objective, runs, per_ap, allowed_misses, power)
         angles = minimised(objective, np.arcsin(np.sqrt(weights)) * wanted, _ITERATIONS)
         weights = np.sin(angles) ** 2
 
         # Work out the bound that they give against all rows.
         loads = weigh(matrix, weights * per_ap)
-        owed = np.sort(weights)[: len(weights) - spare].sum()
+        owed = np.sort(weights)[: len(weights) - allowed_misses].sum()
         bound = max(bound, _rows_to_carry(loads, owed))
 
         # The mean load, by the terms of the norm, tells how low the heaviest could still get.

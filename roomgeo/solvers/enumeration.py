@@ -46,24 +46,24 @@ def deficit_levels(deficit: Ints) -> Bits:
 
 
 def best_combination(
-    bits: Bits, need: Ints, count: int, spacing: Spacing, watch: Callable[[int], None]
+    bits: Bits, demand: Ints, count: int, spacing: Spacing, watch: Callable[[int], None]
 ) -> list[int] | None:
     """The rows that keep the spacing and miss the fewest points, or None if no combination keeps it.
 
     Args:
         bits: Shape (rows, words): the points that each row serves.
-        need: Shape (points,): how many rows must serve each point.
+        demand: Shape (points,): how many rows must serve each point.
         count: How many rows to choose: at least 1, and no more than there are.
         spacing: Which rows cannot be chosen together.
         watch: Called now and then with the number of combinations tried. It may raise to stop the search.
     """
     state = _State(
         odometer=np.arange(count),
-        deficits=np.repeat(deficit_levels(need)[None], count, axis=0),
+        deficits=np.repeat(deficit_levels(demand)[None], count, axis=0),
         best=np.arange(count),
     )
     quota = int(_WORDS_PER_CALL / (bits.shape[1] + _OVERHEAD_WORDS))
-    none_found = len(need) + 1
+    none_found = len(demand) + 1
     fewest_missed = none_found
     tried = 0
     while state.odometer[0] != _FINISHED and fewest_missed > 0:

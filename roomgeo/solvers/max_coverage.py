@@ -50,16 +50,16 @@ class Layout:
 
     Attributes:
         rows: The row of the matrix for each AP.
-        lack: Shape (points,): the deficit of each point; negative if it has APs to spare.
+        deficit: Shape (points,): the deficit of each point; negative if it has APs to spare.
     """
 
     rows: list[int]
-    lack: Ints
+    deficit: Ints
 
     @property
     def missed(self) -> int:
         """How many points have fewer APs than their demand."""
-        return int(np.count_nonzero(self.lack > 0))
+        return int(np.count_nonzero(self.deficit > 0))
 
 
 class SwapSearch:
@@ -69,7 +69,7 @@ class SwapSearch:
 
     Args:
         matrix: The points that each row serves.
-        need: Shape (points,): how many rows must serve each point.
+        demand: Shape (points,): how many rows must serve each point.
         clock: The time limit.
         rng: The source of the annealing's random choices.
         spacing: The least distance between two chosen rows, in metres.
@@ -82,7 +82,7 @@ class SwapSearch:
     def __init__(
         self,
         matrix: BitMatrix,
-        need: Ints,
+        demand: Ints,
         clock: Clock,
         rng: np.random.Generator,
         spacing: float = 0.0,
@@ -90,7 +90,7 @@ class SwapSearch:
     ) -> None:
         self.spacing = Spacing(matrix.xyz, spacing).roomy
         self._matrix = matrix
-        self._demand = need.astype(np.int16)
+        self._demand = demand.astype(np.int16)
         self._clock = clock
         self._rng = rng
         self._allowed = allowed
@@ -103,21 +103,21 @@ class SwapSearch:
     def grow(self, layout: Layout, count: int | None, goal: int = 0) -> Layout:
         """Greedy adding: take the row that serves most unmet points, until there are `count` or none serves any."""
         while len(layout.rows) != count and layout.missed > goal:
-            gains = self._matrix.count(layout.lack > 0)
+            gains = self._matrix.count(layout.deficit > 0)
             gains[self._barred(layout.rows)] = 0
             if not gains.any():
                 break
             row = int(gains.argmax())
-            layout = Layout([*layout.rows, row], layout.lack - self._matrix.row(row))
+            layout = Layout([*layout.rows, row], layout.deficit - self._matrix.row(row))
         return layout
 
     def drop(self, layout: Layout) -> Layout:
         """Greedy dropping: the layout without the row whose loss leaves the fewest more points unmet."""
-        just_met = pack(layout.lack == 0)
+        just_met = pack(layout.deficit == 0)
         losses = sizes(self._matrix.dense(np.array(layout.rows)) & just_met)
         dropped = layout.rows[int(losses.argmin())]
         rows = [row for row in layout.rows if row != dropped]
-        return Layout(rows, layout.lack + self._matrix.row(dropped))
+        return Layout(rows, layout.deficit + self._matrix.row(dropped))
 
     def climb(self, layout: Layout, goal: int = 0) -> Layout:
         """Swap search: move each AP to its best place, given the others, until none can do better.
@@ -131,7 +131,7 @@ class SwapSearch:
             return self._cooled(layout, _QUENCH_STEPS * count, _QUENCH_TEMPERATURE, goal)
 
         rows = list(layout.rows)
-        deficit = layout.lack
+        deficit = layout.deficit
         waiting = list(range(count))
         while waiting and np.count_nonzero(deficit > 0) > goal and not self._is_late():
             # Lift one AP out. Wherever it goes, it gains the points that lack just one.
@@ -151,14 +151,14 @@ class SwapSearch:
             deficit = deficit - matrix.row(rows[ap])
         return Layout(rows, deficit)
 
-    def search(self, layout: Layout, goal: int = 0, effort: float = 1.0, warmth: float = 1.0) -> Layout:
+    def search(self, layout: Layout, goal: int = 0, effort: float = 1.0, start_temperature: float = 1.0) -> Layout:
         """Climb, anneal and climb again. The result has as many rows, and is never worse.
 
         Args:
             layout: Where to start.
             goal: Stop once no more than so many points are missed.
             effort: The steps of annealing, as a multiple of the usual number. With 0 it only climbs.
-            warmth: The start temperature, as a multiple of the usual one. Well under 1, the layout keeps its pattern.
+            start_temperature: As a multiple of the usual one. Well under 1, the layout keeps its pattern.
         """
         layout = self.climb(layout, goal)
         count = len(layout.rows)
@@ -170,7 +170,7 @@ class SwapSearch:
         useful_steps = _STEPS_PER_PAIR * count * (count + _EXTRA_APS)
         affordable_steps = _EFFORT / (TRIES * (self._matrix.bits.shape[1] + _OVERHEAD_WORDS))
         annealer = self._annealer(layout, goal)
-        annealer.search(int(effort * min(useful_steps, affordable_steps)), warmth)
+        annealer.search(int(effort * min(useful_steps, affordable_steps)), start_temperature)
         if annealer.missed >= layout.missed:
             return layout
         return self.climb(self.layout(annealer.rows.tolist()), goal)
@@ -193,7 +193,7 @@ class SwapSearch:
         return Annealer(
             self._matrix,
             layout.rows,
-            layout.lack,
+            layout.deficit,
             spacing=self.spacing,
             buckets=self._buckets,
             rng=self._rng,

@@ -241,7 +241,7 @@ class SetCover:
         xyz = self._spacing.xyz
         matrix = BitMatrix(xyz, transposed(points.columns, len(xyz)), len(points), math.inf)
         self._raise_bound(self._constraints.packing_bound())
-        dual_bound, _ = fewest_possible(matrix, points.need, 0, incumbent_size, self._clock)
+        dual_bound, _ = fewest_possible(matrix, points.demand, 0, incumbent_size, self._clock)
         self._raise_bound(dual_bound)
 
         # HiGHS spends what time is left on the hardest of them.
@@ -259,7 +259,7 @@ class SetCover:
     def _waive_unmet(self, chosen: list[int]) -> None:
         """Give up the hard points that these candidates leave unmet."""
         points = self._constraints.points
-        unmet = pick(points.columns, np.array(chosen, int)).sum(axis=1) < points.need
+        unmet = pick(points.columns, np.array(chosen, int)).sum(axis=1) < points.demand
         self._source.waive(points[unmet])
         self._constraints.points = points[~unmet]
         self.waived = True

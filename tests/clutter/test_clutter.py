@@ -13,7 +13,7 @@ ROOM, HEIGHTS = rg.Room.rectangle(12, 8), (0.3, 1.5)
 @pytest.fixture(autouse=True)
 def _fewer_trials(monkeypatch):
     """A search on fewer sampled clients can only do worse, so what holds here holds at full size."""
-    monkeypatch.setattr("roomgeo.methods.best.sample_average._TRIALS", 20_000)
+    monkeypatch.setattr("roomgeo.methods.best.sample_average._MOST_TRIALS", 20_000)
 
 
 def half_width(plan):

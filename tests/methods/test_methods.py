@@ -13,14 +13,13 @@ from roomgeo.planning.request import Request
 from roomgeo.solvers import branch_and_bound
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.dual_bound import fewest_possible
-from tests.rooms import SMALL, fewest_by_milp, from_reference, furnished, needs_shared, offices, reference, square
+from tests.rooms import SMALL, fewest_by_milp, from_reference, furnished, offices, reference, square
 
 
 def missed(plan):
     return int((~plan.covered).sum())
 
 
-@needs_shared
 @pytest.mark.parametrize("record", reference("furnished-rooms", "rooms"), ids=lambda record: record["name"])
 def test_reference_rooms(record):
     room = from_reference(record)

@@ -15,7 +15,8 @@ from roomgeo.methods.best.load_search import grown, shrunk, swapped, taking_most
 from roomgeo.methods.best.loads import Loads, Overloads
 from roomgeo.methods.best.siting import sited_cover
 from roomgeo.methods.best.small_problem import answer, has_few_candidates
-from roomgeo.methods.best.tie_breaking import AWKWARD, spread_out
+from roomgeo.methods.best.spreading import spread_out
+from roomgeo.methods.best.ties.costs import AWKWARDNESS_COST
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.solvers.assignment import assigned
 from roomgeo.solvers.partial_cover import PartialCover
@@ -143,7 +144,7 @@ def _centred(loads: Loads, chosen: list[int]) -> list[int]:
             options = np.flatnonzero(serves_them & ~problem.spacing.roomy.barred_by(rest))
             if len(options) and own.any():
                 offsets = np.linalg.norm(candidates[options] - clients[own].mean(axis=0), axis=1)
-                chosen[place] = int(options[np.argmin(offsets + AWKWARD * problem.awkwardness[options])])
+                chosen[place] = int(options[np.argmin(offsets + AWKWARDNESS_COST * problem.awkwardness[options])])
         if chosen == before:
             break
     return chosen

@@ -89,7 +89,7 @@ def serving_most(search: RowSearch, layout: Layout) -> Layout:
     for count in range(1, _FEW_APS + 1):
         rows, _ = search.branch_and_bound(count, incumbent.missed)
         if rows:
-            incumbent = better_of(incumbent, search.settled(search.swaps.layout(rows)))
+            incumbent = better_of(incumbent, search.confirmed(search.swaps.layout(rows)))
     if search.meets_target(incumbent):
         return incumbent
     return _without_needless_aps(search, incumbent)
@@ -125,7 +125,7 @@ def _improved(search: RowSearch, layout: Layout) -> Layout:
     """The layout after swaps, then ruin and recreate, then swaps again; by its exact rows."""
     layout = _annealed_and_filled(search, layout)
     layout = _ruined_and_recreated(search, layout)
-    return search.settled(_annealed_and_filled(search, layout))
+    return search.confirmed(_annealed_and_filled(search, layout))
 
 
 def _annealed_and_filled(search: RowSearch, layout: Layout) -> Layout:
@@ -177,7 +177,7 @@ def _without_needless_aps(search: RowSearch, incumbent: Layout) -> Layout:
     swaps = search.swaps
     while incumbent.rows:
         fewer = swaps.search(swaps.drop(incumbent), incumbent.missed, _EFFORT, LOW_TEMPERATURE)
-        fewer = search.settled(swaps.search(fewer, incumbent.missed, _EFFORT))
+        fewer = search.confirmed(swaps.search(fewer, incumbent.missed, _EFFORT))
         if fewer.missed > incumbent.missed:
             break
         incumbent = fewer

@@ -13,7 +13,7 @@ from roomgeo.base.values import Ints
 from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import RowSearch
 from roomgeo.methods.best.siting import sited_cover
-from roomgeo.methods.best.tie_breaking import spread_out
+from roomgeo.methods.best.spreading import spread_out
 from roomgeo.methods.problem import Problem, scattered_share
 from roomgeo.service.matrix import Matrix
 from roomgeo.sight.rays import RAY_COST

@@ -67,7 +67,7 @@ def _lowered_incumbent(search: RowSearch, incumbent: Layout, lower_bound: int) -
             if tried_all:
                 lower_bound = len(incumbent.rows)
             break
-        fewer = search.settled(search.swaps.layout(rows))
+        fewer = search.confirmed(search.swaps.layout(rows))
         if not search.meets_target(fewer):
             break
         incumbent = fewer
@@ -97,7 +97,7 @@ def _meeting_target(search: RowSearch, most: int) -> tuple[list[int] | None, boo
 
 def _polished(search: RowSearch, incumbent: Layout) -> Layout:
     """As many APs after a brief search for more coverage than the target asks."""
-    incumbent = search.settled(incumbent)
+    incumbent = search.confirmed(incumbent)
     temperature = LOW_TEMPERATURE if len(incumbent.rows) > _MANY_APS else USUAL_TEMPERATURE
     annealed = search.swaps.search(incumbent, 0, _POLISHING_EFFORT, temperature)
-    return better_of(incumbent, search.settled(annealed))
+    return better_of(incumbent, search.confirmed(annealed))

@@ -106,7 +106,7 @@ class HardPoints:
         while True:
             progress.report()
             demands = self._unmet(chosen)
-            has_room = sizes(demands.columns & pack(usable)) >= demands.need
+            has_room = sizes(demands.columns & pack(usable)) >= demands.demand
             barred_cells = demands.ids[~has_room & (demands.ids < len(self._waived))]
             self._waived[barred_cells] = True
             if has_room.any():

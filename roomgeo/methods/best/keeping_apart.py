@@ -12,7 +12,7 @@ import numpy as np
 from roomgeo.base import progress
 from roomgeo.base.values import Ints
 from roomgeo.methods.best.loads import Loads
-from roomgeo.methods.best.tie_breaking import AWKWARD
+from roomgeo.methods.best.ties.costs import AWKWARDNESS_COST
 from roomgeo.methods.problem import Problem
 from roomgeo.solvers.clock import Clock
 
@@ -79,7 +79,7 @@ def _roomier_places(problem: Problem, chosen: list[int], place: int) -> Ints:
     gaps = gaps.round(_DIGITS)
 
     options = np.flatnonzero(gaps > gap)
-    costs = np.linalg.norm(candidates[options] - here, axis=1) + AWKWARD * problem.awkwardness[options]
+    costs = np.linalg.norm(candidates[options] - here, axis=1) + AWKWARDNESS_COST * problem.awkwardness[options]
     return options[np.lexsort((costs, -gaps[options]))]
 
 

@@ -10,7 +10,8 @@ from roomgeo.methods.best.fewest_for_target import fewest_for_target
 from roomgeo.methods.best.keeping_apart import kept_apart
 from roomgeo.methods.best.most_coverage import most_coverage
 from roomgeo.methods.best.small_problem import can_cut_floor
-from roomgeo.methods.best.tie_breaking import break_ties, spread_out
+from roomgeo.methods.best.spreading import spread_out
+from roomgeo.methods.best.tie_breaking import break_ties
 from roomgeo.methods.problem import Choice, Problem
 
 

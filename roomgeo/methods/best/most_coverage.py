@@ -11,8 +11,8 @@ from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import RowSearch, better_of
 from roomgeo.methods.best.siting import sited_cover
 from roomgeo.methods.best.small_problem import solved_exactly
+from roomgeo.methods.best.spreading import spread_out
 from roomgeo.methods.best.starting_layout import ALWAYS_PROVED, start
-from roomgeo.methods.best.tie_breaking import spread_out
 from roomgeo.methods.problem import Choice, Problem
 from roomgeo.solvers.max_coverage import Layout
 
@@ -39,7 +39,7 @@ def most_coverage(problem: Problem, count: int) -> Choice:
         if cover:
             return Choice(cover, optimal=True)
 
-    layout, proved = _proved(search, search.settled(layout), count)
+    layout, proved = _proved(search, search.confirmed(layout), count)
     chosen = spread_out(problem.spacing, search.candidates_of(layout), count, problem.existing)
     if not layout.missed:
         cover = _well_sited(problem, search.candidates_of(layout), count)

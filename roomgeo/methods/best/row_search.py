@@ -6,7 +6,7 @@ import numpy as np
 
 from roomgeo.base import progress
 from roomgeo.methods.best.hard_points import set_cover
-from roomgeo.methods.best.siting import settled
+from roomgeo.methods.best.siting import confirmed
 from roomgeo.methods.problem import Problem
 from roomgeo.service.matrix import Matrix
 from roomgeo.solvers.branch_and_bound import best_rows
@@ -71,9 +71,9 @@ class RowSearch:
         """Whether a layout misses no more points than are allowed."""
         return layout.missed <= self.problem.allowed_misses
 
-    def settled(self, layout: Layout) -> Layout:
+    def confirmed(self, layout: Layout) -> Layout:
         """The layout by its exact rows, with APs moved where those differ from the quick ones."""
-        return settled(self.matrix, self.swaps, layout)
+        return confirmed(self.matrix, self.swaps, layout)
 
     def branch_and_bound(self, count: int, missed: int) -> tuple[list[int] | None, bool]:
         """The best `count` rows that miss under `missed` points, or None; and whether all layouts were tried."""

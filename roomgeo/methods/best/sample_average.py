@@ -31,7 +31,7 @@ _CAST_PAIRS = 5e7
 _CAST_CANDIDATES = 2500
 # The fewest and the most trials. With few, a layout fits the sample and not the clutter; many are slow to search.
 _FEWEST_TRIALS = 4000
-_TRIALS = 100_000
+_MOST_TRIALS = 100_000
 # The trials are spread over about so many rooms. Clients in one room share its luck, but each room takes time to draw.
 _USUAL_ROOMS = 600
 # No point is tried in more rooms than this, however few points there are.
@@ -76,7 +76,7 @@ class SampleAverage:
 
         # Sample as many trials as can be afforded.
         candidates, pairs = _candidates_and_pairs(problem, rng)
-        affordable = np.clip(pairs / max(len(candidates), 1), _FEWEST_TRIALS, _TRIALS)
+        affordable = np.clip(pairs / max(len(candidates), 1), _FEWEST_TRIALS, _MOST_TRIALS)
         trials = _sample_trials(problem, candidates, int(affordable * effort), int(_USUAL_ROOMS * effort), clock, rng)
         count = len(trials.clients)
 
@@ -109,7 +109,7 @@ class SampleAverage:
         rows = spread_out(swaps.spacing, layout.rows, count, self._existing)
         return self._positions[rows]
 
-    def ever_more(self, target: float) -> Iterator[Floats]:
+    def growing_layouts(self, target: float) -> Iterator[Floats]:
         """Positions (n, 3) of ever more new APs, from the first that may meet the target to the last that gain."""
         swaps = self._swaps
         allowed_misses = (1 - target) * self._trial_count - self._hopeless_count

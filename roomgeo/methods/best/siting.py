@@ -92,13 +92,13 @@ def sited_for_target(problem: Problem, matrix: Matrix, layout: Layout) -> Layout
 
         trial = swaps.grow(swaps.layout(staying), len(layout.rows))
         trial = swaps.search(trial, problem.allowed_misses, effort=_EFFORT)
-        trial = settled(matrix, swaps, swaps.climb(trial))
+        trial = confirmed(matrix, swaps, swaps.climb(trial))
         if trial.missed <= problem.allowed_misses:
             layout = trial
     return layout
 
 
-def settled(matrix: Matrix, swaps: SwapSearch, layout: Layout) -> Layout:
+def confirmed(matrix: Matrix, swaps: SwapSearch, layout: Layout) -> Layout:
     """The layout with its quick rows confirmed by exact ones. If any was wrong, the search climbs on from there."""
     while not matrix.confirm(layout.rows):
         layout = swaps.climb(swaps.layout(layout.rows))

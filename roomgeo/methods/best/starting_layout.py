@@ -9,7 +9,7 @@ import numpy as np
 from roomgeo.methods.best.dear_rows import must_refine, refined_matrix
 from roomgeo.methods.best.hard_points import set_cover
 from roomgeo.methods.best.row_search import LOW_TEMPERATURE, SEARCH_SHARE, RowSearch
-from roomgeo.methods.best.tie_breaking import spread_out
+from roomgeo.methods.best.spreading import spread_out
 from roomgeo.methods.problem import Problem
 from roomgeo.methods.ses import eliminate
 from roomgeo.service.matrix import Matrix
@@ -65,7 +65,7 @@ def _greedy_or_coarse(search: RowSearch, count: int | None) -> Layout:
     """The plan of `ses`, which is empty if the matrix is thinned; or that of a coarser grid, if it is better."""
     problem = search.problem
     allowed_misses = problem.allowed_misses
-    rows = eliminate(problem, problem.demand, count, spare=allowed_misses) if search.matrix.whole else []
+    rows = eliminate(problem, problem.demand, count, allowed_misses=allowed_misses) if search.matrix.whole else []
     greedy = search.swaps.layout(rows)
     if not problem.coarser or (count is not None and count <= ALWAYS_PROVED):
         return greedy

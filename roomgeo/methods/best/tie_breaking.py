@@ -9,14 +9,11 @@ Read on in this order: `ties.arrangement`, `ties.costs`, `ties.relocation` and `
 
 from roomgeo.base import progress
 from roomgeo.methods.best.margin import with_margin
-from roomgeo.methods.best.spreading import spread_out
 from roomgeo.methods.best.ties.arrangement import Arrangement
-from roomgeo.methods.best.ties.costs import AWKWARD, sample_left_out
+from roomgeo.methods.best.ties.costs import sample_left_out
 from roomgeo.methods.best.ties.relocation import better_spot
 from roomgeo.methods.problem import Problem
 from roomgeo.solvers.clock import Clock
-
-__all__ = ["AWKWARD", "break_ties", "spread_out"]
 
 # Seconds that it gets even when the time is up, since a search leaves its APs wherever it first found a cover.
 _GRACE = 1.0

@@ -18,7 +18,7 @@ from roomgeo.service.demands import Demands
 from roomgeo.service.links import Links
 
 # The cost of each metre of awkwardness. It is so high that a good spot nearly always comes before short links.
-AWKWARD = 30.0
+AWKWARDNESS_COST = 30.0
 # The bonus for serving all of the cells that were left out.
 _LEFT_OUT_BONUS = 1.0
 # The bonus for freeing one step of another AP. It is small, so that leeway decides only between like spots.
@@ -72,7 +72,7 @@ class SpotCost:
     def _apart_from_links(self, candidates: Ints) -> Floats:
         """Shape (candidates,): the cost of each one's awkwardness, less its bonus."""
         served = self._bonus_links.served_from(self._problem.links.candidates[candidates])
-        return AWKWARD * self._problem.awkwardness[candidates] - served @ self._bonus_worth
+        return AWKWARDNESS_COST * self._problem.awkwardness[candidates] - served @ self._bonus_worth
 
 
 def sample_left_out(problem: Problem, aps: int, rng: np.random.Generator) -> Floats:
