@@ -163,7 +163,7 @@ def test_what_cannot_be_planned_is_refused(rules, options, words):
 
 
 def test_a_plan_too_large_to_trace_still_gets_rates_unless_tracing_was_asked_for(monkeypatch):
-    monkeypatch.setattr("roomgeo.planning.throughput._MOST_PATHS", 1000)
+    monkeypatch.setattr("roomgeo.planning.rates._MOST_PATHS", 1000)
     plan = rg.evaluate(SMALL, [(1, 1)], grid=0.25)
     assert np.array_equal(rg.throughput(plan).mbps, rg.throughput(plan, clusters=2).mbps)
     assert "from the statistical channel" in repr(rg.throughput(plan))
