@@ -56,6 +56,8 @@ def needs_rates(layer: str) -> bool:
 
 def exports_of(typed: list[str], *, with_clients: bool) -> list[Export]:
     """The exports that were typed as TO or TO=FOLDER. A folder that is not given is named after its simulator."""
+    if not typed:
+        return []
     from roomgeo.files.export import target_name
 
     exports = []

@@ -9,8 +9,6 @@ from roomgeo.base.values import Floats, counted
 from roomgeo.geometry.room import Room, structure_of
 from roomgeo.geometry.shell import EXACT
 from roomgeo.methods import baselines
-from roomgeo.methods.covering.radius import covering_radius
-from roomgeo.methods.covering.thinnest import thinnest
 from roomgeo.planning.request import Request
 from roomgeo.sight import mounts
 from roomgeo.solvers.clock import Clock
@@ -31,6 +29,8 @@ def lay_out(request: Request, method: str, count: int | None, clock: Clock) -> t
         raise RoomgeoError(f'"{method}" needs a number of APs. Give aps, or use "best" to find how many it takes.')
     room = request.room
     if method == "covering":
+        from roomgeo.methods.covering.thinnest import thinnest  # Only this method needs that package.
+
         spots = thinnest(room.floor, count, clock, request.seed)
     else:
         spots = _BASELINES[method](room.floor, count, np.random.default_rng(request.seed))
@@ -64,6 +64,8 @@ def _move_into_the_open(request: Request, positions: Floats) -> int:
 
 def _radius_note(room: Room, positions: Floats) -> str:
     """The covering radius of these APs, in words."""
+    from roomgeo.methods.covering.radius import covering_radius
+
     radius = covering_radius(room.floor, positions[:, :2])
     if math.isinf(radius):
         return "Walls hide part of the floor from every AP; add more."

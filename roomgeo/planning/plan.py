@@ -10,7 +10,6 @@ import shapely
 from roomgeo.base.interrupts import interruptible
 from roomgeo.planning import summary
 from roomgeo.planning.figures import Figures
-from roomgeo.planning.leeway.shapes import leeway_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,6 +57,8 @@ class Plan(Figures):
 
         It is a patch of ceiling; a thin strip for an AP on a wall; points with `mounting_points`; or just its own spot.
         """
+        from roomgeo.planning.leeway.shapes import leeway_of
+
         with interruptible():
             return leeway_of(self)
 

@@ -20,7 +20,6 @@ import threading
 from dataclasses import dataclass
 from functools import cached_property
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -128,6 +127,8 @@ class _Programme:
     """
 
     def __init__(self, cover: PartialCover) -> None:
+        import highspy  # It takes a while to load, and most plans never come here.
+
         self._solver = highspy.Highs()
         self._solver.setOptionValue("output_flag", False)
         self._solver.setOptionValue("mip_rel_gap", 0.0)
@@ -157,13 +158,15 @@ class _Programme:
 
     def minimised(self, variables: Ints, costs: ArrayLike, clock: Clock) -> list[int] | None:
         """The rows of a solution that is proved to make the sum of these variables, times their costs, least."""
+        from highspy import HighsModelStatus
+
         solver = self._solver
         solver.changeColsCost(len(variables), variables.astype(np.int32), np.full(len(variables), costs, float))
         solver.setOptionValue("time_limit", clock.left())
         self._run()
-        if solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+        if solver.getModelStatus() == HighsModelStatus.kTimeLimit:
             clock.cut_short = True
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if solver.getModelStatus() != HighsModelStatus.kOptimal:
             return None
         values = np.array(solver.getSolution().col_value)
         return np.flatnonzero(values[self.chosen] > 0.5).tolist()
@@ -194,9 +197,11 @@ class _Programme:
 
     def _run(self) -> None:
         """Run HiGHS on a thread of its own, so that the user can still interrupt."""
+        from highspy import HighsCallbackEvent
+
         cancelled = threading.Event()
 
-        def stop_if_cancelled(event: highspy.HighsCallbackEvent) -> None:
+        def stop_if_cancelled(event: HighsCallbackEvent) -> None:
             if cancelled.is_set():
                 event.interrupt()
 

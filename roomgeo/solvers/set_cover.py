@@ -16,8 +16,10 @@ answer. *Constraint generation*, also called lazy constraints, finds those witho
 Leaving out points only makes the problem easier. So once step 1 is proved impossible, the incumbent is optimal.
 """
 
+from __future__ import annotations
+
 import math
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -28,10 +30,12 @@ from roomgeo.compute.bits import pick, transposed
 from roomgeo.solvers.clock import Clock
 from roomgeo.solvers.constraints import Constraints, CoverProblem, Requirements
 from roomgeo.solvers.dual_bound import fewest_possible
-from roomgeo.solvers.integer_programme import Proof
 from roomgeo.solvers.local_search import LocalSearch
 from roomgeo.solvers.small_cover import too_few
 from roomgeo.solvers.spacing import Spacing
+
+if TYPE_CHECKING:
+    from roomgeo.solvers.integer_programme import Proof
 
 # Swaps in one burst of local search. Counting swaps, not seconds, keeps the plan the same on every machine.
 _BURST = 1000
@@ -206,7 +210,7 @@ class SetCover:
                     return None
                 if proof is None:
                     reduced = self._constraints.problem() if self._spacing else problem
-                    proof = Proof(reduced, size, self._clock.left())
+                    proof = _started_proof(reduced, size, self._clock.left())
                 if proof.bound > size:
                     return None
 
@@ -249,7 +253,7 @@ class SetCover:
         if self.bound >= incumbent_size or not seconds:
             return
         hardest = np.argsort(-self._saved_weights(), kind="stable")[:_POINTS_IN_LAST_BOUND]
-        proof = Proof(self._constraints.problem(only=hardest), incumbent_size - 1, seconds)
+        proof = _started_proof(self._constraints.problem(only=hardest), incumbent_size - 1, seconds)
         try:
             proof.wait(seconds)
         finally:
@@ -284,3 +288,10 @@ class SetCover:
         if self.bound > 1:
             message += f", at least {self.bound} are needed"
         progress.report(message)
+
+
+def _started_proof(problem: CoverProblem, size: int, seconds: float) -> Proof:
+    """A proof by HiGHS, under way. HiGHS takes a while to load, and most rooms are proved without it."""
+    from roomgeo.solvers.integer_programme import Proof
+
+    return Proof(problem, size, seconds)
