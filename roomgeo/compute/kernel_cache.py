@@ -28,6 +28,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaWarning
+from numba.core.runtime import rtsys
 from numba.core.typing import Signature
 
 from roomgeo.compute.cache_files import read_entry, write_entry
@@ -55,9 +56,6 @@ class _KernelCache(NullCache):
 
     def load_overload(self, sig: Signature | ArgumentTypes, target_context: BaseContext) -> CompileResult | None:
         """The kernel as it was compiled for these types, or None if it has to be compiled."""
-        # This loads numba's own routines, which the machine code calls.
-        target_context.refresh()
-
         arguments = _argument_types(sig)
         name = self._entry_name(arguments, target_context)
         if name is None:
@@ -73,6 +71,8 @@ class _KernelCache(NullCache):
             return None
         if compiled_for != arguments:
             return None
+        # The machine code may call numba's runtime. The rest of numba takes long to load, and only compiling needs it.
+        rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *parts)
 
     def save_overload(self, sig: Signature | ArgumentTypes, cres: CompileResult) -> None:

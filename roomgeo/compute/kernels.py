@@ -19,6 +19,7 @@ from numba.core.base import BaseContext
 from numba.extending import intrinsic
 
 from roomgeo.base import progress
+from roomgeo.compute.inlining import InnerCompiler
 from roomgeo.compute.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -62,7 +63,7 @@ def checked_kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A part of a hot loop, which only kernels can call. It allocates nothing, and is inlined."""
-    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
 
 
 def _compiled(function: Function, **options: Any) -> Any:
