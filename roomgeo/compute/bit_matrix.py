@@ -86,6 +86,8 @@ class BitMatrix:
 
     def dense(self, rows: Ints) -> Bits:
         """Shape (len(rows), words(points)): these rows at full width."""
+        if self.bits.shape[1] == words(self.points):
+            return self.bits[rows]
         full = np.zeros((len(rows), words(self.points)), np.uint64)
         band_words = self.first[rows, None] + np.arange(self.bits.shape[1])
         np.put_along_axis(full, band_words, self.bits[rows], axis=1)
