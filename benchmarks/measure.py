@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -70,12 +71,14 @@ def verdict(plan: rg.Plan) -> str:
 
 
 def alone(work: Callable[..., rg.Plan], *args: Any) -> tuple[float, str]:
-    """Seconds in a fresh process whose kernels are loaded, and the verdict with that process's peak memory."""
+    """Seconds in a fresh process whose kernels and libraries are loaded, and the verdict with that process's peak memory."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, work, *args).result()
 
 
 def _measured(work: Callable[..., rg.Plan], *args: Any) -> tuple[float, str]:
+    for library in ("highspy", "scipy.linalg"):
+        import_module(library)
     rg.place(ROOM, grid=0.5)
     rg.place(ROOM, grid=0.5, target=0.9, rules=rg.Rules(max_range=3))
     seconds, plan = timed(lambda: work(*args))
