@@ -71,7 +71,7 @@ def verdict(plan: rg.Plan) -> str:
 
 
 def alone(work: Callable[..., rg.Plan], *args: Any) -> tuple[float, str]:
-    """Seconds in a fresh process whose kernels and libraries are loaded, and the verdict with that process's peak memory."""
+    """Seconds in a fresh process that has warmed up on a small room, and the verdict with its peak memory."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, work, *args).result()
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roomgeo.base.values import Bools, Floats, Ints
-from roomgeo.compute.kernels import kernel
+from roomgeo.compute.kernels import bare_kernel
 from roomgeo.compute.voxels import means, voxels
 
 # Voxels. A face with a side longer than this keeps its corners, since moving one would tilt a whole wall or floor.
@@ -66,7 +66,7 @@ def _read_only(array: Floats | Ints, dtype: type) -> NDArray[Any]:
     return view
 
 
-@kernel
+@bare_kernel
 def _measure(vertices: Floats, faces: Ints, areas: Floats, longest_sides: Floats) -> None:
     """Fill `areas` and `longest_sides` with those of each face."""
     for face in range(len(faces)):

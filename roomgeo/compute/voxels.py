@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roomgeo.base.values import Floats, Ints
-from roomgeo.compute.kernels import inner, kernel
+from roomgeo.compute.kernels import bare_kernel, inner
 
 # Large odd multipliers, which scatter neighbouring voxels over the table.
 _MIX_X = np.uint64(0x9E3779B97F4A7C15)
@@ -108,7 +108,7 @@ def _slot_of(slots: NDArray[np.int32], records: Ints, x: int, y: int, z: int) ->
     return slot
 
 
-@kernel
+@bare_kernel
 def _number_points(
     points: Floats, origin: Floats, step: float, table: _Table, numbers: Ints, point: int, voxel_count: int
 ) -> tuple[int, int]:

@@ -198,15 +198,15 @@ def fan(packet: Packet, links: Fan, seen: Bits) -> None:
                     seen[i, column // 64] |= ONE << np.uint64(column % 64)
 
 
-@kernel
+@bare_kernel
 def first_hits(packet: Packet, a: Floats, b: Floats, distances: Floats, triangles: Ints) -> None:
     """Write the first triangle on the way from a[i] to b[i], and the metres to it. The query is `intersect`."""
-    lengths = np.empty(LANES)
     for first in range(0, len(a), LANES):
         lanes = lesser(LANES, len(a) - first)
         for lane in range(lanes):
             aim(packet, lane, vector_at(a, first + lane), vector_at(b, first + lane))
-            lengths[lane] = math.sqrt(packet.fields[_FAR + lane])
+            # The whole length for now. The t of the hit will be the share of it that counts.
+            distances[first + lane] = math.sqrt(packet.fields[_FAR + lane])
             packet.triangles[lane] = NO_TRIANGLE
         cast(packet, lanes)
         for lane in range(lanes):
@@ -214,7 +214,7 @@ def first_hits(packet: Packet, a: Floats, b: Floats, distances: Floats, triangle
             if packet.triangles[lane] == NO_TRIANGLE:
                 distances[first + lane] = math.inf
             else:
-                distances[first + lane] = packet.fields[_FAR + lane] * lengths[lane]
+                distances[first + lane] *= packet.fields[_FAR + lane]
 
 
 @kernel
