@@ -42,6 +42,7 @@ def test_the_first_notebook_shows_pictures_unrun_and_a_live_scene_when_run(folde
     assert not complaints(page)
 
 
+@pytest.mark.slow
 def test_the_explorer_by_mouse(folder, run_cells, page):
     run_cells(EXPLORER)
     view, hand = drawn(page), View(page)
