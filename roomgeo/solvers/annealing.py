@@ -168,12 +168,20 @@ class Annealer:
             steps_per_leap=_OFTEN if may_rearrange else _SELDOM,
             goal=self._goal,
         )
+        # The layout wanders, and may miss more points now than the best one so far, which `self.missed` counts.
         missed_now = self.missed
         for start in range(0, steps, _BURST):
             is_last = start + _BURST >= steps or self.missed <= self._goal or self._is_late()
             burst = temperatures[start : start + _BURST]
             missed_now, self.missed = anneal(
-                self._matrix, self._buckets, self._spacing, self._chance, cooling, burst, missed_now, self.missed
+                matrix=self._matrix,
+                buckets=self._buckets,
+                spacing=self._spacing,
+                chance=self._chance,
+                cooling=cooling,
+                temperatures=burst,
+                missed=missed_now,
+                fewest_missed=self.missed,
             )
             if is_last:
                 break
